@@ -7,13 +7,22 @@
 #include "model/wording.hpp"
 
 namespace twistbench {
+namespace {
+
+/// A supply that ignores HV-off at the very start of its rise reads as discharged for a moment.
+constexpr Duration start_of_rise = std::chrono::seconds{1};
+
+}  // namespace
 
 Controller::Controller(Bench bench, Recovered recovered, Instant now)
     : bench_{std::move(bench)}, now_{now}, queue_{std::move(recovered.queue)}, latched_{std::move(recovered.faults)} {
     if (recovered.run) {
         run_.emplace(bench_, queue_.front(), *recovered.run, now, journal_);
         trips_.restore(recovered.run->checkpoint.counters);
-        if (run_->live()) run_->mark_risen();
+        if (run_->live()) {
+            run_->mark_risen();
+            monitor_doubted_until_ = now + start_of_rise;
+        }
         if (run_->risen()) run_->flag(run_->live() ? RunFlag::unseen : RunFlag::paused);
         if (!run_->ending()) state_ = State::paused;
         log(Level::warning, "recovered",
@@ -71,6 +80,7 @@ void Controller::take(const Poll& poll) {
     const bool broke = run_->take_breakdowns(trips_);
     StressWatch& watch = run_->watch();
     watch.take(poll, run_->specimens(), supply_.quiet_since());
+    trips_.vouch(watch.certain_span());
     if (watch.voltage_reached()) {
         run_->mark_risen();
         if (unattended_limit_ && bench_.instruments[poll.instrument].offers(Signal::voltage))
@@ -128,7 +138,8 @@ Faults Controller::standing_faults() const {
 void Controller::latch(const Faults& faults) {
     for (const Fault& fault : faults) {
         if (run_ && run_->live() && fault.kind == FaultKind::link) {
-            if (supply_.on() && !senses_.voltage(now_)) run_->mark_risen();
+            // Unseen, the rise may go on to its end, whether or not HV-off has been asked for.
+            if (!supply_.discharged_at() && !senses_.voltage(now_)) run_->mark_risen();
             if (run_->risen()) run_->flag(RunFlag::unseen);
         }
         if (std::any_of(latched_.begin(), latched_.end(),
@@ -154,9 +165,8 @@ void Controller::enter(State state) {
     strayed_at_.reset();
     if (state != State::aging) {
         step_ = Step::settle;
-        // A supply that ignores HV-off at the very start of its rise reads as discharged for a moment.
         if (supply_.on() && senses_.voltage(now_) < bench_.limits.safe_voltage)
-            monitor_doubted_until_ = std::max(monitor_doubted_until_, now_ + std::chrono::seconds{1});
+            monitor_doubted_until_ = std::max(monitor_doubted_until_, now_ + start_of_rise);
         supply_.switch_off(now_);
         if (run_) run_->watch().switch_off();
     }

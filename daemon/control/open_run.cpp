@@ -94,8 +94,8 @@ bool OpenRun::take_breakdowns(const TripDetector& trips) {
     bool any = false;
     for (ChannelId channel{1}; channel.number <= bench_.channels; ++channel.number) {
         if (!is_alive(channel) || !trips[channel].tripped) continue;
-        const ExposureClock& clock = watch_.clock();
-        conclude(channel, risen() ? bracket(clock.low(trips[channel].healthy_at), clock.high(trips[channel].tripped_at))
+        const TripDetector::Channel& seen = trips[channel];
+        conclude(channel, risen() ? bracket(watch_.clock().low(seen.healthy_at), watch_.high(seen.tripped_at))
                                   : Lifespan::on_rise());
         any = true;
     }
@@ -135,7 +135,7 @@ void OpenRun::checkpoint(Instant now, const TripDetector& trips) {
     changed_ = false;
     state_.at = now;
     state_.low = exposure(trips);
-    state_.high = watch_.clock().high(now);
+    state_.high = watch_.high(now);
     if (std::vector<double> counters = trips.counters(); !counters.empty()) state_.counters = std::move(counters);
     journal_.add(state_);
     watch_.clock().forget_before(last_all_healthy(trips));

@@ -60,7 +60,8 @@ void StressWatch::take_voltage(const Reading& reading, Duration longest_gap, std
         clock_.seen_off(reading.when,
                         place != previous_.place || turned || reading.when.sent - previous_.sent > longest_gap);
     }
-    previous_ = {place, volts, std::max(previous_.sent, reading.when.sent), falling, true, extreme};
+    previous_ = {place, volts,   std::max(previous_.sent, reading.when.sent), falling,
+                 true,  extreme, reading.when.arrived - previous_.sent};
     peak_ = std::max(peak_, volts);
     disturbed_ = false;
 }
@@ -93,11 +94,22 @@ void StressWatch::take(const Poll& poll, const std::vector<Specimen>& specimens,
             witness.good_until = reading.when.sent;
         }
     }
-    if (!certain()) return;
+    if (const auto span = certain_span()) clock_.certain(span->low, span->high);
+}
+
+std::optional<Range<Instant>> StressWatch::certain_span() const {
+    if (!certain()) return std::nullopt;
     Range<Instant> span{*on_since_, Instant::max()};
     for (const Witness& witness : witnesses_)
         span = {std::max(span.low, *witness.good_since), std::min(span.high, witness.good_until)};
-    clock_.certain(span.low, span.high);
+    return span;
+}
+
+std::optional<Exposure> StressWatch::high(Instant time) const {
+    const std::optional<Exposure> seen = clock_.high(time);
+    // A voltage that seems to be on its way up may have touched its set point before the last read, and turned round.
+    const bool unsettled = previous_.place == Place::below && !previous_.falling;
+    return seen && unsettled ? *seen + previous_.gap : seen;
 }
 
 bool StressWatch::certain() const {

@@ -22,6 +22,10 @@ public:
     ExposureClock& clock() { return clock_; }
     [[nodiscard]] const ExposureClock& clock() const { return clock_; }
     [[nodiscard]] bool certain() const;
+    /// While it is certain: from when until when every read-back has shown the stress.
+    [[nodiscard]] std::optional<Range<Instant>> certain_span() const;
+    /// The most that a specimen can have had by then.
+    [[nodiscard]] std::optional<Exposure> high(Instant time) const;
     /// Whether the last read showed the voltage at its set point.
     [[nodiscard]] bool voltage_reached() const { return previous_.place == Place::inside && previous_.read; }
     [[nodiscard]] bool voltage_too_low() const { return previous_.place == Place::below; }
@@ -47,6 +51,8 @@ private:
         Instant sent;
         bool falling = false, read = false;
         double extreme = 0;
+        /// Since the read before.
+        Duration gap{};
     };
 
     void take_voltage(const Reading& reading, Duration longest_gap, std::optional<Instant> quiet_since);

@@ -20,19 +20,43 @@ bool TripDetector::shows_trip(Channel& channel, double value, bool live) const {
 
 void TripDetector::take(const Reading& reading, bool live, bool stressed) {
     if (reading.signal != (rules_.threshold ? Signal::current : Signal::trip)) return;
-    // With no voltage, a broken specimen draws no current: only a detector with a memory can vouch for it then.
-    const bool vouches = stressed || rules_.trip != TripKind::bit;
     for (std::size_t i = 0; i < reading.channels.size(); ++i) {
         Channel& channel = channels_.at(reading.first.index() + i);
-        channel.read_at = reading.when.sent;
+        const Instant sent = reading.when.sent;
+        channel.read_at = sent;
         if (shows_trip(channel, reading.channels[i], live)) {
             if (channel.streak == 0) channel.tripped_at = reading.when.arrived;
             channel.streak = std::min(channel.streak + 1, rules_.confirm);
+            // The over-current itself shows that the stress has lasted.
+            if (channel.unproven) channel.healthy_at = channel.unproven->high;
+            channel.unproven.reset();
         } else {
             channel.streak = 0;
-            if (vouches) channel.healthy_at = reading.when.sent;
+            // With no voltage, a broken specimen draws no current: only a detector with a memory can vouch for it then.
+            if (rules_.trip != TripKind::bit) {
+                channel.healthy_at = sent;
+            } else if (stressed) {
+                channel.unproven = {channel.unproven ? channel.unproven->low : sent, sent};
+            }
         }
         channel.tripped = channel.streak == rules_.confirm;
+    }
+}
+
+void TripDetector::vouch(std::optional<Range<Instant>> stressed) {
+    if (rules_.trip != TripKind::bit) return;
+    for (Channel& channel : channels_) {
+        if (!channel.unproven) continue;
+        const auto [first, last] = *channel.unproven;
+        if (!stressed || first < stressed->low) {
+            channel.unproven.reset();
+        } else if (last <= stressed->high) {
+            channel.healthy_at = last;
+            channel.unproven.reset();
+        } else if (first <= stressed->high) {
+            channel.healthy_at = first;
+            channel.unproven = {last, last};
+        }
     }
 }
 

@@ -13,6 +13,9 @@ public:
         bool tripped = false;
         /// The sending of the last read that proves the specimen was whole.
         Instant healthy_at;
+        /// Healthy reads of a detector with no memory. They prove nothing until the stress is seen to have outlasted
+        /// them.
+        std::optional<Range<Instant>> unproven;
         /// The arrival of the first read of the over-current.
         Instant tripped_at;
         std::optional<Instant> read_at;
@@ -26,6 +29,8 @@ public:
 
     /// `live`: HV may have been on since the last read. `stressed`: it is on for certain.
     void take(const Reading& reading, bool live, bool stressed);
+    /// The span over which the stress is now known to have been on without a break, if it is on.
+    void vouch(std::optional<Range<Instant>> stressed);
 
     [[nodiscard]] const Channel& operator[](ChannelId channel) const { return channels_.at(channel.index()); }
     /// Whether every channel has a verdict from reads sent at `since` or later.

@@ -107,7 +107,11 @@ private:
         if (draw == 3)
             return void(bench_.set_disk(random_.chance(0.5) ? Scenario::Disk::stalled : Scenario::Disk::full));
         if (draw == 4) return void(bench_.disk_lag = log_uniform(random_, 1e-3, 2));
-        if (draw == 5) return bench_.plant().trip_supply();
+        if (draw == 5) {
+            // A trip would cut a surge short, and no poll could have seen it.
+            if (bench_.plant().mishaps().supply_gain > 1) bench_.wait(repairable_at_ - bench_.now());
+            return bench_.plant().trip_supply();
+        }
         repairable_at_ = bench_.now() + 1500ms;
         bench_.change(
             [&](Mishaps& mishaps) {
