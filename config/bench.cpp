@@ -18,9 +18,7 @@ bool Bench::offers(Signal signal) const {
 std::optional<Duration> Bench::unattended_limit() const {
     std::optional<Duration> least;
     for (const InstrumentConfig& instrument : instruments) {
-        // A watchdog that any traffic feeds guards HV only on the instrument that switches it.
-        if (!instrument.watchdog || !(instrument.offers(Signal::heartbeat) || instrument.offers(Signal::hv_on)))
-            continue;
+        if (!instrument.guards_hv()) continue;
         const Duration limit = supply.lease + instrument.timeout + *instrument.watchdog;
         least = std::min(limit, least.value_or(limit));
     }
@@ -38,6 +36,17 @@ std::vector<std::string> Bench::warnings() const {
         found.emplace_back(
             "Nothing shows that the wave reaches the specimens: an open clip or a dead generator would pass as a long "
             "life. Add a current signal with min_current, or a wave_ok or frequency signal.");
+    }
+    if (detection.trip == TripKind::latch && !offers(Signal::trip_reset)) {
+        found.emplace_back(
+            "The trips latch, and no trip_reset signal clears them. Clear them by hand before each load, or add that "
+            "signal.");
+    }
+    for (const InstrumentConfig& instrument : instruments) {
+        if (instrument.timeout > instrument.stale_after)
+            found.push_back("The timeout of " + instrument.name +
+                            " is longer than its stale_after, so a reply that is slow but in time is a fault. Shorten "
+                            "the one, or lengthen the other.");
     }
     for (const InstrumentConfig& slow : instruments) {
         for (const InstrumentConfig& fast : instruments) {

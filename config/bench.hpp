@@ -106,9 +106,12 @@ struct Bench {
     [[nodiscard]] std::vector<std::string> warnings() const;
 };
 
+/// A bench that is still being wired may lack its heading, its limits and signals. It can be read, but never run.
+enum class Wiring { whole, partial };
+
 /// Throws BadInput with everything that is wrong with the file.
-Bench parse_bench(const SourceFile& source);
-Bench load_bench(const std::string& path);
+Bench parse_bench(const SourceFile& source, Wiring wiring = Wiring::whole);
+Bench load_bench(const std::string& path, Wiring wiring = Wiring::whole);
 /// The bench behind `--simulate`.
 Bench simulated_bench(int channels, const SimulationConfig& simulation = {});
 

@@ -172,19 +172,22 @@ void check_lines(const Bench& bench, Problems& problems) {
 
 }  // namespace
 
-Bench parse_bench(const SourceFile& source) {
+Bench parse_bench(const SourceFile& source, Wiring wiring) {
     const TomlNode document = parse_toml(source);
     Problems problems;
     const Table root{&document, source.name, problems};
     const Table heading = root.table("bench");
-    heading.require("name", "\"Bench 1\" under [bench]");
-    heading.require("channels", "6 under [bench]");
+    const bool whole = wiring == Wiring::whole;
+    if (whole) {
+        heading.require("name", "\"Bench 1\" under [bench]");
+        heading.require("channels", "6 under [bench]");
+    }
     const auto channels = heading.integer("channels", 1, most_channels);
-    Bench bench{heading.text("name").value_or(""), source.name, channels.value_or(most_channels),
+    Bench bench{heading.text("name").value_or(""), source.name, channels.value_or(whole ? most_channels : 1),
                 heading.place("channels").line, heading.flag("simulated").value_or(false)};
     if (heading.is("name", TomlNode::Kind::text) && trim(bench.name).empty())
         heading.error("name", "name goes with each lifespan, and cannot be empty. Give the bench one.");
-    read_limits(root.table("limits"), bench.limits);
+    if (const Table limits = root.table("limits"); whole || limits) read_limits(limits, bench.limits);
 
     const Table instruments = root.table("instruments");
     const std::vector<std::string> names = instruments.keys();
@@ -203,15 +206,16 @@ Bench parse_bench(const SourceFile& source) {
     read_notify(root.table("notify"), bench.notify);
     bench.dashboard_hosts = root.table("dashboard").texts("hosts");
     bench.simulation = read_simulation(root.table("simulation"));
-    if (channels && bench.instruments.size() == names.size()) check_signals(bench, instruments, detection);
+    if (whole && channels && bench.instruments.size() == names.size()) check_signals(bench, instruments, detection);
+    if (!whole && names.empty()) instruments.error("", "there is no instrument. Add [instruments.NAME] with its link.");
     check_lines(bench, problems);
     root.report_unknown_keys();
     problems.raise_if_any();
     return bench;
 }
 
-Bench load_bench(const std::string& path) {
-    return parse_bench(read_source(path));
+Bench load_bench(const std::string& path, Wiring wiring) {
+    return parse_bench(read_source(path), wiring);
 }
 
 }  // namespace twistbench

@@ -72,4 +72,7 @@ std::optional<ModelSpec> planning_model(const Campaign& campaign);
 /// Throws BadInput when the file is good for analysis only.
 void require_runnable(const Campaign& campaign);
 
+/// Adds the term of this name, unless it is there. Returns what is wrong with it, or nothing.
+std::string add_term(Terms& terms, const std::string& name, const AnalysisSpec& analysis);
+
 }  // namespace twistbench

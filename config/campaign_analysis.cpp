@@ -13,19 +13,7 @@ Terms read_term_list(const Table& table, const AnalysisSpec& analysis) {
     // Every model has the constant, listed or not.
     Terms terms{Term{}};
     for (const std::string& name : table.texts("terms")) {
-        const auto term = Term::parse(replace_all(name, " ", ""));
-        if (!term) {
-            table.error("terms", fmt::format("{} is not a term. Terms are named like 1, V, F, T, V:F, V^2 and V:F:T.",
-                                             in_quotes(name)));
-            continue;
-        }
-        for (const Factor factor : all_factors) {
-            if (term->powers[factor] > 0 && !analysis.factors[factor]) {
-                table.error("terms", fmt::format("the term {0} needs {1} to be modelled. Give [factors.{1}] a range.",
-                                                 term->name(), name_of(factor)));
-            }
-        }
-        if (std::find(terms.begin(), terms.end(), *term) == terms.end()) terms.push_back(*term);
+        if (const std::string wrong = add_term(terms, name, analysis); !wrong.empty()) table.error("terms", wrong);
     }
     return terms;
 }
@@ -90,6 +78,18 @@ PredictSpec read_prediction(const Table& table, const Campaign& campaign) {
 }
 
 }  // namespace
+
+std::string add_term(Terms& terms, const std::string& name, const AnalysisSpec& analysis) {
+    const auto term = Term::parse(replace_all(name, " ", ""));
+    if (!term) return in_quotes(name) + " is not a term. Terms are named like 1, V, F, T, V:F, V^2 and V:F:T.";
+    for (const Factor factor : all_factors) {
+        if (term->powers[factor] > 0 && !analysis.factors[factor])
+            return fmt::format("the term {0} needs {1} to be modelled. Give [factors.{1}] a range.", term->name(),
+                               name_of(factor));
+    }
+    if (std::find(terms.begin(), terms.end(), *term) == terms.end()) terms.push_back(*term);
+    return {};
+}
 
 void read_analysis(const Table& root, int run_count, Campaign& campaign) {
     AnalysisSpec& analysis = campaign.analysis;

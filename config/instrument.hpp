@@ -83,7 +83,6 @@ struct SignalConfig {
     Range<int> channels;
     /// For the heartbeat.
     Duration period{};
-    int line = 0;
 };
 
 /// A value that must be as expected: the identity at connect, or an alarm while running.
@@ -164,6 +163,9 @@ struct InstrumentConfig {
 
     [[nodiscard]] const SignalConfig* find(Signal signal) const;
     [[nodiscard]] bool offers(Signal signal) const { return find(signal) != nullptr; }
+    /// Whether its watchdog stands between the PC and HV. One that any traffic feeds does so only where HV is switched.
+    [[nodiscard]] bool guards_hv() const { return watchdog && (offers(Signal::heartbeat) || offers(Signal::hv_on)); }
+    [[nodiscard]] bool is_fed_by_traffic() const { return guards_hv() && !offers(Signal::heartbeat); }
     /// A numeric option, or 0.
     [[nodiscard]] double option(const std::string& key) const;
     /// Whether it does nothing but run the chamber.

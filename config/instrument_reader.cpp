@@ -113,7 +113,11 @@ bool read_link(const Table& table, const Table& profile, InstrumentConfig& instr
 
 void skip_named(const Table& table, InstrumentConfig& instrument) {
     for (const std::string& what : table.texts("skip")) {
-        const auto named_so = [&](const Expectation& expectation) { return expectation.what.starts_with(what); };
+        const auto named_so = [&](const Expectation& expectation) {
+            // Whole words only: "alarm 1" is not "alarm 10".
+            return !what.empty() && expectation.what.starts_with(what) &&
+                   std::isalnum(static_cast<unsigned char>(expectation.what.c_str()[what.size()])) == 0;
+        };
         if (std::erase_if(instrument.checks, named_so) + std::erase_if(instrument.alarms, named_so) == 0) {
             table.error("skip",
                         fmt::format("no check or alarm is called {}. `twistbench probe` names the one that fails.",
@@ -151,10 +155,13 @@ std::optional<InstrumentConfig> read_instrument(const Table& table, int bench_ch
         instrument.option("current_limit") > instrument.option("full_scale_current"))
         table.error("options", "current_limit is above full_scale_current. Lower it.");
     SignalReader reader{instrument, read_channels(table, {1, bench_channels}, bench_channels), settings.word_order};
+    const auto without_heartbeat = instrument.watchdog;
     for (const Table& owner : {root, table}) {
         if (instrument.protocol != Protocol::modbus) read_text_rules(owner.table("text"), reader, instrument);
         reader.read(owner);
     }
+    // A profile's heartbeat that the bench file turns off takes its watchdog with it.
+    if (!instrument.offers(Signal::heartbeat)) instrument.watchdog = without_heartbeat;
     skip_named(table, instrument);
     root.report_unknown_keys();
     instrument.stale_after =

@@ -53,8 +53,12 @@ void read_host(std::string_view place, LinkAddress& link) {
 
 }  // namespace
 
+std::string numeric_host(const std::string& host) {
+    return host == "localhost" ? "127.0.0.1" : host;
+}
+
 std::string LinkAddress::line() const {
-    return is_serial() ? device : fmt::format("{}:{}", host == "localhost" ? "127.0.0.1" : host, port);
+    return is_serial() ? device : fmt::format("{}:{}", numeric_host(host), port);
 }
 
 LinkAddress parse_link(std::string_view text, const LinkAddress& defaults) {

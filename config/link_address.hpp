@@ -38,6 +38,9 @@ struct LinkAddress {
     [[nodiscard]] std::string line() const;
 };
 
+/// "localhost" as a number, so that it needs no resolver. Any other host stays as it is.
+std::string numeric_host(const std::string& host);
+
 /// Reads "modbus-tcp://127.0.0.1:502?unit=1" or "serial:///dev/pts/3?baud=9600". What it leaves out comes from
 /// `defaults`. Throws BadInput.
 LinkAddress parse_link(std::string_view text, const LinkAddress& defaults = {});

@@ -19,8 +19,7 @@ Spans spanned_by(const Campaign& campaign, const LifespanTable& table) {
         for (const PlannedRun& run : campaign.runs) widen(spans[factor], condition_of(run.stress)[factor]);
         if (!spans[factor] && spec) spans[factor] = spec->range;
         if (!spans[factor]) widen(spans[factor], campaign.held[factor]);
-        if (spans[factor]) continue;
-        for (const SpecimenResult& row : table) widen(spans[factor], row.stress[factor]);
+        if (!spans[factor]) spans[factor] = span_of(table, factor);
     }
     return spans;
 }
@@ -90,9 +89,7 @@ Planning planning_for(const Campaign& campaign, const Bench* bench, const Lifesp
             spec && range && range->low < range->high)
             planning.coding[factor] = Scale{spec->transform, *range, spec->b};
     }
-    const auto* set = std::get_if<TermSet>(&planning.model.terms);
-    planning.terms =
-        set != nullptr ? expand(*set, modelled_factors(planning.coding)) : std::get<Terms>(planning.model.terms);
+    planning.terms = planning.model.terms_for(modelled_factors(planning.coding));
     for (const PredictSpec& wish : campaign.analysis.predictions) {
         if (code(planning.coding, wish.at)) planning.targets.push_back(planning.setting(wish.at));
     }
@@ -111,15 +108,15 @@ Planning planning_for(const Campaign& campaign, const Bench* bench, const Lifesp
     return planning;
 }
 
-Standing standing_of(const Planning& planning, const LifespanTable& table) {
+Standing standing_of(const Planning& planning, const RowSource& rows) {
     std::size_t uncoded = 0;
-    Standing standing{group_by_run(table, planning.coding, uncoded)};
+    Standing standing{group_by_run(rows, planning.coding, uncoded)};
     // Excluded specimens have taken their time too.
-    std::map<std::tuple<int, std::string_view, Condition>, double> longest;
-    for (const SpecimenResult& row : table) {
+    std::map<std::tuple<int, std::string, Condition>, double> longest;
+    rows.each([&](const SpecimenResult& row) {
         double& exposure = longest[{row.run, row.bench, row.stress}];
         exposure = std::max(exposure, row.life.value_s);
-    }
+    });
     for (const auto& [run, exposure] : longest)
         standing.used_s += planning.times.overhead(std::get<Condition>(run)) + exposure;
     standing.runs = static_cast<int>(longest.size());

@@ -14,7 +14,7 @@ namespace twistbench {
 Planning planning_for(const Campaign& campaign, const Bench* bench, const LifespanTable& table = {});
 
 /// The sample and the bench time of these rows.
-Standing standing_of(const Planning& planning, const LifespanTable& table);
+Standing standing_of(const Planning& planning, const RowSource& rows);
 Settings settings_of(const Planning& planning, std::span<const PlannedRun> runs);
 
 }  // namespace twistbench

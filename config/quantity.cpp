@@ -119,6 +119,9 @@ double parse_quantity(std::string_view text, Dimension dimension) {
     if (!value) throw fail(fmt::format("does not start with a number. Write it like \"{}\".", example_of(dimension)));
     if (symbol.empty()) throw fail(fmt::format("has no unit. Write it like \"{}\".", example_of(dimension)));
     const auto unit = find_unit(symbol, dimension);
+    if (!unit && dimension == Dimension::voltage && lower_case(symbol).ends_with("rms"))
+        throw fail(
+            "is an RMS value, and the amplitude is wanted. For a square wave the two are equal, so leave out \"rms\".");
     if (!unit)
         throw fail(
             fmt::format("has the wrong unit. Use {}, as in \"{}\".", unit_list(dimension), example_of(dimension)));

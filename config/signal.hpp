@@ -61,4 +61,9 @@ struct ChannelId {
     friend constexpr auto operator<=>(ChannelId, ChannelId) = default;
 };
 
+/// Its place in an array with an entry for each signal.
+constexpr std::size_t slot(Signal signal) {
+    return static_cast<std::size_t>(signal);
+}
+
 }  // namespace twistbench

@@ -146,6 +146,8 @@ void SignalReader::read_modbus_signal(const Table& table, SignalConfig& signal) 
 
 void SignalReader::read_text_signal(const Table& table, SignalConfig& signal) const {
     signal.read = is_output(signal.signal) ? location(table) : required_location(table);
+    if (signal.read && signal.read->advanced(signal.channels.high - signal.channels.low).bit > 31)
+        table.error("bit", "the channels run past bit 31 of the reply. Start lower, or put {channel} in the query.");
     if (is_switch(signal.signal)) {
         signal.on_replies = table.texts("on_reply");
         signal.off_replies = table.texts("off_reply");
@@ -169,7 +171,7 @@ void SignalReader::read_text_signal(const Table& table, SignalConfig& signal) co
 }
 
 SignalConfig SignalReader::signal(const Table& table, Signal name) {
-    SignalConfig signal{.signal = name, .line = table.place().line};
+    SignalConfig signal{.signal = name};
     if (is_per_channel(name)) signal.channels = read_channels(table, channels_, most_channels);
     if (instrument_.protocol == Protocol::glassman) {
         if (name != Signal::hv_on && name != Signal::voltage && name != Signal::voltage_setpoint)
@@ -202,6 +204,9 @@ void SignalReader::read_expectations(const Table& owner, std::string_view key, s
             table.flag("optional").value_or(false),
             filled(table, "remedy"),
             parse_number(filled(table, "about"))};
+        if (table.has("about") && !first.about)
+            table.error("about", fmt::format("{} is compared with the instrument's reply. Write a number with no unit.",
+                                             in_quotes(filled(table, "about"))));
         const bool numeric = table.has("good") || table.has("bad") || table.has("mask") || table.has("about");
         const bool text_register = instrument_.protocol != Protocol::modbus || first.at.encoding == Encoding::text;
         if (first.is_textual() && (numeric || !text_register))

@@ -71,9 +71,13 @@ SimulationConfig read_simulation(const Table& table) {
 }
 
 SimulationConfig load_simulation(const std::string& path) {
-    const TomlNode document = parse_toml(read_source(path));
+    return parse_simulation(read_source(path));
+}
+
+SimulationConfig parse_simulation(const SourceFile& source) {
+    const TomlNode document = parse_toml(source);
     Problems problems;
-    const Table root{&document, path, problems};
+    const Table root{&document, source.name, problems};
     SimulationConfig config = read_simulation(root.table("simulation"));
     root.report_unknown_keys();
     problems.raise_if_any();

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "config/source_file.hpp"
 #include "model/terms.hpp"
 
 namespace twistbench {
@@ -51,6 +52,7 @@ struct SimulationConfig {
 /// Reads a [simulation] table.
 SimulationConfig read_simulation(const Table& table);
 /// Reads a file that holds only [simulation]. Throws BadInput.
+SimulationConfig parse_simulation(const SourceFile& source);
 SimulationConfig load_simulation(const std::string& path);
 
 }  // namespace twistbench

@@ -7,6 +7,7 @@
 #include <array>
 #include <cstdio>
 #include <filesystem>
+#include <map>
 #include <memory>
 
 #include "config/problems.hpp"
@@ -31,6 +32,29 @@ std::optional<std::string> convert(const char* encoding, std::string bytes) {
     return in_left == 0 ? std::optional{std::move(text)} : std::nullopt;
 }
 
+/// Text that is mostly UTF-8 has had a few bytes pasted in from Windows, and only those are converted.
+std::optional<std::string> from_windows(std::string_view bytes) {
+    std::ptrdiff_t balance = 0;
+    for (std::string_view rest = bytes; !rest.empty();) {
+        const std::size_t length = utf8_length(rest);
+        balance += length == 0 ? -1 : length > 1 ? 1 : 0;
+        rest.remove_prefix(std::max<std::size_t>(length, 1));
+    }
+    if (balance < 0) return convert("WINDOWS-1252", std::string{bytes});
+    std::string text;
+    std::map<char, std::optional<std::string>> converted;
+    for (std::size_t length = 0; !bytes.empty(); bytes.remove_prefix(std::max<std::size_t>(length, 1))) {
+        length = utf8_length(bytes);
+        text += bytes.substr(0, length);
+        if (length > 0) continue;
+        auto& stray = converted[bytes.front()];
+        if (!stray) stray = convert("WINDOWS-1252", {bytes.front()});
+        if (!stray) return std::nullopt;
+        text += *stray;
+    }
+    return text;
+}
+
 const char* wide_encoding(std::string_view bytes) {
     if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32";
     if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) return "UTF-16";
@@ -49,18 +73,22 @@ SourceFile decode_source(std::string name, std::string bytes) {
         reject({name}, "this is a workbook, not text. In the spreadsheet program choose Save As, then \"CSV UTF-8\".");
     }
     std::optional<std::string> text;
+    bool guessed = false;
     if (const char* wide = wide_encoding(bytes)) {
         text = convert(wide, std::move(bytes));
     } else {
         while (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
-        text = is_utf8(bytes) ? std::optional{std::move(bytes)} : convert("WINDOWS-1252", std::move(bytes));
+        const bool unicode = is_utf8(bytes);
+        // The usual code pages agree on the signs below the letters, such as ° and µ.
+        guessed = !unicode && std::any_of(bytes.begin(), bytes.end(), [](unsigned char byte) { return byte >= 0xC0; });
+        text = unicode ? std::optional{std::move(bytes)} : from_windows(bytes);
     }
     // Old Windows tools end a file with Ctrl-Z, and a cut-off copy with zeros.
     while (text && (text->ends_with('\x1A') || text->ends_with('\0'))) text->pop_back();
     if (!text || text->find('\0') != std::string::npos) {
         reject({name}, "this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8 text.");
     }
-    return {std::move(name), std::move(*text)};
+    return {std::move(name), std::move(*text), guessed};
 }
 
 SourceFile read_source(const std::string& path, std::size_t most_bytes) {

@@ -9,6 +9,8 @@ namespace twistbench {
 struct SourceFile {
     std::string name;
     std::string text;
+    /// It has letters that another code page would read otherwise.
+    bool code_page_guessed = false;
 };
 
 inline constexpr std::size_t largest_settings_file = std::size_t{1} << 20U;

@@ -75,20 +75,28 @@ std::vector<std::string_view> split(std::string_view text, std::string_view sepa
     return parts;
 }
 
+bool is_among(std::string_view word, std::string_view words) {
+    const auto known = split(words, " ");
+    return std::find(known.begin(), known.end(), word) != known.end();
+}
+
+std::size_t utf8_length(std::string_view text) {
+    const auto lead = static_cast<unsigned char>(text.front());
+    if (lead < 0x80) return 1;
+    const unsigned tail = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
+    if (lead < 0xC2 || lead > 0xF4 || text.size() <= tail) return 0;
+    unsigned code = lead & (0x3FU >> tail);
+    for (const char byte : text.substr(1, tail)) {
+        if (!is_continuation(byte)) return 0;
+        code = code << 6U | (static_cast<unsigned char>(byte) & 0x3FU);
+    }
+    const bool overlong = (tail == 2 && code < 0x800) || (tail == 3 && code < 0x10000);
+    return overlong || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000) ? 0 : tail + 1;
+}
+
 bool is_utf8(std::string_view text) {
-    for (std::size_t i = 0; i < text.size();) {
-        const auto lead = static_cast<unsigned char>(text[i++]);
-        if (lead < 0x80) continue;
-        if (lead < 0xC2 || lead > 0xF4) return false;
-        const unsigned tail = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
-        unsigned code = lead & (0x3FU >> tail);
-        for (unsigned k = 0; k < tail; ++k, ++i) {
-            if (i == text.size() || !is_continuation(text[i])) return false;
-            code = code << 6U | (static_cast<unsigned char>(text[i]) & 0x3FU);
-        }
-        if ((tail == 2 && code < 0x800) || (tail == 3 && code < 0x10000) || code > 0x10FFFF ||
-            (code >= 0xD800 && code < 0xE000))
-            return false;
+    for (std::size_t length = 0; !text.empty(); text.remove_prefix(length)) {
+        if (length = utf8_length(text); length == 0) return false;
     }
     return true;
 }

@@ -14,7 +14,11 @@ std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
 std::string replace_all(std::string text, std::string_view from, std::string_view to);
 std::vector<std::string_view> split(std::string_view text, std::string_view separator);
+/// Whether `word` is one of `words`, which spaces part.
+bool is_among(std::string_view word, std::string_view words);
 bool is_utf8(std::string_view text);
+/// The bytes of the character that `text` starts with; 0 when that is not UTF-8.
+std::size_t utf8_length(std::string_view text);
 
 /// Typographic minus signs, spaces and degree signs become the plain ones.
 std::string plain_typography(std::string_view text);

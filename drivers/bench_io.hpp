@@ -53,13 +53,17 @@ struct Command {
     ChannelId channel;
     double value = 0;
 
-    /// Such a command goes ahead of all others, and is never too old to deliver.
+    /// Such a command is never too old to deliver.
     [[nodiscard]] bool makes_safe() const { return value == 0 && signal <= Signal::connect; }
     [[nodiscard]] bool has_output_of(const Command& other) const {
         return instrument == other.instrument && signal == other.signal && channel == other.channel;
     }
     [[nodiscard]] bool switches_hv_off() const { return signal == Signal::hv_on && value == 0; }
     [[nodiscard]] bool switches_hv_on() const { return signal == Signal::hv_on && value != 0; }
+    /// Waiting commands go in this order, the lowest first.
+    [[nodiscard]] int rank() const {
+        return switches_hv_off() ? 0 : makes_safe() ? 1 : signal == Signal::heartbeat ? 2 : 3;
+    }
 };
 
 /// A command was carried out and confirmed, unless there is an error.

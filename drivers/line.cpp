@@ -16,12 +16,6 @@ constexpr Duration longest_quiet = 20ms;
 /// Thrown through a driver when something more urgent is waiting.
 struct MakeWay {};
 
-int rank(const Command& command) {
-    if (command.switches_hv_off()) return 0;
-    if (command.makes_safe()) return 1;
-    return command.signal == Signal::heartbeat ? 2 : 3;
-}
-
 bool same_values(const std::vector<Reading>& a, const std::vector<Reading>& b) {
     return std::equal(a.begin(), a.end(), b.begin(), b.end(), [](const Reading& x, const Reading& y) {
         return x.value == y.value && x.channels == y.channels;
@@ -55,7 +49,7 @@ void Line::send(const Command& command) {
         const std::lock_guard lock{mutex_};
         std::erase_if(commands_, [&](const Waiting& older) { return older.command.has_output_of(command); });
         const auto behind = std::find_if(commands_.begin(), commands_.end(),
-                                         [&](const Waiting& other) { return rank(other.command) > rank(command); });
+                                         [&](const Waiting& other) { return other.command.rank() > command.rank(); });
         commands_.insert(behind, {command, BenchClock::now()});
     }
     wake_.notify_all();

@@ -50,6 +50,11 @@ struct ModelSpec {
     std::optional<BootstrapSpec> bootstrap;
     /// Also give the errors relative to log10(minutes), as some papers do.
     bool log_minute_error = false;
+
+    [[nodiscard]] Terms terms_for(const std::vector<Factor>& factors) const {
+        const auto* set = std::get_if<TermSet>(&terms);
+        return set != nullptr ? expand(*set, factors) : std::get<Terms>(terms);
+    }
 };
 
 struct PredictSpec {
@@ -78,7 +83,6 @@ struct FactorSpec {
 struct AnalysisSpec {
     /// Empty for a factor that is held constant or left out.
     PerFactor<std::optional<FactorSpec>> factors = default_factors();
-    /// With none, a Weibull, a lognormal and a least-squares model.
     std::vector<ModelSpec> models;
     std::vector<PredictSpec> predictions;
     double confidence = 0.95;
@@ -86,6 +90,11 @@ struct AnalysisSpec {
     std::vector<std::vector<int>> pooled_runs;
     /// For the bootstrap. Its results do not depend on this.
     unsigned threads = 1;
+
+    [[nodiscard]] std::vector<ModelSpec> models_or_usual() const {
+        if (!models.empty()) return models;
+        return {{"life", Method::weibull}, {"lognormal", Method::lognormal}, {"least-squares", Method::ols}};
+    }
 
     static PerFactor<std::optional<FactorSpec>> default_factors() {
         PerFactor<std::optional<FactorSpec>> all;

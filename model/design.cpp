@@ -18,6 +18,14 @@ double evenly(int index, int count) {
     return -1 + 2.0 * index / (count - 1);
 }
 
+double axial_distance(AxialDistance kind, std::size_t factors, int center_points) {
+    const double corners = std::exp2(static_cast<double>(factors));
+    if (kind == AxialDistance::face_centered) return 1;
+    if (kind == AxialDistance::rotatable) return std::pow(corners, 0.25);
+    const double runs = corners + 2 * static_cast<double>(factors) + center_points;
+    return std::sqrt((std::sqrt(corners * runs) - corners) / 2);
+}
+
 }  // namespace
 
 Design full_factorial(const Factors& factors, int levels) {
@@ -49,14 +57,6 @@ std::vector<std::string> half_fraction_aliases(const Factors& factors, int sign)
         aliases.push_back(effects[i].name() + (sign > 0 ? " = " : " = -") + twin.name());
     }
     return aliases;
-}
-
-double axial_distance(AxialDistance kind, std::size_t factors, int center_points) {
-    const double corners = std::exp2(static_cast<double>(factors));
-    if (kind == AxialDistance::face_centered) return 1;
-    if (kind == AxialDistance::rotatable) return std::pow(corners, 0.25);
-    const double runs = corners + 2 * static_cast<double>(factors) + center_points;
-    return std::sqrt((std::sqrt(corners * runs) - corners) / 2);
 }
 
 Design central_composite(const Factors& factors, AxialDistance distance, AxialPlace place, int center_points) {

@@ -32,7 +32,6 @@ Design full_factorial(const Factors& factors, int levels);
 Design half_fraction(const Factors& factors, int sign);
 /// The pairs of effects that such a half cannot tell apart: "F = V:T".
 std::vector<std::string> half_fraction_aliases(const Factors& factors, int sign);
-double axial_distance(AxialDistance kind, std::size_t factors, int center_points);
 /// Corners and axial points. The center points count towards the orthogonal distance, but are not included.
 Design central_composite(const Factors& factors, AxialDistance distance, AxialPlace place, int center_points);
 Design sweep(Factor factor, int points);

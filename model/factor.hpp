@@ -61,4 +61,9 @@ std::vector<Factor> modelled_factors(const Coding& coding);
 /// Empty when a modelled factor has no level, or one that its transform cannot take.
 std::optional<Point> code(const Coding& coding, const Condition& condition);
 
+/// What 1 kV, 1 kHz and 1 °C, the units that levels are shown in, are worth.
+constexpr double level_unit(Factor factor) {
+    return factor == Factor::temperature ? 1 : 1000;
+}
+
 }  // namespace twistbench

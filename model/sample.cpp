@@ -11,20 +11,15 @@ bool is_usable(const SpecimenResult& row) {
     return row.excluded.empty() && row.life.outcome != Outcome::failed_on_rise && row.life.value_s > 0;
 }
 
-Sample group_by_run(const LifespanTable& table, const Coding& coding, std::size_t& uncoded) {
+Sample group_by_run(const RowSource& rows, const Coding& coding, std::size_t& uncoded) {
     // Pooled benches reuse run numbers, so a number alone does not name a run.
-    using Key = std::tuple<int, std::string_view, Condition>;
-    std::map<Key, RunSample> runs;
+    std::map<std::tuple<int, std::string, Condition>, RunSample> runs;
     auto run = runs.end();
-    for (const SpecimenResult& row : table) {
-        if (!is_usable(row)) continue;
-        const Key key{row.run, row.bench, row.stress};
-        if (run == runs.end() || run->first != key) {
+    rows.each([&](const SpecimenResult& row) {
+        if (!is_usable(row)) return;
+        if (const auto key = std::tie(row.run, row.bench, row.stress); run == runs.end() || run->first != key) {
             const auto point = code(coding, row.stress);
-            if (!point) {
-                ++uncoded;
-                continue;
-            }
+            if (!point) return void(++uncoded);
             run = runs.try_emplace(runs.end(), key, RunSample{row.run, row.stress, *point});
         }
         const Lifespan& life = row.life;
@@ -35,7 +30,7 @@ Sample group_by_run(const LifespanTable& table, const Coding& coding, std::size_
         } else {
             run->second.survivors.push_back(log_life(life.low_s));
         }
-    }
+    });
     Sample sample;
     sample.reserve(runs.size());
     for (auto& entry : runs) {
@@ -53,6 +48,11 @@ std::size_t specimens_in(const Sample& sample) {
 std::size_t failures_in(const Sample& sample) {
     return std::accumulate(sample.begin(), sample.end(), std::size_t{},
                            [](std::size_t sum, const RunSample& run) { return sum + run.failures(); });
+}
+
+std::size_t runs_with_failures(const Sample& sample) {
+    return static_cast<std::size_t>(
+        std::count_if(sample.begin(), sample.end(), [](const RunSample& run) { return run.failures() > 0; }));
 }
 
 std::vector<int> run_numbers(const Sample& sample) {
@@ -75,28 +75,10 @@ std::vector<double> lives_of(const RunSample& run) {
     return lives;
 }
 
-void widen(std::optional<Range<double>>& span, std::optional<double> level) {
-    if (level)
-        span = span ? Range<double>{std::min(span->low, *level), std::max(span->high, *level)}
-                    : Range<double>{*level, *level};
-}
-
-double sd_of(const std::vector<double>& values) {
-    const double mean = mean_of(values);
-    const double squares = std::accumulate(values.begin(), values.end(), 0.0, [&](double sum, double value) {
-        return sum + (value - mean) * (value - mean);
-    });
-    return std::sqrt(squares / static_cast<double>(values.size() - 1));
-}
-
-double mean_of(const std::vector<double>& values) {
-    return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
-}
-
-double sorted_quantile(const std::vector<double>& sorted, double probability) {
-    const double place = probability * static_cast<double>(sorted.size() - 1);
-    const auto below = static_cast<std::size_t>(place);
-    return std::lerp(sorted[below], sorted[std::min(below + 1, sorted.size() - 1)], place - std::floor(place));
+std::optional<Range<double>> span_of(const LifespanTable& table, Factor factor) {
+    std::optional<Range<double>> span;
+    for (const SpecimenResult& row : table) widen(span, row.stress[factor]);
+    return span;
 }
 
 }  // namespace twistbench

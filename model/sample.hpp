@@ -4,7 +4,8 @@
 #include <numbers>
 #include <vector>
 
-#include "model/lifespan.hpp"
+#include "model/math/summary.hpp"
+#include "model/row_source.hpp"
 
 namespace twistbench {
 
@@ -41,21 +42,17 @@ using Sample = std::vector<RunSample>;
 /// Whether a row says anything about life under stress.
 bool is_usable(const SpecimenResult& row);
 /// The usable rows by run, in order of number. Rows that cannot be coded are counted in `uncoded` and left out.
-Sample group_by_run(const LifespanTable& table, const Coding& coding, std::size_t& uncoded);
+Sample group_by_run(const RowSource& rows, const Coding& coding, std::size_t& uncoded);
 
 std::size_t specimens_in(const Sample& sample);
 std::size_t failures_in(const Sample& sample);
+std::size_t runs_with_failures(const Sample& sample);
 std::vector<int> run_numbers(const Sample& sample);
 
 std::vector<Point> points_of(const Sample& sample, bool only_with_failures = false);
 /// The exact lifespans, in seconds.
 std::vector<double> lives_of(const RunSample& run);
-/// Makes `span` take in `level`, if there is one.
-void widen(std::optional<Range<double>>& span, std::optional<double> level);
-
-double mean_of(const std::vector<double>& values);
-double sd_of(const std::vector<double>& values);
-/// The quantile of sorted values, by linear interpolation (R's type 7).
-double sorted_quantile(const std::vector<double>& sorted, double probability);
+/// The levels that the rows have, if any.
+std::optional<Range<double>> span_of(const LifespanTable& table, Factor factor);
 
 }  // namespace twistbench

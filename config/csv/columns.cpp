@@ -8,11 +8,6 @@
 namespace twistbench {
 namespace {
 
-bool is_among(std::string_view word, std::string_view words) {
-    const auto known = split(words, " ");
-    return std::find(known.begin(), known.end(), word) != known.end();
-}
-
 /// Lower-case words; a number is a word of its own.
 std::vector<std::string> words_of(std::string_view heading) {
     std::vector<std::string> words{{}};

@@ -56,12 +56,13 @@ std::vector<GridRow> first_rows(const SourceFile& source, char delimiter) {
 
 void note_ignored(const Place& place, Layout& layout, Problems& problems) {
     const std::vector<Column> known = columns_of(layout.header);
+    std::vector<std::string> ignored;
     for (std::size_t index = 0; index < layout.header.cells.size(); ++index) {
         const std::string& heading = layout.header.cells[index];
         if (trim(heading).empty() ||
             std::any_of(known.begin(), known.end(), [&](const Column& one) { return one.index == index; }))
             continue;
-        layout.ignored.push_back(printable(heading));
+        ignored.push_back(printable(heading));
         const auto role = role_hinted(heading);
         if (!role || layout.find(*role) != nullptr ||
             (role == Role::outcome && (layout.find(Role::censored) != nullptr || layout.find(Role::failed) != nullptr)))
@@ -74,6 +75,7 @@ void note_ignored(const Place& place, Layout& layout, Problems& problems) {
                      fmt::format("column {} ({}) is not understood, and seems to matter. Head it {}, or remove it.",
                                  index + 1, printable(heading), wanted));
     }
+    if (!ignored.empty()) layout.notes.push_back(fmt::format("Ignoring these columns: {}.", fmt::join(ignored, ", ")));
 }
 
 /// Rows above the header are a title, unless they are a table of lifespans themselves.
@@ -157,6 +159,8 @@ Layout find_layout(const SourceFile& source) {
         return row.line <= layout.header.line || row.cells == layout.header.cells || comment;
     });
     sort_columns(source.name, layout);
+    if (source.code_page_guessed)
+        layout.notes.emplace_back("Reading it as Windows-1252. If letters come out wrong, save it as \"CSV UTF-8\".");
     return layout;
 }
 

@@ -15,8 +15,8 @@ struct Layout {
     std::vector<Column> lifespans;
     std::vector<Column> others;
     std::vector<GridRow> rows;
-    /// The headings of the other columns.
-    std::vector<std::string> ignored;
+    /// What was ignored or assumed, in sentences.
+    std::vector<std::string> notes;
 
     [[nodiscard]] const Column* find(Role role) const;
 };

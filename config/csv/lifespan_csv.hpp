@@ -8,9 +8,9 @@
 namespace twistbench {
 
 /// Reads a table of lifespans as spreadsheets save it. Throws BadInput, with lines and columns, on what stays
-/// ambiguous. `ignored` gets the headings of the columns that it has no use for.
-LifespanTable parse_lifespans(const SourceFile& source, std::vector<std::string>* ignored = nullptr);
-LifespanTable load_lifespans(const std::string& path, std::vector<std::string>* ignored = nullptr);
+/// ambiguous. `notes` gets what it has ignored or assumed, in sentences.
+LifespanTable parse_lifespans(const SourceFile& source, std::vector<std::string>* notes = nullptr);
+LifespanTable load_lifespans(const std::string& path, std::vector<std::string>* notes = nullptr);
 /// How a cell reads as yes or no, if it does.
 std::optional<bool> yes_or_no(std::string_view text);
 

@@ -4,21 +4,16 @@
 #include <cmath>
 #include <map>
 
-#include "config/csv/layout.hpp"
+#include "config/csv/empty_cells.hpp"
 #include "config/csv/lifespan_csv.hpp"
 #include "config/csv/numbers.hpp"
-#include "config/problems.hpp"
+#include "config/csv/row_problems.hpp"
 #include "config/text.hpp"
 
 namespace twistbench {
 namespace {
 
-constexpr std::size_t most_problems = 20;
 constexpr double longest_life_s = 1e12;
-
-bool is_one_of(const std::string& word, std::initializer_list<std::string_view> words) {
-    return std::find(words.begin(), words.end(), word) != words.end();
-}
 
 /// A lifespan cell without the ">" or "+" that marks a survivor.
 std::string_view unmarked(std::string_view cell) {
@@ -51,7 +46,9 @@ public:
         if (yes_or_no(shared.excluded) == false) shared.excluded.clear();
         for (const Factor factor : all_factors) shared.stress[factor] = level(factor);
         for (const Column& column : layout_.lifespans) {
-            if (layout_.lifespans.size() > 1 && is_one_of(lower_case(cell(column)), {"", "-", "n/a", "na"})) continue;
+            if (layout_.lifespans.size() > 1 &&
+                (cell(column).empty() || is_among(lower_case(cell(column)), "- n/a na")))
+                continue;
             SpecimenResult& result = table.emplace_back(shared);
             result.life = lifespan(column);
             if (!column.specimen.empty()) result.label = column.specimen;
@@ -64,8 +61,8 @@ private:
     }
 
     [[noreturn]] void fail(const Column& column, std::string_view why) const {
-        throw BadInput{fmt::format("column {} ({}): {} {}", column.index + 1, printable(column.heading),
-                                   in_quotes(cell(column)), why)};
+        const std::string where = fmt::format("column {} ({}):", column.index + 1, printable(column.heading));
+        throw BadCell{fmt::format("{} {} {}", where, in_quotes(cell(column)), why), where + std::string{why}};
     }
 
     [[nodiscard]] std::string text(Role role) const {
@@ -114,9 +111,7 @@ private:
         if (layout_.find(role) == nullptr) return std::nullopt;
         const auto value = number(role);
         if (!value)
-            fail(*layout_.find(role),
-                 "is empty. Fill in the level in every row, also where cells were merged, or remove the row if it is a "
-                 "mean or a total.");
+            fail(*layout_.find(role), "is empty. Fill in the level, or remove the row if it is a mean or a total.");
         if (*value <= (factor == Factor::temperature ? absolute_zero_celsius : 0))
             fail(*layout_.find(role), "is not a possible level. Check its sign and unit.");
         return value;
@@ -129,9 +124,8 @@ private:
         if (column == nullptr) return Outcome::failed;
         const std::string word =
             replace_all(replace_all(lower_case(plain_typography(cell(*column))), " ", "-"), "_", "-");
-        if (is_one_of(word, {"failed", "failure", "fail", "breakdown", "bd", "f"})) return Outcome::failed;
-        if (is_one_of(word,
-                      {"censored", "suspended", "suspension", "survived", "survivor", "no-failure", "not-failed", "s"}))
+        if (is_among(word, "failed failure fail breakdown bd f")) return Outcome::failed;
+        if (is_among(word, "censored suspended suspension survived survivor no-failure not-failed s"))
             return Outcome::censored;
         if (word != name_of(Outcome::failed_on_rise))
             fail(*column,
@@ -176,30 +170,20 @@ NumberReader settle_numbers(const Layout& layout) {
     return numbers;
 }
 
-/// A stress column that is empty throughout, as in an export of data that never had it, is no column.
-void drop_empty_levels(Layout& layout) {
-    std::erase_if(layout.others, [&](const Column& column) {
-        return column.role <= Role::temperature &&
-               std::all_of(layout.rows.begin(), layout.rows.end(), [&](const GridRow& row) {
-                   return column.index >= row.cells.size() || trim(row.cells[column.index]).empty();
-               });
-    });
-}
-
 }  // namespace
 
 std::optional<bool> yes_or_no(std::string_view text) {
     const std::string word = lower_case(text);
-    if (is_one_of(word, {"true", "yes", "y", "x", "1", "wahr", "vrai"})) return true;
-    return is_one_of(word, {"false", "no", "n", "0", "", "falsch", "faux"}) ? std::optional{false} : std::nullopt;
+    if (is_among(word, "true yes y x 1 wahr vrai")) return true;
+    return (word.empty() || is_among(word, "false no n 0 falsch faux")) ? std::optional{false} : std::nullopt;
 }
 
-LifespanTable parse_lifespans(const SourceFile& source, std::vector<std::string>* ignored) {
+LifespanTable parse_lifespans(const SourceFile& source, std::vector<std::string>* notes) {
     Layout layout = find_layout(source);
-    if (ignored != nullptr) *ignored = layout.ignored;
-    drop_empty_levels(layout);
+    settle_empty_cells(layout);
+    if (notes != nullptr) *notes = layout.notes;
     const NumberReader numbers = settle_numbers(layout);
-    Problems problems;
+    RowProblems problems;
     LifespanTable table;
     table.reserve(layout.rows.size());
     std::map<Condition, int> runs_by_stress;
@@ -209,11 +193,8 @@ LifespanTable parse_lifespans(const SourceFile& source, std::vector<std::string>
         try {
             RowReader{layout, numbers, row}.read_into(table);
         } catch (const BadInput& wrong) {
-            problems.add({source.name, row.line}, wrong.what());
-            if (problems.count() == most_problems) {
-                problems.add({source.name, row.line}, "the rows after this one were not read. Correct these first.");
-                break;
-            }
+            problems.add(row.line, wrong);
+            if (problems.full()) break;
         }
         ++row_number;
         for (std::size_t i = first; i < table.size() && layout.find(Role::run) == nullptr; ++i) {
@@ -222,15 +203,15 @@ LifespanTable parse_lifespans(const SourceFile& source, std::vector<std::string>
                                : runs_by_stress.try_emplace(table[i].stress, runs_by_stress.size() + 1).first->second;
         }
     }
-    problems.raise_if_any();
+    problems.raise_if_any(source.name);
     if (table.empty())
         reject({source.name, layout.header.line},
                "there are no lifespans below this header. Check that it is the right file.");
     return table;
 }
 
-LifespanTable load_lifespans(const std::string& path, std::vector<std::string>* ignored) {
-    return parse_lifespans(read_source(path, largest_lifespan_file), ignored);
+LifespanTable load_lifespans(const std::string& path, std::vector<std::string>* notes) {
+    return parse_lifespans(read_source(path, largest_lifespan_file), notes);
 }
 
 }  // namespace twistbench

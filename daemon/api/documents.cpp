@@ -1,5 +1,7 @@
 #include "daemon/api/documents.hpp"
 
+#include "daemon/store/recorder.hpp"
+
 namespace twistbench {
 namespace {
 
@@ -35,10 +37,6 @@ Json run_json(const Snapshot::Run& run) {
     json.update({{"exposure_s", to_seconds(run.exposure)}, {"flags", Json::array()}});
     for (const RunFlag flag : run.flags) json["flags"].push_back(name_of(flag));
     return json;
-}
-
-Json unless_zero(std::int64_t number) {
-    return number == 0 ? Json() : Json(number);
 }
 
 }  // namespace
@@ -105,14 +103,14 @@ Json campaigns_json(Database& database) {
 
 Json event_json(const StoredEvent& event) {
     const LogEntry& entry = event.entry;
-    return {{"id", unless_zero(event.id)},
+    return {{"id", or_null(unless_zero(event.id))},
             {"at", event.at},
             {"level", name_of(entry.level)},
             {"kind", entry.kind},
             {"message", entry.message},
             {"campaign", event.campaign.empty() ? Json() : Json(event.campaign)},
-            {"run", unless_zero(entry.run.number)},
-            {"channel", unless_zero(entry.channel.number)},
+            {"run", or_null(unless_zero(entry.run.number))},
+            {"channel", or_null(unless_zero(entry.channel.number))},
             {"who", entry.who}};
 }
 

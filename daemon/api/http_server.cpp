@@ -15,6 +15,7 @@
 #include <list>
 #include <thread>
 
+#include "config/link_address.hpp"
 #include "config/text.hpp"
 #include "daemon/api/http.hpp"
 #include "daemon/service/priority.hpp"
@@ -190,7 +191,7 @@ void listen_at(Door& door, const Generic::endpoint& endpoint) {
 }
 
 void open_tcp(Door& door, const HostAndPort& address) {
-    const auto host = asio::ip::make_address(address.host == "localhost" ? "127.0.0.1" : address.host);
+    const auto host = asio::ip::make_address(numeric_host(address.host));
     try {
         listen_at(door, asio::ip::tcp::endpoint{host, static_cast<unsigned short>(address.port)});
         door.acceptor.listen();

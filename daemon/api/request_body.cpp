@@ -28,6 +28,12 @@ RequestBody::RequestBody(const std::string& text) {
         throw BadInput{"The body must be a JSON object in UTF-8, like {\"operator\": \"A. N.\"}, or empty."};
 }
 
+std::vector<std::string> RequestBody::keys() const {
+    std::vector<std::string> keys;
+    for (const auto& field : json_.items()) keys.push_back(field.key());
+    return keys;
+}
+
 std::string RequestBody::text(const char* key, std::size_t most_bytes) const {
     const Json value = json_.value(key, Json());
     return value.is_null() ? std::string{} : checked_text(value, key, most_bytes);

@@ -12,6 +12,7 @@ public:
     /// An empty body is an empty object.
     explicit RequestBody(const std::string& text);
 
+    [[nodiscard]] std::vector<std::string> keys() const;
     /// Empty when absent.
     [[nodiscard]] std::string text(const char* key, std::size_t most_bytes = 200) const;
     [[nodiscard]] std::optional<int> number(const char* key) const;

@@ -6,6 +6,7 @@
 #include "daemon/api/documents.hpp"
 #include "daemon/api/request_body.hpp"
 #include "daemon/report/analysis_json.hpp"
+#include "daemon/store/fits.hpp"
 
 namespace twistbench {
 namespace {
@@ -15,6 +16,15 @@ constexpr std::string_view api_root = "/api/v1/";
 class Unavailable : public std::runtime_error {
     using std::runtime_error::runtime_error;
 };
+
+/// A misspelt "channel" must not exclude a whole run.
+void require_known(const std::vector<std::string>& given, std::string_view kind, std::string_view known) {
+    for (const std::string& name : given) {
+        if (name.empty() || is_among(name, known)) continue;
+        throw BadInput{fmt::format("{} is not a {} of this route, which takes {}.", in_quotes(name), kind,
+                                   known.empty() ? "none" : replace_all(std::string{known}, " ", ", "))};
+    }
+}
 
 /// One request on its way through a route.
 struct Call {
@@ -32,6 +42,12 @@ struct Call {
         if (!value || *value < 0 || *value > most)
             throw BadInput{fmt::format("{} must be a whole number from 0 to {}.", name, most)};
         return value;
+    }
+
+    [[nodiscard]] RequestBody body(std::string_view fields) const {
+        RequestBody body{request.body};
+        require_known(body.keys(), "field", std::string{fields} + " operator");
+        return body;
     }
 
     [[nodiscard]] StoredCampaign campaign() const { return chosen_campaign(daemon, parameter("campaign")); }
@@ -75,11 +91,9 @@ Json history(const Call& call) {
 }
 
 Json lifespans(const Call& call) {
-    LifespanTable table = call.daemon.read(
-        [id = call.campaign().id](Database& database) { return lifespans_of(database, id, Living::omitted); });
-    if (const auto limit = call.number("limit", 1'000'000); limit && *limit < std::ssize(table))
-        table.erase(table.begin(), table.end() - *limit);
-    return lifespans_json(table);
+    const CampaignId id = call.campaign().id;
+    const int limit = call.number("limit", 1'000'000).value_or(std::numeric_limits<int>::max());
+    return lifespans_json(call.daemon.read([&](Database& database) { return last_lifespans(database, id, limit); }));
 }
 
 Json models(const Call& call) {
@@ -112,7 +126,7 @@ Json fits(const Call& call) {
 }
 
 Json submit(const Call& call) {
-    const RequestBody body{call.request.body};
+    const RequestBody body = call.body("text base64 file");
     const std::string file = body.text("file", 4096);
     const Campaign campaign = parse_campaign(decode_source(file.empty() ? "campaign.toml" : file, body.file_bytes()));
     const QueuedCampaign queued = call.daemon.submit(campaign, body.who(call.account()));
@@ -122,7 +136,7 @@ Json submit(const Call& call) {
 }
 
 Json exclude(const Call& call) {
-    const RequestBody body{call.request.body};
+    const RequestBody body = call.body("campaign run channel specimen bench reason undo");
     Subject subject = body.subject();
     subject.campaign = chosen_campaign(call.daemon, subject.campaign).name;
     const auto reason = body.flag("undo") ? std::nullopt : std::optional{body.text("reason", 4000)};
@@ -130,7 +144,7 @@ Json exclude(const Call& call) {
 }
 
 Json note(const Call& call) {
-    const RequestBody body{call.request.body};
+    const RequestBody body = call.body("text campaign run channel");
     Subject subject = body.subject();
     if (const auto now = call.daemon.snapshot(); subject.campaign.empty() && now && !now->queue.empty())
         subject.campaign = now->queue.front().name;
@@ -140,7 +154,10 @@ Json note(const Call& call) {
 Json operate(const Call& call, Verb verb) {
     Request request{verb, call.account()};
     try {
-        request = RequestBody{call.request.body}.request(verb, call.account());
+        const RequestBody body = verb == Verb::stop
+                                     ? RequestBody{call.request.body}
+                                     : call.body(verb == Verb::load ? "labels campaign run" : "campaign run");
+        request = body.request(verb, call.account());
     } catch (const BadInput&) {
         // The red button works whatever was sent with it.
         if (verb != Verb::stop) throw;
@@ -154,16 +171,23 @@ struct Route {
     std::string_view method;
     Lane lane;
     std::function<Json(const Call&)> answer;
+    /// Those of the query, parted by spaces.
+    std::string_view parameters;
 };
 
 const Route* find_route(std::string_view path) {
     static const auto routes = [] {
         std::map<std::string_view, Route> table{
-            {"status", {"GET", Lane::quick, status}},      {"campaigns", {"GET", Lane::slow, campaigns}},
-            {"events", {"GET", Lane::slow, events}},       {"history", {"GET", Lane::slow, history}},
-            {"lifespans", {"GET", Lane::slow, lifespans}}, {"models", {"GET", Lane::slow, models}},
-            {"fits", {"GET", Lane::slow, fits}},           {"submit", {"POST", Lane::slow, submit}},
-            {"exclude", {"POST", Lane::slow, exclude}},    {"note", {"POST", Lane::slow, note}},
+            {"status", {"GET", Lane::quick, status}},
+            {"campaigns", {"GET", Lane::slow, campaigns}},
+            {"events", {"GET", Lane::slow, events, "campaign after limit"}},
+            {"history", {"GET", Lane::slow, history, "limit"}},
+            {"lifespans", {"GET", Lane::slow, lifespans, "campaign limit"}},
+            {"models", {"GET", Lane::slow, models, "campaign detail"}},
+            {"fits", {"GET", Lane::slow, fits, "campaign model limit brief"}},
+            {"submit", {"POST", Lane::slow, submit}},
+            {"exclude", {"POST", Lane::slow, exclude}},
+            {"note", {"POST", Lane::slow, note}},
         };
         for (const std::string_view name : names_of<Verb>) {
             const Verb verb = *named<Verb>(name);
@@ -184,6 +208,10 @@ HttpResponse answer_api(Daemon& daemon, const HttpRequest& request, bool authori
         return error_response(404,
                               "There is no such route. The API's routes start with /api/v1/, as in /api/v1/status.");
     if (request.method != route->method) return error_response(405, fmt::format("This route takes {}.", route->method));
+    std::vector<std::string> given;
+    given.reserve(request.query.size());
+    for (const auto& parameter : request.query) given.push_back(parameter.first);
+    if (route->lane != Lane::stop) require_known(given, "parameter", route->parameters);
     return {200, json_text(route->answer({daemon, request, authorized}))};
 }
 

@@ -26,12 +26,7 @@ int fit(const Arguments& arguments) {
 
 /// The campaign's [[predict]] points, or the one that the options give, with what the options ask of them.
 std::vector<PredictSpec> wishes_of(const Arguments& arguments, std::vector<PredictSpec> wishes) {
-    PredictSpec own;
-    for (const Factor factor : all_factors) {
-        const std::string name{name_of(factor)};
-        own.at[factor] = arguments.quantity("--" + name, dimension_of(factor));
-        own.compared_with[factor] = arguments.quantity("--versus-" + name, dimension_of(factor));
-    }
+    const PredictSpec own{.at = condition_given(arguments), .compared_with = condition_given(arguments, "--versus-")};
     if (own.at != Condition{} || wishes.empty()) wishes = {own};
     for (PredictSpec& wish : wishes) {
         if (own.compared_with != Condition{}) wish.compared_with = own.compared_with;
@@ -50,11 +45,7 @@ int predict(const Arguments& arguments) {
     const Analysis analysis = analyze(source.table, spec);
     ModelResult model = chosen_model(analysis, arguments.text("--model"));
     for (const PredictSpec& wish : wishes) {
-        for (const Factor factor : modelled_factors(analysis.coding)) {
-            if (!wish.at[factor])
-                throw BadInput{fmt::format("The model needs a {0}. Add --{0} \"{1}\".", name_of(factor),
-                                           example_of(dimension_of(factor)))};
-        }
+        require_levels(wish.at, analysis.coding);
         if (model.predict) model.predictions.push_back(model.predict(wish));
     }
     print(arguments.has("--json") ? json_text({{"simulated", analysis.simulated},
@@ -105,6 +96,7 @@ Verbs analysis_verbs() {
          "twistbench fit lifespans.csv --campaign campaign.toml",
          data,
          {campaign_option,
+          terms_option,
           confidence_option,
           {"--threads", "N", "Threads for the bootstrap. The results do not depend on it"},
           json_option,
@@ -114,9 +106,9 @@ Verbs analysis_verbs() {
          "Predict the life at a condition, with bounds",
          R"(twistbench predict lifespans.csv --voltage "1 kV" --frequency "5 kHz" --temperature "120 C" --wanted-life "1 h")",
          data,
-         {{"--voltage", "QUANTITY", "The condition. Default: each [[predict]] of the campaign"},
-          {"--frequency", "QUANTITY", "Its frequency"},
-          {"--temperature", "QUANTITY", "Its temperature"},
+         {voltage_option,
+          frequency_option,
+          temperature_option,
           {"--quantile", "PERCENT", "Also the life by which this share has failed"},
           {"--survive", "TIME", "Also the share that outlives this time"},
           {"--wanted-life", "TIME", "Also the highest voltage at which B10, or --quantile, reaches this"},
@@ -125,6 +117,7 @@ Verbs analysis_verbs() {
           {"--versus-frequency", "QUANTITY", "Its frequency"},
           {"--versus-temperature", "QUANTITY", "Its temperature"},
           model_option,
+          terms_option,
           campaign_option,
           confidence_option,
           json_option,
@@ -137,6 +130,7 @@ Verbs analysis_verbs() {
          {{"--output", "FILE.html", "Where it goes", "-o"},
           {"--compare", "CSV_OR_NAME", "Also give the ratio of the lives to those of this campaign"},
           model_option,
+          terms_option,
           campaign_option,
           confidence_option,
           db_option},

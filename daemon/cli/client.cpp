@@ -25,9 +25,9 @@ Json get_from_daemon(const Arguments& arguments, const std::string& route, std::
     return call(arguments, "GET", route, "", patience);
 }
 
-Json post_to_daemon(const Arguments& arguments, const std::string& route, Json body) {
+Json post_to_daemon(const Arguments& arguments, const std::string& route, Json body, std::chrono::seconds patience) {
     if (arguments.has("--operator")) body["operator"] = arguments.text("--operator");
-    return call(arguments, "POST", route, json_text(body), std::chrono::seconds{15});
+    return call(arguments, "POST", route, json_text(body), patience);
 }
 
 }  // namespace twistbench

@@ -9,6 +9,7 @@ namespace twistbench {
 Json get_from_daemon(const Arguments& arguments, const std::string& route,
                      std::chrono::seconds patience = std::chrono::seconds{15});
 /// Adds --operator to the body.
-Json post_to_daemon(const Arguments& arguments, const std::string& route, Json body = Json::object());
+Json post_to_daemon(const Arguments& arguments, const std::string& route, Json body = Json::object(),
+                    std::chrono::seconds patience = std::chrono::seconds{15});
 
 }  // namespace twistbench

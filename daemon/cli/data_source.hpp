@@ -5,11 +5,22 @@
 
 namespace twistbench {
 
-/// It says on standard error which columns it ignores.
+/// It says on standard error what it ignores or assumes.
 DataSet data_in_file(const std::string& path);
 /// `what` is a CSV file or the name of a stored campaign. --campaign replaces the stored campaign file.
 DataSet load_data(const Arguments& arguments, const std::string& what);
+/// --terms, --confidence and --threads, which `load_data` applies itself.
+void apply_options(const Arguments& arguments, AnalysisSpec& spec);
+/// From --voltage and the like, whose names begin with `prefix`.
+Condition condition_given(const Arguments& arguments, const std::string& prefix = "--");
+/// Throws BadInput, naming the option, when a modelled factor has no level.
+void require_levels(const Condition& condition, const Coding& coding);
 
+inline const OptionSpec terms_option{"--terms", "SET|LIST", "The terms of every model, such as linear or V,T,V:T"};
+inline const OptionSpec voltage_option{"--voltage", "QUANTITY",
+                                       "The use condition. Default: each [[predict]] of the campaign"};
+inline const OptionSpec frequency_option{"--frequency", "QUANTITY", "Its frequency"};
+inline const OptionSpec temperature_option{"--temperature", "QUANTITY", "Its temperature"};
 inline const OptionSpec model_option{"--model", "NAME", "Which model. Default: the recommended one"};
 inline const OptionSpec confidence_option{"--confidence", "PERCENT",
                                           "Of the intervals. Default: the campaign's, or 95"};

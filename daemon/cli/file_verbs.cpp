@@ -16,13 +16,17 @@
 namespace twistbench {
 namespace {
 
-bool describes_bench(const SourceFile& source) {
+enum class FileKind { bench, campaign, simulation };
+
+FileKind kind_of(const SourceFile& source) {
     const TomlNode root = parse_toml(source);
     const auto has = [&](std::string_view key) {
         return std::any_of(root.children.begin(), root.children.end(),
                            [&](const TomlNode& node) { return node.key == key; });
     };
-    return !has("campaign") && (has("bench") || has("limits") || has("instruments"));
+    if (has("campaign")) return FileKind::campaign;
+    if (has("bench") || has("limits") || has("instruments")) return FileKind::bench;
+    return has("simulation") ? FileKind::simulation : FileKind::campaign;
 }
 
 std::string bench_text(const Bench& bench) {
@@ -110,8 +114,13 @@ int check(const Arguments& arguments) {
     for (const std::string& path : arguments.words) {
         collecting([&] {
             SourceFile source = read_source(path);
-            describes_bench(source) ? benches.push_back(parse_bench(source))
-                                    : campaigns.push_back(parse_campaign(std::move(source)));
+            switch (kind_of(source)) {
+                case FileKind::bench: return benches.push_back(parse_bench(source));
+                case FileKind::campaign: return campaigns.push_back(parse_campaign(std::move(source)));
+                case FileKind::simulation:
+                    (void)parse_simulation(source);
+                    print(printable(path) + ": settings for --simulation\n");
+            }
         });
     }
     for (const Bench& bench : benches) print(bench_text(bench));
@@ -135,7 +144,7 @@ int check(const Arguments& arguments) {
 Verbs file_verbs() {
     return {
         {"check",
-         "Check bench and campaign files, each campaign against each bench, and list the runs",
+         "Check bench, campaign and simulation files, each campaign against each bench, and list the runs",
          "twistbench check campaign.toml /etc/twistbench/bench.toml",
          {"FILE", 1, 1000},
          {{"--bench", "FILE", "A bench file to check against"}},

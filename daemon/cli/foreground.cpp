@@ -118,8 +118,8 @@ int run_in_foreground(const Arguments& arguments) {
         if (const int status = session.close(attend_to_the_end(session, arguments)); status != 0) return status;
     }
     Database database = open_database(arguments.database(), Access::read);
-    const LifespanTable table = lifespans_of(database, campaign_named(database, campaign.name).id, Living::censored);
-    print(conclusion_text(campaign.name, analyze(table, campaign.analysis)));
+    const RowSource rows = stored_rows(database, campaign_named(database, campaign.name).id, Living::censored);
+    print(conclusion_text(campaign.name, analyze(rows, campaign.analysis)));
     return 0;
 }
 

@@ -6,6 +6,7 @@
 #include "daemon/report/json.hpp"
 #include "daemon/report/text_table.hpp"
 #include "drivers/sim/specimens.hpp"
+#include "model/plan/form_check.hpp"
 #include "model/plan/rehearsal.hpp"
 #include "model/plan/steering.hpp"
 #include "model/wording.hpp"
@@ -28,6 +29,7 @@ DataSet subject_of(const Arguments& arguments) {
     if (what.empty()) throw BadInput{"Say what to plan for: a CSV file, a stored campaign's name, or a campaign file."};
     if (!arguments.words.empty() && !lower_case(what).ends_with(".toml")) return load_data(arguments, what);
     Campaign campaign = load_campaign(what);
+    apply_options(arguments, campaign.analysis);
     return {campaign.name, campaign};
 }
 
@@ -48,8 +50,10 @@ Plan plan_for(const Arguments& arguments, const DataSet& data, const Planning& p
     plan.simulated =
         std::any_of(data.table.begin(), data.table.end(), [](const SpecimenResult& row) { return row.simulated; });
     if (data.campaign.analysis.predictions.empty())
-        plan.notes.emplace_back("There is no [[predict]], so the plan is for B10 at the corners of the domain.");
-    if (std::isfinite(plan.precision) && points_of(sample, true).size() <= planning.terms.size()) {
+        plan.notes.emplace_back(
+            "There is no [[predict]] and no --voltage or the like, so the plan is for B10 at the corners of the "
+            "domain.");
+    if (std::isfinite(plan.precision) && runs_with_failures(sample) <= planning.terms.size()) {
         plan.precision = INFINITY;
         plan.notes.emplace_back("There are no more runs than terms, so the present precision cannot be told.");
     }
@@ -91,7 +95,7 @@ Json plan_json(const Plan& plan) {
               {"simulated", plan.simulated},
               {"notes", plan.notes}};
     if (!plan.prospect) return json;
-    const auto spread = [](const Prospect::Spread& one) {
+    const auto spread = [](const Interval& one) {
         return Json{{"value", one.value}, {"low", one.low}, {"high", one.high}};
     };
     json["design"] = {{"rehearsals", plan.prospect->campaigns},
@@ -102,7 +106,7 @@ Json plan_json(const Plan& plan) {
 }
 
 std::string prospect_text(const Prospect& prospect) {
-    const auto line = [](const char* label, const Prospect::Spread& spread, auto&& shown) {
+    const auto line = [](const char* label, const Interval& spread, auto&& shown) {
         return wrapped(
             label,
             shown(spread.value) +
@@ -136,9 +140,12 @@ std::string plan_text(const std::string& name, const Planning& planning, const P
 }
 
 int plan(const Arguments& arguments) {
-    const DataSet data = subject_of(arguments);
+    DataSet data = subject_of(arguments);
+    const Condition use = condition_given(arguments);
+    if (use != Condition{}) data.campaign.analysis.predictions = {{use}};
     const auto bench = arguments.has("--bench") ? std::optional{load_bench(arguments.bench())} : std::nullopt;
     const Planning planning = planning_for(data.campaign, bench ? &*bench : nullptr, data.table);
+    if (use != Condition{}) require_levels(use, planning.coding);
     if (planning.candidates.empty())
         throw BadInput{"No point of the domain is inside the bench's limits. Give another domain under [plan]."};
     const Plan found = plan_for(arguments, data, planning);
@@ -154,6 +161,10 @@ Verbs planning_verbs() {
              "twistbench plan lifespans.csv --campaign campaign.toml",
              {"CSV_OR_NAME_OR_CAMPAIGN", 0, 1},
              {campaign_option,
+              voltage_option,
+              frequency_option,
+              temperature_option,
+              terms_option,
               {"--bench", "FILE", "A bench file with the limits and the chamber's rate"},
               {"--runs", "N", "How many runs to list. Default: 5"},
               {"--rehearsals", "N",

@@ -45,17 +45,50 @@ std::string show_signal(const SignalConfig& signal, const Poll& poll, Instrument
     return fmt::to_string(fmt::join(values, ", "));
 }
 
-/// Prints as it goes, so that what worked before a failure shows.
+void line(std::string_view label, const std::string& text) {
+    print(wrapped(fmt::format("  {:<22}", label), text));
+}
+
+/// One wrong address fails a whole poll. Read alone, each signal shows whether it is that one.
+void probe_one_by_one(const InstrumentConfig& config, Port& port) {
+    for (const SignalConfig& signal : config.signals) {
+        InstrumentConfig alone = config;
+        alone.signals = {signal};
+        alone.alarms.clear();
+        try {
+            const auto driver = make_instrument(alone, port);
+            driver->identify();
+            line(name_of(signal.signal),
+                 show_signal(signal, is_output(signal.signal) ? Poll{} : driver->poll(), *driver));
+        } catch (const std::runtime_error& error) {
+            line(name_of(signal.signal), std::string{"FAILED: "} + error.what());
+            // Each further try would only wait for its time-out too.
+            if (const auto* link = dynamic_cast<const LinkError*>(&error);
+                link != nullptr && link->kind != LinkError::Kind::garbled && config.link.is_modbus())
+                return;
+        }
+    }
+}
+
+void show_signals(const InstrumentConfig& config, Instrument& driver, Port& port) {
+    std::vector<std::string> values;
+    Poll poll;
+    try {
+        poll = driver.poll(true);
+        for (const SignalConfig& signal : config.signals) values.push_back(show_signal(signal, poll, driver));
+    } catch (const std::runtime_error&) {
+        probe_one_by_one(config, port);
+        throw;
+    }
+    for (std::size_t i = 0; i < values.size(); ++i) line(name_of(config.signals[i].signal), values[i]);
+    line("alarms", poll.alarm.empty() ? "none" : poll.alarm);
+}
+
 void probe_instrument(const InstrumentConfig& config, Port& port) {
-    const auto line = [](std::string_view label, const std::string& text) {
-        print(wrapped(fmt::format("  {:<22}", label), text));
-    };
     const auto driver = make_instrument(config, port);
     if (const std::vector<std::string> findings = driver->identify(); !findings.empty())
         line("found", fmt::to_string(fmt::join(findings, "; ")));
-    const Poll first = driver->poll(true);
-    for (const SignalConfig& signal : config.signals) line(name_of(signal.signal), show_signal(signal, first, *driver));
-    line("alarms", first.alarm.empty() ? "none" : first.alarm);
+    show_signals(config, *driver, port);
     std::vector<Duration> round_trips;
     std::vector<Duration> polls;
     for (int i = 0; i < timed_polls; ++i) {
@@ -79,14 +112,13 @@ void probe_instrument(const InstrumentConfig& config, Port& port) {
 
 int probe(const Arguments& arguments) {
     (void)std::signal(SIGPIPE, SIG_IGN);
-    const Bench bench = load_bench(arguments.bench());
+    const Bench bench = load_bench(arguments.bench(), Wiring::partial);
     const auto claims = claim(bench, Claimant::controller);
     if (!claims)
         throw std::runtime_error{
             "A daemon is using this bench, and a second talker would garble its links. Use `twistbench status`, or "
             "stop it first."};
-    if (bench.simulated || is_claimed(bench, Claimant::simulator) != Share::none)
-        print("These instruments are SIMULATED.\n");
+    if (is_simulated(bench)) print("These instruments are SIMULATED.\n");
     std::vector<std::string> failures;
     for (const std::vector<InstrumentId>& line : instruments_by_line(bench)) {
         const auto port = make_port(bench.instruments[line.front()].link);

@@ -129,8 +129,6 @@ Json subject_json(const Arguments& arguments, const std::string& campaign) {
     return {{"campaign", campaign},
             {"run", or_null(arguments.integer("--run", 1))},
             {"channel", or_null(arguments.integer("--channel", 1))},
-            {"specimen", arguments.text("--specimen")},
-            {"bench", arguments.text("--bench-name")},
             {"operator", arguments.text("--operator")}};
 }
 
@@ -139,7 +137,10 @@ int exclude(const Arguments& arguments) {
     if (arguments.has("--undo") == arguments.has("--reason"))
         throw BadInput{"Give the reason with --reason, or take an exclusion back with --undo."};
     Json json = subject_json(arguments, arguments.words.front());
-    json.update({{"reason", arguments.text("--reason")}, {"undo", arguments.has("--undo")}});
+    json.update({{"specimen", arguments.text("--specimen")},
+                 {"bench", arguments.text("--bench-name")},
+                 {"reason", arguments.text("--reason")},
+                 {"undo", arguments.has("--undo")}});
     std::string message;
     if (uses_file(arguments)) {
         Database database = open_existing(arguments, Access::write);

@@ -36,6 +36,16 @@ std::optional<Voltage> watch_discharge(const Bench& bench, Lines& lines, Inbox& 
     return voltage;
 }
 
+/// Why that failed, or nothing.
+std::string stop_daemon(const Arguments& arguments) {
+    try {
+        post_to_daemon(arguments, "stop", Json::object(), 4s);
+        return {};
+    } catch (const std::runtime_error& error) {
+        return error.what();
+    }
+}
+
 }  // namespace
 
 int make_safe(const Arguments& arguments) {
@@ -47,6 +57,8 @@ int make_safe(const Arguments& arguments) {
     Inbox inbox;
     Lines lines{bench, [&](BenchEvent event, bool urgent) { inbox.post({event_of(std::move(event))}, urgent); }};
     const std::vector<std::string> hv_failures = lines.await_safe(false);
+    // At once, or that daemon would take the falling voltage for a fault.
+    const std::string unstopped = claims ? "" : stop_daemon(arguments);
     // Polling would feed the watchdog that is then the only thing left to switch HV off.
     const auto voltage = hv_failures.empty() ? watch_discharge(bench, lines, inbox) : std::nullopt;
     const std::vector<std::string> failures = lines.await_safe(true);
@@ -56,13 +68,11 @@ int make_safe(const Arguments& arguments) {
             fmt::format("HV IS NOT CONFIRMED OFF{}. Keep the door shut, press the emergency stop and earth the output.",
                         voltage ? ": it reads " + show(*voltage) : "")};
     }
-    try {
-        if (!claims) post_to_daemon(arguments, "stop");
-    } catch (const std::runtime_error& error) {
+    if (!unstopped.empty()) {
         throw std::runtime_error{
             fmt::format("HV is off now, but ANOTHER TWISTBENCH IS USING THIS BENCH and may switch it on again. End "
                         "that process before you open the door. {}",
-                        error.what())};
+                        unstopped)};
     }
     print(fmt::format("HV is off, and reads {}.{} The chamber may still be hot or cold.\n", show(*voltage),
                       failures.empty() ? " The set point is " + show(bench.chamber.ambient) + '.' : ""));

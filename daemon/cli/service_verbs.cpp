@@ -69,7 +69,7 @@ Verbs service_verbs() {
          {socket_option},
          dashboard},
         {"probe",
-         "Read every instrument and show its values. It writes nothing",
+         "Read every instrument and show its values, also on a bench that is only partly wired. It writes nothing",
          "twistbench probe --bench bench.toml",
          {},
          {bench_option},

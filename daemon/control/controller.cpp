@@ -21,7 +21,7 @@ Controller::Controller(Bench bench, Recovered recovered, Instant now)
         trips_.restore(recovered.run->checkpoint.counters);
         if (run_->live()) {
             run_->mark_risen();
-            monitor_doubted_until_ = now + start_of_rise;
+            monitor_doubted_until_ = rise_doubted_until_ = now + start_of_rise;
         }
         if (run_->risen()) run_->flag(run_->live() ? RunFlag::unseen : RunFlag::paused);
         if (!run_->ending()) state_ = State::paused;
@@ -33,6 +33,7 @@ Controller::Controller(Bench bench, Recovered recovered, Instant now)
         reset_.request();
     }
     if (!latched_.empty()) state_ = State::fault;
+    if (has_fault(latched_, FaultKind::read_back)) doubt_monitor();
     aim_chamber();
 }
 
@@ -65,7 +66,7 @@ void Controller::elapse(Instant now) {
 
 void Controller::take(const Poll& poll) {
     senses_.take(poll);
-    const bool live = run_ && run_->live() && !(state_ == State::energizing && step_ == Step::commit);
+    const bool live = run_ && run_->live() && !is_committing();
     const bool riding_out = state_ == State::aging && run_->procedure().excursion == Excursion::flag;
     const Kelvins tolerated{riding_out ? run_->procedure().band.value + bench_.limits.temperature_margin.value : 0};
     for (const Reading& reading : poll.readings) {
@@ -94,12 +95,12 @@ void Controller::take(const Poll& poll) {
 
 void Controller::take(const Written& written) {
     outputs_.take(written);
-    if (written.command.signal == Signal::hv_on)
-        supply_.confirm_off(written.finished, outputs_.confirmed(Signal::hv_on));
+    if (written.command.switches_hv_off()) supply_.confirm_off(written.finished, outputs_.confirmed(Signal::hv_on));
 }
 
 void Controller::take(const LinkTrouble& trouble) {
     senses_.take(trouble);
+    if (bench_.instruments[trouble.instrument].offers(Signal::trip)) trips_.doubt_memory();
     outputs_.repeat_all(trouble.instrument);
 }
 
@@ -122,8 +123,7 @@ Faults Controller::standing_faults() const {
     supply_.check(now_, faults);
     outputs_.check(now_, faults);
     journal_.check(now_, faults);
-    if (run_ && !run_->ending() && !supply_.on() &&
-        (!run_->live() || (state_ == State::energizing && step_ == Step::commit))) {
+    if (run_ && !run_->ending() && !supply_.on() && (!run_->live() || is_committing())) {
         for (ChannelId channel{1}; channel.number <= bench_.channels; ++channel.number) {
             if (!run_->is_alive(channel) || !trips_[channel].tripped) continue;
             faults.push_back(
@@ -139,12 +139,11 @@ void Controller::latch(const Faults& faults) {
     for (const Fault& fault : faults) {
         if (run_ && run_->live() && fault.kind == FaultKind::link) {
             // Unseen, the rise may go on to its end, whether or not HV-off has been asked for.
-            if (!supply_.discharged_at() && !senses_.voltage(now_)) run_->mark_risen();
+            if (run_->watch().was_switched_on() && !supply_.discharged_at() && !senses_.voltage(now_))
+                run_->mark_risen();
             if (run_->risen()) run_->flag(RunFlag::unseen);
         }
-        if (std::any_of(latched_.begin(), latched_.end(),
-                        [&](const Fault& earlier) { return earlier.kind == fault.kind; }))
-            continue;
+        if (has_fault(latched_, fault.kind)) continue;
         latched_.push_back(fault);
         parked_ |= is_thermal(fault.kind);
         if (run_ && run_->risen()) run_->flag(RunFlag::fault);
@@ -157,25 +156,35 @@ void Controller::latch(const Faults& faults) {
     }
 }
 
+void Controller::switch_off() {
+    if (supply_.on() && senses_.voltage(now_) < bench_.limits.safe_voltage && !is_collapse_explained()) {
+        doubt_monitor();
+        rise_doubted_until_ = now_ + start_of_rise;
+    }
+    step_ = Step::settle;
+    strayed_at_.reset();
+    supply_.switch_off(now_);
+    if (run_) run_->watch().switch_off();
+}
+
+void Controller::doubt_monitor() {
+    monitor_doubted_until_ = now_ + std::max(bench_.supply.discharge_timeout, start_of_rise);
+}
+
 void Controller::enter(State state) {
     if (state == state_) return;
     if (is_active(state_) && !is_active(state)) inactive_since_ = now_;
     state_ = state;
     trace_due_ = true;
-    strayed_at_.reset();
-    if (state != State::aging) {
-        step_ = Step::settle;
-        if (supply_.on() && senses_.voltage(now_) < bench_.limits.safe_voltage)
-            monitor_doubted_until_ = std::max(monitor_doubted_until_, now_ + start_of_rise);
-        supply_.switch_off(now_);
-        if (run_) run_->watch().switch_off();
-    }
+    state == State::aging ? strayed_at_.reset() : switch_off();
+    conditioned_since_.reset();
     aim_chamber();
     // Its panel, its own alarm or `twistbench safe` may have changed what the chamber does.
     if (started_ && (state == State::conditioning || state == State::returning || state == State::fault)) {
         for (const Signal signal : {Signal::temperature_setpoint, Signal::chamber_on}) outputs_.repeat(signal);
     }
-    if (state == State::fault || (!started_ && state == State::returning)) return;
+    const bool passing_through = state == State::returning && (!started_ || (touchable({}) && !is_choosing()));
+    if (state == State::fault || passing_through) return;
     const Snapshot now = snapshot();
     const bool ready = state == State::awaiting_load;
     log(Level::info, ready ? "ready" : "state",
@@ -188,10 +197,10 @@ void Controller::log(Level level, std::string kind, std::string message, std::st
 }
 
 bool Controller::harmless() const {
-    const bool sensor_doubted = std::any_of(latched_.begin(), latched_.end(),
-                                            [](const Fault& fault) { return fault.kind == FaultKind::sensor; });
+    // What has stopped a supply that ignored HV-off may be a watchdog, which the next heartbeat undoes.
+    const bool doubted = has_fault(latched_, FaultKind::sensor) || has_fault(latched_, FaultKind::hv_not_off);
     return !is_active(state_) && supply_.discharged_at() && senses_.voltage(now_) && now_ >= monitor_doubted_until_ &&
-           touchable({}) && !sensor_doubted && !senses_.thermometer_in_alarm() && !may_leave_touch_range_;
+           touchable({}) && !doubted && !senses_.thermometer_in_alarm() && !may_leave_touch_range_;
 }
 
 bool Controller::hv_gone() const {

@@ -49,6 +49,8 @@ private:
     void elapse(Instant now);
     [[nodiscard]] Faults standing_faults() const;
     void latch(const Faults& faults);
+    void switch_off();
+    void doubt_monitor();
     void enter(State state);
     void log(Level level, std::string kind, std::string message, std::string who = {});
     [[nodiscard]] bool harmless() const;
@@ -57,11 +59,16 @@ private:
     // controller_run.cpp
     void take(const Advice& advice);
     [[nodiscard]] bool is_choosing() const { return !queue_.empty() && queue_.front().pending.empty(); }
+    /// "About to energize" is on its way to the disk, and HV is still off.
+    [[nodiscard]] bool is_committing() const { return state_ == State::energizing && step_ == Step::commit; }
+    /// Whether a breakdown can account for a voltage that has fallen.
+    [[nodiscard]] bool is_collapse_explained() const;
     void advance();
     void tend_run();
     void close_run(RunEnd reason);
     void close_campaign(std::size_t position, bool aborted);
     void step_state();
+    void condition();
     void energize();
     void energize_again();
     void watch_stress();
@@ -108,6 +115,8 @@ private:
 
     Instant start_ = now_, step_since_, inactive_since_ = now_, traced_at_, hv_repeated_at_;
     std::optional<Instant> strayed_at_, breakdown_at_, shutdown_at_;
+    /// While conditioning: when the chamber first reached its band.
+    std::optional<Instant> conditioned_since_;
     /// What must be durable before the latches may be cleared, or HV switched on.
     std::uint64_t needed_mark_ = 0;
     /// The chamber goes to ambient although a run is open.
@@ -116,6 +125,8 @@ private:
     bool may_leave_touch_range_ = true;
     /// A voltage that vanishes unexplained may be a dead monitor, which would show any discharge as finished.
     Instant monitor_doubted_until_;
+    /// Until then the run stays live, as the voltage may yet come up.
+    Instant rise_doubted_until_;
     bool started_ = false, trace_due_ = false, interlock_just_read_ = false;
 };
 

@@ -68,7 +68,8 @@ void Controller::drive(std::vector<Command>& commands) {
 
     if (supply_.failing(now_) && now_ - hv_repeated_at_ >= hv_off_repeats) {
         hv_repeated_at_ = now_;
-        for (const Signal signal : {Signal::hv_on, Signal::voltage_setpoint, Signal::wave_on}) outputs_.repeat(signal);
+        for (const Signal signal : {Signal::hv_on, Signal::voltage_setpoint, Signal::wave_on})
+            outputs_.repeat(signal, Outputs::When::answered);
     }
     outputs_.issue(now_, commands);
     const bool fed = !supply_.doubtful(now_) && outputs_.beat(now_, commands);

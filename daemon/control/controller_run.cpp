@@ -17,6 +17,8 @@ constexpr Duration longest_start = 2s;
 constexpr Duration longest_slow_start = 8s;
 /// One stray reading must not stop a run.
 constexpr int reads_of_an_excursion = 3;
+constexpr int tries_at_soaking = 3;
+constexpr Duration longest_standstill = 1min;
 
 }  // namespace
 
@@ -56,7 +58,7 @@ void Controller::advance() {
 void Controller::tend_run() {
     if (const auto reason = run_->ending() ? std::nullopt : run_->stop_rule_met(trips_)) run_->end(*reason);
     if (run_->ending() && state_ != State::fault) enter(State::discharging);
-    if (run_->live() && hv_gone() && !(state_ == State::energizing && step_ == Step::commit)) {
+    if (run_->live() && hv_gone() && !is_committing() && now_ >= rise_doubted_until_) {
         run_->set_live(false);
         trips_.rebase();
     }
@@ -111,14 +113,13 @@ void Controller::step_state() {
         case State::awaiting_load:
             if (!touchable({}) || is_choosing()) return enter(State::returning);
             return enter(queue_.empty() ? State::idle : State::awaiting_load);
-        case State::conditioning:
-            if (soaked()) enter(State::energizing);
-            return;
+        case State::conditioning: return condition();
         case State::energizing: return energize();
         case State::aging: watch_stress(); return watch_temperature();
         case State::discharging:
             // Were the specimens changed before their run's end is on disk, a crash would resume it with the new ones.
-            if (!run_ && hv_gone() && reset_.done() && senses_.fresh(now_) && journal_.is_durable(needed_mark_))
+            if (!run_ && hv_gone() && now_ >= monitor_doubted_until_ && reset_.done() && senses_.fresh(now_) &&
+                journal_.is_durable(needed_mark_))
                 enter(State::returning);
             return;
         case State::returning:
@@ -127,6 +128,17 @@ void Controller::step_state() {
         case State::paused:
         case State::fault: return;
     }
+}
+
+void Controller::condition() {
+    if (soaked()) return enter(State::energizing);
+    if (!conditioned_since_) conditioned_since_ = chamber_.inside_since();
+    const Duration allowed = tries_at_soaking * (run_->procedure().soak + bench_.chamber.approach_window);
+    if (now_ - conditioned_since_.value_or(now_) <= allowed) return;
+    latch({{FaultKind::chamber,
+            fmt::format("For {} the chamber has kept leaving {} ± {}.", show(allowed), show(chamber_.setpoint()),
+                        show(run_->procedure().band)),
+            "Tune its controller, or give the campaign a wider band"}});
 }
 
 void Controller::energize() {
@@ -159,7 +171,10 @@ void Controller::energize() {
             run_->watch().switch_on(now_);
             return next(Step::rise);
         case Step::rise:
-            if (run_->watch().certain()) return enter(State::aging);
+            if (run_->watch().certain()) {
+                step_since_ = now_;
+                return enter(State::aging);
+            }
             watch_stress();
             return watch_temperature();
     }
@@ -167,10 +182,11 @@ void Controller::energize() {
 
 void Controller::energize_again() {
     enter(State::energizing);
-    step_ = Step::settle;
-    strayed_at_.reset();
-    supply_.switch_off(now_);
-    run_->watch().switch_off();
+    switch_off();
+}
+
+bool Controller::is_collapse_explained() const {
+    return breakdown_at_ >= strayed_at_.value_or(now_) - bench_.supply.settle;
 }
 
 void Controller::watch_stress() {
@@ -180,9 +196,14 @@ void Controller::watch_stress() {
         const Duration allowed =
             rules.rise_timeout + (rules.ramp ? from_seconds(run_->stress().voltage.value / *rules.ramp) : Duration{});
         if (now_ - step_since_ > allowed) {
-            monitor_doubted_until_ = now_ + rules.discharge_timeout;
+            doubt_monitor();
             return latch({watch.complaint()});
         }
+    }
+    if (state_ == State::aging &&
+        now_ - std::max(step_since_, run_->last_gain()) > longest_standstill + 10 * rules.settle) {
+        return latch({{FaultKind::read_back, "The read-backs stray so often that no exposure can be counted.",
+                       "Check the supply's ripple, or raise tolerance under [supply]"}});
     }
     const bool rising = state_ == State::energizing && watch.voltage_too_low() && !(breakdown_at_ && watch.collapsed());
     if (watch.certain() || rising) {
@@ -191,13 +212,13 @@ void Controller::watch_stress() {
     }
     if (!strayed_at_) strayed_at_ = now_;
     if (now_ - *strayed_at_ <= rules.settle) return;
-    const bool explained = watch.collapsed() && breakdown_at_ >= *strayed_at_ - rules.settle;
+    const bool explained = watch.collapsed() && is_collapse_explained();
     if (explained && run_->spend_rearm()) {
         log(Level::warning, "rearm",
             "The breakdown also tripped the supply. HV comes back by itself, and the gap is not counted as exposure.");
         return energize_again();
     }
-    if (watch.collapsed() && !explained) monitor_doubted_until_ = now_ + rules.discharge_timeout;
+    if (watch.collapsed() && !explained) doubt_monitor();
     Fault fault = watch.complaint();
     if (explained)
         fault = {FaultKind::read_back, "A breakdown also tripped the supply.",

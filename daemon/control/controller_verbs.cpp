@@ -9,6 +9,11 @@
 
 // What an operator can ask of the controller.
 namespace twistbench {
+namespace {
+
+constexpr const char* not_all_answered = "Not every instrument has answered yet. Try again in a moment.";
+
+}  // namespace
 
 void Controller::take(const Request& request) {
     if (shutdown_at_ && request.verb != Verb::stop) {
@@ -45,7 +50,7 @@ void Controller::suspend() {
 }
 
 std::string Controller::unready() const {
-    if (!senses_.fresh(now_)) return "Not every instrument has answered yet. Try again in a moment.";
+    if (!senses_.fresh(now_)) return not_all_answered;
     if (!senses_.interlock_closed())
         return "The interlock is open. Close the door and release the emergency stop, then try again.";
     // The bench file may have changed since the campaign was queued.
@@ -107,14 +112,13 @@ std::string Controller::resume(const Request& request) {
 }
 
 std::string Controller::acknowledge(const Request& request) {
-    const auto is_kind = [](FaultKind kind) { return [kind](const Fault& fault) { return fault.kind == kind; }; };
     const Faults standing = standing_faults();
-    if (std::any_of(standing.begin(), standing.end(), is_kind(FaultKind::detector))) reset_.request();
+    if (has_fault(standing, FaultKind::detector)) reset_.request();
     if (!standing.empty())
         return fmt::format("The cause still stands. {} {}, then try again.", standing.front().cause,
                            standing.front().remedy);
-    if (!senses_.fresh(now_)) return "Not every instrument has answered yet. Try again in a moment.";
-    if (!senses_.interlock_closed() && std::any_of(latched_.begin(), latched_.end(), is_kind(FaultKind::interlock))) {
+    if (!senses_.fresh(now_)) return not_all_answered;
+    if (!senses_.interlock_closed() && has_fault(latched_, FaultKind::interlock)) {
         return "The interlock is still open. Close the door and release the emergency stop, then try again.";
     }
     log(Level::info, "ack", "Fault acknowledged.", request.who);

@@ -8,7 +8,6 @@ namespace twistbench {
 /// have been. Both can be asked for a moment in the recent past, which is where a breakdown's reads lie.
 class ExposureClock {
 public:
-    ExposureClock() = default;
     /// Goes on from a checkpoint. If HV was live, it may have stayed on for as long as nothing rules that out.
     ExposureClock(const InterruptedRun& run, Instant now);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -40,5 +41,9 @@ struct Fault {
 };
 
 using Faults = std::vector<Fault>;
+
+inline bool has_fault(const Faults& faults, FaultKind kind) {
+    return std::any_of(faults.begin(), faults.end(), [&](const Fault& fault) { return fault.kind == kind; });
+}
 
 }  // namespace twistbench

@@ -134,7 +134,7 @@ void OpenRun::checkpoint(Instant now, const TripDetector& trips) {
     if (!due && !changed_) return;
     changed_ = false;
     state_.at = now;
-    state_.low = exposure(trips);
+    if (const Exposure before = std::exchange(state_.low, exposure(trips)); state_.low > before) last_gain_ = now;
     state_.high = watch_.high(now);
     if (std::vector<double> counters = trips.counters(); !counters.empty()) state_.counters = std::move(counters);
     journal_.add(state_);

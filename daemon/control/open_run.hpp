@@ -41,6 +41,9 @@ public:
     /// What every living specimen has certainly withstood.
     [[nodiscard]] Exposure exposure(const TripDetector& trips) const;
 
+    /// When a checkpoint last showed more exposure than the one before.
+    [[nodiscard]] Instant last_gain() const { return last_gain_; }
+
     /// Adds a checkpoint if something has changed or its time has come.
     void checkpoint(Instant now, const TripDetector& trips);
     /// Censors the survivors.
@@ -59,6 +62,7 @@ private:
     /// As of the last checkpoint, but for the switches and counts, which are current.
     Checkpoint state_;
     StressWatch watch_;
+    Instant last_gain_;
     bool changed_ = true;
 };
 

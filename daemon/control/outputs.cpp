@@ -11,10 +11,6 @@ constexpr Duration retry_after = std::chrono::milliseconds{100};
 /// The largest heartbeat is even, so that one on a coil alternates across the wrap too.
 constexpr double largest_heartbeat = 30000;
 
-constexpr std::size_t slot(Signal signal) {
-    return static_cast<std::size_t>(signal);
-}
-
 }  // namespace
 
 Outputs::Outputs(const Bench& bench) : bench_{bench} {
@@ -58,10 +54,10 @@ void Outputs::release(Signal signal) {
     }
 }
 
-void Outputs::repeat(Signal signal) {
+void Outputs::repeat(Signal signal, When when) {
     for (std::size_t i = starts_[slot(signal)]; i < starts_[slot(signal) + 1]; ++i) {
         Port& port = ports_[i];
-        port.due |= port.wanted && !port.command.switches_hv_on();
+        port.due |= port.wanted && !port.command.switches_hv_on() && (when == When::now || !port.in_flight);
         busy_ = true;
     }
 }

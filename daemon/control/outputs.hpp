@@ -15,8 +15,10 @@ public:
     void want(Signal signal, double value, ChannelId channel = {});
     /// Leaves an output as it is from now on.
     void release(Signal signal);
-    /// Writes a signal again although it is confirmed. HV-on is never written twice.
-    void repeat(Signal signal);
+    enum class When { now, answered };
+    /// Writes a signal again although it is confirmed. HV-on is never written twice. A write that is under way when
+    /// it is repeated `now` no longer counts.
+    void repeat(Signal signal, When when = When::now);
     void repeat_all(std::optional<InstrumentId> only = std::nullopt);
     void take(const Written& written);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <deque>
 #include <variant>
 
@@ -131,6 +132,11 @@ struct Specimen {
     /// Empty while it is alive.
     std::optional<Lifespan> life;
 };
+
+inline int count_alive(const std::vector<Specimen>& specimens) {
+    return static_cast<int>(
+        std::count_if(specimens.begin(), specimens.end(), [](const Specimen& one) { return !one.life; }));
+}
 
 struct InterruptedRun {
     Checkpoint checkpoint;

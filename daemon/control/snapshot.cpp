@@ -21,13 +21,10 @@ std::string summary_of(const Snapshot& bench) {
             return fmt::format("The chamber is at {} for {}, with {} of soak left. HV will come on by itself.", now_at,
                                show(bench.temperature_setpoint), show(bench.run->soak_left));
         case State::energizing: return fmt::format("HV is coming on: {}.", show(bench.run->plan.stress));
-        case State::aging: {
-            const auto& specimens = bench.run->specimens;
-            const auto alive = std::count_if(specimens.begin(), specimens.end(),
-                                             [](const Specimen& specimen) { return !specimen.life; });
-            return fmt::format("{} of {} under voltage for {} at {}.", alive, counted(specimens.size(), "specimen"),
-                               show(bench.run->exposure), show(bench.run->plan.stress));
-        }
+        case State::aging:
+            return fmt::format("{} of {} under voltage for {} at {}.", bench.run->alive(),
+                               counted(bench.run->specimens.size(), "specimen"), show(bench.run->exposure),
+                               show(bench.run->plan.stress));
         case State::paused:
             return fmt::format("Run {} is paused after {} of exposure.{}", number, show(bench.run->exposure),
                                std::count(bench.run->flags.begin(), bench.run->flags.end(), RunFlag::unseen) > 0

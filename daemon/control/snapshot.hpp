@@ -21,6 +21,8 @@ struct Snapshot {
         std::vector<RunFlag> flags;
         /// While conditioning: how much of the soak is left once the temperature is in its band.
         Duration soak_left{};
+
+        [[nodiscard]] int alive() const { return count_alive(specimens); }
     };
     struct Campaign {
         CampaignId id = 0;

@@ -27,6 +27,7 @@ StressWatch::StressWatch(const Bench& bench, const Stress& stress, ExposureClock
 
 void StressWatch::switch_on(Instant now) {
     on_since_ = now;
+    was_switched_on_ = true;
     for (Witness& witness : witnesses_) witness.good_since.reset();
     previous_ = {Place::below, 0, now};
     peak_ = 0;
@@ -44,24 +45,24 @@ void StressWatch::disturb() {
 void StressWatch::take_voltage(const Reading& reading, Duration longest_gap, std::optional<Instant> quiet_since) {
     const double volts = std::abs(reading.value);
     if (!std::isfinite(volts)) return;
-    const double slack = bench_.supply.tolerance * stress_.voltage.value;
-    const Place place = volts > stress_.voltage.value + slack   ? Place::above
-                        : volts < stress_.voltage.value - slack ? Place::below
-                                                                : Place::inside;
+    const Place place = volts > stress_.voltage.value + slack_   ? Place::above
+                        : volts < stress_.voltage.value - slack_ ? Place::below
+                                                                 : Place::inside;
     // The course changes once the voltage has come back from its last crest or trough by more than noise can explain.
     const bool falling = previous_.place == Place::inside ||
-                         (previous_.falling ? volts <= previous_.extreme + slack : volts < previous_.extreme - slack);
+                         (previous_.falling ? volts <= previous_.extreme + slack_ : volts < previous_.extreme - slack_);
     const double extreme = falling != previous_.falling ? volts
                            : falling                    ? std::min(previous_.extreme, volts)
                                                         : std::max(previous_.extreme, volts);
+    Duration uncounted{};
     if (place != Place::inside) {
         // Between two reads that are both too low, the voltage can have touched its set point only by turning round.
         const bool turned = quiet_since ? previous_.sent < *quiet_since : disturbed_ || (falling && !previous_.falling);
-        clock_.seen_off(reading.when,
-                        place != previous_.place || turned || reading.when.sent - previous_.sent > longest_gap);
+        const bool touched = place != previous_.place || turned || reading.when.sent - previous_.sent > longest_gap;
+        clock_.seen_off(reading.when, touched);
+        if (!touched && !quiet_since) uncounted = reading.when.arrived - previous_.sent;
     }
-    previous_ = {place, volts,   std::max(previous_.sent, reading.when.sent), falling,
-                 true,  extreme, reading.when.arrived - previous_.sent};
+    previous_ = {place, volts, std::max(previous_.sent, reading.when.sent), falling, true, extreme, uncounted};
     peak_ = std::max(peak_, volts);
     disturbed_ = false;
 }
@@ -118,9 +119,8 @@ bool StressWatch::certain() const {
 }
 
 bool StressWatch::collapsed() const {
-    const double slack = bench_.supply.tolerance * stress_.voltage.value;
     return previous_.place == Place::below && previous_.read &&
-           (previous_.volts < bench_.limits.safe_voltage.value || previous_.volts < peak_ - slack / 2);
+           (previous_.volts < bench_.limits.safe_voltage.value || previous_.volts < peak_ - slack_ / 2);
 }
 
 Fault StressWatch::complaint() const {

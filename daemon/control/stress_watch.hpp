@@ -16,6 +16,7 @@ public:
     /// `quiet_since` is SupplyWatch's.
     void take(const Poll& poll, const std::vector<Specimen>& specimens, std::optional<Instant> quiet_since);
     void switch_off() { on_since_ = std::nullopt; }
+    [[nodiscard]] bool was_switched_on() const { return was_switched_on_; }
     /// A breakdown can pull the voltage down between two reads.
     void disturb();
 
@@ -51,7 +52,7 @@ private:
         Instant sent;
         bool falling = false, read = false;
         double extreme = 0;
-        /// Since the read before.
+        /// The time since the read before, where that was not counted as possible exposure.
         Duration gap{};
     };
 
@@ -60,13 +61,15 @@ private:
 
     const Bench& bench_;
     Stress stress_;
+    /// The tolerance in volts.
+    double slack_ = bench_.supply.tolerance * stress_.voltage.value;
     ExposureClock clock_;
     std::vector<Witness> witnesses_;
     std::optional<Instant> on_since_;
     /// Before the first read after a restart, the voltage must be taken to have been on.
     VoltageRead previous_;
     double peak_ = 0;
-    bool disturbed_ = false;
+    bool disturbed_ = false, was_switched_on_ = false;
 };
 
 }  // namespace twistbench

@@ -27,7 +27,7 @@ void SupplyWatch::switch_off(Instant now) {
 }
 
 void SupplyWatch::confirm_off(Instant now, bool confirmed) {
-    if (on() || confirmed == off_confirmed()) return;
+    if (on() || confirmed == confirmed_at_.has_value()) return;
     confirmed_at_ = confirmed ? std::optional{now} : std::nullopt;
     unconfirmed_since_ = now;
     discharged_at_.reset();

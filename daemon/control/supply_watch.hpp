@@ -18,7 +18,6 @@ public:
     void take_voltage(const Reading& reading);
 
     [[nodiscard]] bool on() const { return !off_at_; }
-    [[nodiscard]] bool off_confirmed() const { return confirmed_at_.has_value(); }
     /// Since when a read sent after the confirmed switch-off has shown a safe voltage.
     [[nodiscard]] std::optional<Instant> discharged_at() const { return confirmed_at_ ? discharged_at_ : std::nullopt; }
     /// From when on no earlier HV-on can take effect any more. Empty while HV is wanted.

@@ -13,6 +13,7 @@ bool TripDetector::shows_trip(Channel& channel, double value, bool live) const {
     if (rules_.threshold) return !(std::abs(value) < rules_.threshold->value);
     if (rules_.trip != TripKind::counter) return value != 0;
     // A counter that falls was cleared or restarted, and one that moves with HV off has counted no breakdown.
+    channel.amnesic |= value < channel.count;
     if (!live || !channel.baseline || value < *channel.baseline) channel.baseline = value;
     channel.count = value;
     return value > *channel.baseline;
@@ -28,15 +29,15 @@ void TripDetector::take(const Reading& reading, bool live, bool stressed) {
             if (channel.streak == 0) channel.tripped_at = reading.when.arrived;
             channel.streak = std::min(channel.streak + 1, rules_.confirm);
             // The over-current itself shows that the stress has lasted.
-            if (channel.unproven) channel.healthy_at = channel.unproven->high;
+            if (channel.unproven) channel.healthy_at = channel.unproven->second.sent;
             channel.unproven.reset();
         } else {
             channel.streak = 0;
             // With no voltage, a broken specimen draws no current: only a detector with a memory can vouch for it then.
-            if (rules_.trip != TripKind::bit) {
+            if (rules_.trip != TripKind::bit && !channel.amnesic) {
                 channel.healthy_at = sent;
             } else if (stressed) {
-                channel.unproven = {channel.unproven ? channel.unproven->low : sent, sent};
+                channel.unproven = {channel.unproven ? channel.unproven->first : reading.when, reading.when};
             }
         }
         channel.tripped = channel.streak == rules_.confirm;
@@ -44,20 +45,25 @@ void TripDetector::take(const Reading& reading, bool live, bool stressed) {
 }
 
 void TripDetector::vouch(std::optional<Range<Instant>> stressed) {
-    if (rules_.trip != TripKind::bit) return;
     for (Channel& channel : channels_) {
         if (!channel.unproven) continue;
         const auto [first, last] = *channel.unproven;
-        if (!stressed || first < stressed->low) {
+        if (!stressed || last.sent < stressed->low) {
             channel.unproven.reset();
-        } else if (last <= stressed->high) {
-            channel.healthy_at = last;
+        } else if (last.arrived <= stressed->high) {
+            channel.healthy_at = last.sent;
+            channel.amnesic = false;
             channel.unproven.reset();
-        } else if (first <= stressed->high) {
-            channel.healthy_at = first;
+        } else if (first.sent < stressed->low || first.arrived <= stressed->high) {
+            if (first.sent >= stressed->low)
+                std::tie(channel.healthy_at, channel.amnesic) = std::pair{first.sent, false};
             channel.unproven = {last, last};
         }
     }
+}
+
+void TripDetector::doubt_memory() {
+    for (Channel& channel : channels_) channel.amnesic = true;
 }
 
 bool TripDetector::read_since(Instant since) const {

@@ -13,9 +13,11 @@ public:
         bool tripped = false;
         /// The sending of the last read that proves the specimen was whole.
         Instant healthy_at;
-        /// Healthy reads of a detector with no memory. They prove nothing until the stress is seen to have outlasted
-        /// them.
-        std::optional<Range<Instant>> unproven;
+        /// The first and last healthy read of a detector with no memory. They prove nothing until the stress is seen to
+        /// have outlasted them.
+        std::optional<std::pair<Window, Window>> unproven;
+        /// A latch or counter that may have lost power since it was last proven has no memory either.
+        bool amnesic = false;
         /// The arrival of the first read of the over-current.
         Instant tripped_at;
         std::optional<Instant> read_at;
@@ -31,6 +33,8 @@ public:
     void take(const Reading& reading, bool live, bool stressed);
     /// The span over which the stress is now known to have been on without a break, if it is on.
     void vouch(std::optional<Range<Instant>> stressed);
+    /// The detectors were out of reach, and may have been without power.
+    void doubt_memory();
 
     [[nodiscard]] const Channel& operator[](ChannelId channel) const { return channels_.at(channel.index()); }
     /// Whether every channel has a verdict from reads sent at `since` or later.

@@ -80,8 +80,6 @@ Json comparison_json(const ModelResult& model) {
             {"unseen_runs", model.checks.unseen ? score_json(*model.checks.unseen, false) : Json()}};
 }
 
-}  // namespace
-
 Json prediction_json(const Prediction& prediction) {
     Json json = levels_json(prediction.at);
     if (!prediction.reason.empty()) json["reason"] = prediction.reason;
@@ -107,6 +105,8 @@ Json prediction_json(const Prediction& prediction) {
     json.update({{"outside_domain", prediction.outside_domain}, {"warnings", prediction.warnings}});
     return json;
 }
+
+}  // namespace
 
 Json model_summary_json(const ModelResult& model) {
     Json json{{"name", model.spec.name}, {"method", name_of(model.spec.method)}, {"status", name_of(model.status)}};

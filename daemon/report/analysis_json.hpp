@@ -5,7 +5,6 @@
 
 namespace twistbench {
 
-Json prediction_json(const Prediction& prediction);
 /// The effects, the scatter and the predictions: what the history of fits keeps.
 Json model_summary_json(const ModelResult& model);
 

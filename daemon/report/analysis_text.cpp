@@ -4,6 +4,7 @@
 
 #include "config/text.hpp"
 #include "daemon/report/phrases.hpp"
+#include "daemon/report/result_rows.hpp"
 #include "daemon/report/text_table.hpp"
 #include "model/sample.hpp"
 #include "model/wording.hpp"

@@ -68,8 +68,8 @@ Json pooled_json(const PooledRuns& pooled) {
 
 }  // namespace
 
-Json interval_json(const Interval& interval, double unit) {
-    return {{"value", interval.value / unit}, {"low", interval.low / unit}, {"high", interval.high / unit}};
+Json interval_json(const Interval& interval) {
+    return {{"value", interval.value}, {"low", interval.low}, {"high", interval.high}};
 }
 
 Json life_json(const Interval& seconds) {

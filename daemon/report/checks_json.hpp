@@ -5,7 +5,7 @@
 
 namespace twistbench {
 
-Json interval_json(const Interval& interval, double unit = 1);
+Json interval_json(const Interval& interval);
 /// With keys that end in _s.
 Json life_json(const Interval& seconds);
 Json score_json(const Score& score, bool with_runs);

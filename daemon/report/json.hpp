@@ -30,14 +30,10 @@ Json list_of(const Items& items, Convert&& convert) {
     return list;
 }
 
-/// The key that carries a factor's level in JSON and CSV, and what one of its unit is worth.
+/// The key that carries a factor's level, in kV, kHz or °C.
 inline const char* level_key(Factor factor) {
     return PerFactor<const char*>{{"voltage_kV", "frequency_kHz", "temperature_C"}}[factor];
 }
-inline double level_unit(Factor factor) {
-    return factor == Factor::temperature ? 1 : 1000;
-}
-
 Json levels_json(const Condition& condition);
 /// Never throws on text that is not UTF-8. A number that is not finite becomes null.
 std::string json_text(const Json& value, int indent = -1);

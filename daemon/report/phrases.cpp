@@ -35,6 +35,11 @@ std::string show_design(const DesignCheck& design) {
     return design.aliases.empty() ? text : fmt::format("{} Aliased: {}.", text, fmt::join(design.aliases, "; "));
 }
 
+std::string show_score(const Score& score) {
+    return fmt::format("REL mean {:.1f} %, max {:.1f} %; REY mean {:.1f} %, max {:.1f} %", score.rel_mean,
+                       score.rel_max, score.rey_mean, score.rey_max);
+}
+
 }  // namespace
 
 std::string show_p(double p) {
@@ -47,12 +52,13 @@ std::string show_life(const Interval& seconds) {
                        std::isfinite(seconds.high) ? show_seconds(seconds.high) : "no bound");
 }
 
+std::string show_number(double value) {
+    return std::abs(value) >= 999.5 && std::abs(value) < 1e6 ? fmt::format("{:.0f}", value)
+                                                             : fmt::format("{:.3g}", value);
+}
+
 std::string show_interval(const Interval& interval) {
-    const auto number = [](double value) {
-        return !std::isfinite(value)                               ? "no bound"
-               : std::abs(value) >= 999.5 && std::abs(value) < 1e6 ? fmt::format("{:.0f}", value)
-                                                                   : fmt::format("{:.3g}", value);
-    };
+    const auto number = [](double value) { return std::isfinite(value) ? show_number(value) : "no bound"; };
     return fmt::format("{} ({} to {})", number(interval.value), number(interval.low), number(interval.high));
 }
 
@@ -112,11 +118,6 @@ std::string show_measures(const ModelResult& model) {
                                                       : fmt::format("{} {:.1f}", label, *value));
     }
     return fmt::to_string(fmt::join(measures, ", "));
-}
-
-std::string show_score(const Score& score) {
-    return fmt::format("REL mean {:.1f} %, max {:.1f} %; REY mean {:.1f} %, max {:.1f} %", score.rel_mean,
-                       score.rel_max, score.rey_mean, score.rey_max);
 }
 
 std::string show_branch(const TreeNode& parent, bool shorter, const Coding& coding) {
@@ -199,8 +200,9 @@ std::vector<std::string> findings_of(const DataChecks& checks) {
                                   : one.label.empty() ? ""
                                                       : ", specimen " + one.label;
         found.push_back(fmt::format(
-            "Outlier, kept in the fits: run {}{} lasted {}, {:.2g} times {} than the others of its run.", one.run,
-            which, show_seconds(one.life_s), std::max(one.ratio, 1 / one.ratio), one.ratio < 1 ? "shorter" : "longer"));
+            "Outlier, kept in the fits: run {}{} lasted {}, {} times {} than the others of its run.", one.run, which,
+            show_seconds(one.life_s), show_number(std::round(10 * std::max(one.ratio, 1 / one.ratio)) / 10),
+            one.ratio < 1 ? "shorter" : "longer"));
     }
     return found;
 }

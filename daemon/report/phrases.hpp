@@ -13,6 +13,8 @@ using Cells = std::vector<std::string>;
 using CellRows = std::vector<Cells>;
 
 std::string show_p(double p);
+/// Three digits, with no exponent below a million.
+std::string show_number(double value);
 /// "22.9 min (17.7 min to 31.4 min)".
 std::string show_life(const Interval& seconds);
 /// The same for a plain number.
@@ -24,7 +26,6 @@ std::string show_counts(const Analysis& analysis);
 std::string show_coding(Factor factor, const Scale& scale);
 /// Sigma, R² and the like, in one line.
 std::string show_measures(const ModelResult& model);
-std::string show_score(const Score& score);
 /// The condition that leads to one child of a split.
 std::string show_branch(const TreeNode& parent, bool shorter, const Coding& coding);
 std::string show_zones(const Term::Zone& zone, const Coding& coding);
@@ -32,15 +33,5 @@ std::string show_importance(const Tree& tree, const Coding& coding);
 /// What the checks of a model have found, a sentence each.
 std::vector<std::string> findings_of(const ModelResult& model);
 std::vector<std::string> findings_of(const DataChecks& checks);
-
-/// A label and a value for each figure, with no headings.
-CellRows prediction_rows(const Prediction& prediction);
-CellRows effect_rows(const std::vector<Effect>& effects);
-CellRows anova_rows(const std::vector<AnovaRow>& table);
-CellRows score_rows(const Score& score);
-CellRows run_rows(const std::vector<RunSummary>& runs);
-CellRows pooled_rows(const PooledRuns& pooled);
-CellRows comparison_rows(const Analysis& analysis);
-CellRows radar_rows(const Analysis& analysis);
 
 }  // namespace twistbench

@@ -1,9 +1,10 @@
+#include "daemon/report/result_rows.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "daemon/report/phrases.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {

@@ -7,7 +7,7 @@
 
 namespace twistbench {
 
-/// The thread that owns the controller. It never waits for a disk, a fit, a client or an instrument.
+/// The thread that owns the controller. In real time it never waits for a disk, a fit, a client or an instrument.
 class ControlLoop {
 public:
     /// Runs on the loop, and must not block.

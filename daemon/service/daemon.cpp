@@ -34,7 +34,8 @@ Daemon::Daemon(Bench bench, std::unique_ptr<Backend> backend, std::string databa
       editor_{open_database(path_, Access::write_checked)},
       reader_{open_database(path_, Access::read)},
       refitter_{open_database(path_, Access::write), [this] { return backend_->wall_time(); }},
-      adviser_{bench_, open_database(path_, Access::read), [this](Advice advice) { inbox_.post({std::move(advice)}); }},
+      adviser_{bench_, open_database(path_, Access::read), estimates_,
+               [this](Advice advice) { inbox_.post({std::move(advice)}); }},
       writer_{open_database(path_, Access::write), origin_,
               [this](const Stored& stored, std::span<const Batch> batches) { on_stored(stored, batches); }},
       loop_{bench_, take_up(), *backend_, inbox_, writer_, std::move(logged)} {}
@@ -145,7 +146,11 @@ void Daemon::request(Request request) {
     order.unlock();
     const auto [refusal, batches] = await(answer);
     if (!refusal.empty()) throw Refusal{refusal};
-    if (waits_for_disk) writer_.wait_for(batches, answer_within);
+    if (waits_for_disk && writer_.wait_for(batches, answer_within).batches < batches) {
+        throw Refusal{
+            "That is carried out, but not on the disk yet, and a restart would undo it. Check the disk, and look at "
+            "`twistbench status`."};
+    }
 }
 
 LogEntry Daemon::exclude(const Subject& subject, const std::optional<std::string>& reason, const std::string& who) {
@@ -163,11 +168,17 @@ LogEntry Daemon::note(const Subject& subject, const std::string& text, const std
 
 std::shared_ptr<const Analysis> Daemon::analysis(const StoredCampaign& campaign) {
     if (auto online = refitter_.latest(campaign.id)) return online;
-    const auto [table, spec] = read([&](Database& database) {
-        return std::pair{lifespans_of(database, campaign.id, Living::censored),
-                         campaign_file(database, campaign).analysis};
-    });
-    return std::make_shared<const Analysis>(analyze(table, spec));
+    // A connection of its own, as a long fit must not hold up the other readers.
+    Database database = open_database(path_, Access::read);
+    const std::pair of{campaign.id, data_revision(database)};
+    const std::lock_guard lock{offline_.mutex};
+    if (!offline_.analysis || offline_.of != of) {
+        offline_.analysis.reset();
+        offline_.analysis = std::make_shared<const Analysis>(
+            analyze(stored_rows(database, campaign.id, Living::censored), campaign_file(database, campaign).analysis));
+        offline_.of = of;
+    }
+    return offline_.analysis;
 }
 
 }  // namespace twistbench

@@ -28,7 +28,7 @@ public:
     /// What a technician should know, though nothing is wrong yet.
     [[nodiscard]] std::vector<std::string> warnings() const;
 
-    [[nodiscard]] std::optional<Outlook> outlook(const Snapshot& now) { return adviser_.outlook(now); }
+    [[nodiscard]] std::optional<Outlook> outlook(const Snapshot& now) { return estimates_.outlook(now); }
     /// Asks the planner again if the bench is waiting for it, in case it could not read the store before.
     void remind_planner(const Snapshot& now) {
         if (!now.queue.empty() && !now.run) adviser_.request(now.queue.front().id);
@@ -43,7 +43,7 @@ public:
     void request(Request request);
     LogEntry exclude(const Subject& subject, const std::optional<std::string>& reason, const std::string& who);
     LogEntry note(const Subject& subject, const std::string& text, const std::string& who);
-    /// The online fit, or for another campaign a new one.
+    /// The online fit, or for another campaign one that is kept until the data change.
     std::shared_ptr<const Analysis> analysis(const StoredCampaign& campaign);
 
     /// Calls `reader` with a connection that no write holds up.
@@ -74,7 +74,14 @@ private:
     std::mutex editing_, reading_, ordering_;
     std::atomic<std::uint64_t> stops_ = 0;
     Database editor_, reader_;
+    struct {
+        std::mutex mutex;
+        /// The campaign, and the revision of the data.
+        std::pair<CampaignId, std::int64_t> of;
+        std::shared_ptr<const Analysis> analysis;
+    } offline_;
     Refitter refitter_;
+    Estimates estimates_{bench_};
     Adviser adviser_;
     bool store_failed_ = false;
     StoreWriter writer_;

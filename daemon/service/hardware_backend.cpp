@@ -27,9 +27,7 @@ public:
     [[nodiscard]] Instant now() const override { return BenchClock::now(); }
     [[nodiscard]] WallTime wall_time() const override { return wall_now(); }
     [[nodiscard]] bool is_virtual() const override { return false; }
-    [[nodiscard]] bool is_simulated() const override {
-        return bench_.simulated || is_claimed(bench_, Claimant::simulator) != Share::none;
-    }
+    [[nodiscard]] bool is_simulated() const override { return twistbench::is_simulated(bench_); }
 
     void attach(Inbox& inbox, const Controller& /*controller*/) override { redirect(&inbox); }
     void detach() override { redirect(nullptr); }

@@ -40,8 +40,4 @@ private:
     std::thread thread_{[this] { work(); }};
 };
 
-/// Runs a program with no shell, gives it `input`, and kills it with its children at the time limit.
-/// Returns what went wrong, or nothing.
-std::string run_command(const std::vector<std::string>& words, const std::string& input, Duration limit);
-
 }  // namespace twistbench

@@ -1,6 +1,7 @@
 #include "daemon/service/refitter.hpp"
 
 #include "daemon/report/analysis_json.hpp"
+#include "daemon/store/fits.hpp"
 #include "model/analysis.hpp"
 
 namespace twistbench {
@@ -16,7 +17,7 @@ std::shared_ptr<const Analysis> Refitter::latest(CampaignId campaign) const {
 void Refitter::refit(CampaignId campaign) {
     const AnalysisSpec spec = campaign_file(database_, campaign_with_id(database_, campaign)).analysis;
     const auto analysis =
-        std::make_shared<const Analysis>(analyze(lifespans_of(database_, campaign, Living::censored), spec));
+        std::make_shared<const Analysis>(analyze(stored_rows(database_, campaign, Living::censored), spec));
     {
         const std::lock_guard lock{mutex_};
         latest_ = {campaign, analysis};

@@ -57,9 +57,7 @@ LogEntry set_exclusion(Database& database, const Subject& subject, const std::op
     if (changing.empty())
         throw BadInput{fmt::format("Nothing to do: {} is {}.", describe(subject),
                                    reason ? "excluded for that reason already" : "not excluded")};
-    for (const std::int64_t specimen : changing)
-        database.run("INSERT INTO exclusions (specimen_id, reason, who, at) VALUES (?, ?, ?, ?)", specimen, reason, who,
-                     iso_time(at));
+    for (const std::int64_t specimen : changing) insert_exclusion(database, specimen, reason, who, at);
     const std::string which = fmt::format("{} ({})", describe(subject), counted(changing.size(), "specimen"));
     LogEntry entry{
         Level::info,

@@ -7,6 +7,7 @@
 
 #include "config/problems.hpp"
 #include "daemon/store/schema.hpp"
+#include "drivers/descriptor.hpp"
 
 namespace twistbench {
 namespace {
@@ -73,10 +74,8 @@ Database open_or_throw(const std::string& path, Access access, std::span<const c
 }
 
 void sync_to_disk(const std::filesystem::path& path) {
-    const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-    const bool synced = file >= 0 && fsync(file) == 0;
-    if (file >= 0) close(file);
-    if (!synced) throw StoreError{"the disk did not confirm the write"};
+    const Descriptor file{open(path.c_str(), O_RDONLY | O_CLOEXEC)};
+    if (!file || fsync(file.get()) != 0) throw StoreError{"the disk did not confirm the write"};
 }
 
 }  // namespace

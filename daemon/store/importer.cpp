@@ -74,7 +74,7 @@ struct Importer {
     ImportResult result;
 
     void choose_campaign(const Campaign& given, bool simulated) {
-        if (const auto id = database.integer("SELECT id FROM campaigns WHERE name = ?", given.name)) {
+        if (const auto id = find_campaign(database, given.name)) {
             campaign = *id;
             const StoredCampaign stored = campaign_with_id(database, campaign);
             if (stored.is_unfinished())
@@ -88,10 +88,7 @@ struct Importer {
                        "real and simulated lifespans must not mix in campaign {}. Import them under another --name.",
                        in_quotes(given.name)));
         }
-        campaign = database.run(
-            "INSERT INTO campaigns (name, file_name, file_text, program_version, simulated, state, submitted_at) "
-            "VALUES (?, ?, ?, ?, ?, 'imported', ?)",
-            given.name, given.source.name, given.source.text, program_version(), simulated, iso_time(at));
+        campaign = insert_campaign(database, given, simulated, "imported", at);
     }
 
     [[nodiscard]] std::optional<std::int64_t> imported_run(const SpecimenResult& row, const std::string& bench) const {
@@ -119,13 +116,8 @@ struct Importer {
             "label = ? AND lifespan_s = ? AND NOT EXISTS (SELECT 1 FROM exclusions WHERE specimen_id = s.id)",
             run, twin.channel, twin.label, twin.life.value_s);
         if (!specimen) return;
-        exclude(*specimen, reason);
+        insert_exclusion(database, *specimen, reason, who, at);
         ++result.excluded;
-    }
-
-    void exclude(std::int64_t specimen, const std::string& reason) {
-        database.run("INSERT INTO exclusions (specimen_id, reason, who, at) VALUES (?, ?, ?, ?)", specimen, reason, who,
-                     iso_time(at));
     }
 
     [[noreturn]] void contradict(int run, std::string_view what) const {
@@ -163,20 +155,23 @@ struct Importer {
                 "INSERT INTO specimens (run_id, channel, label) VALUES (?, ?, ?)", run, row->channel, row->label);
             database.run("INSERT INTO breakdowns VALUES (?, ?, ?, ?, ?, ?)", specimen, name_of(row->life.outcome),
                          row->life.value_s, row->life.low_s, row->life.high_s, row->ended_at);
-            if (!row->excluded.empty()) exclude(specimen, row->excluded);
+            if (!row->excluded.empty()) insert_exclusion(database, specimen, row->excluded, who, at);
         }
         result.added += rows.size();
     }
 
     /// A later export of a run may have more rows than an earlier one. Any other difference is a contradiction.
-    void merge(const RunRows& offered, const std::string& bench, const std::map<std::string, RunRows>& stored) {
+    /// `beside` are all the offered runs of this number and stress.
+    void merge(const RunRows& offered, const std::string& bench, const std::map<std::string, RunRows>& stored,
+               const std::map<std::string, RunRows>& beside) {
         const SpecimenResult& first = *offered.front();
         const auto same = std::find_if(stored.begin(), stored.end(), [&](const auto& run) {
             return is_stamped(first) ? !match(offered, run.second).known.empty() : run.first == bench;
         });
         if (same == stored.end()) {
             std::string name = bench;
-            for (int copy = 2; stored.contains(name); ++copy) name = fmt::format("{} ({})", bench, copy);
+            for (int copy = 2; stored.contains(name) || (name != bench && beside.contains(name)); ++copy)
+                name = fmt::format("{} ({})", bench, copy);
             if (name != bench && std::find(result.renamed.begin(), result.renamed.end(), name) == result.renamed.end())
                 result.renamed.push_back(name);
             return insert(offered, name);
@@ -210,11 +205,11 @@ ImportResult import_lifespans(Database& database, const Campaign& campaign, Life
     Transaction transaction{database};
     Importer importer{database, file, who, at};
     importer.choose_campaign(campaign, simulated);
-    const LifespanTable stored_rows = lifespans_of(database, importer.campaign, Living::omitted);
-    Runs stored = by_run(stored_rows);
+    const LifespanTable present = lifespans_of(database, importer.campaign, Living::omitted);
+    Runs stored = by_run(present);
     importer.require_same_stress(offered, stored);
     for (const auto& [key, benches] : offered) {
-        for (const auto& [bench, rows] : benches) importer.merge(rows, bench, stored[key]);
+        for (const auto& [bench, rows] : benches) importer.merge(rows, bench, stored[key], benches);
     }
     if (const ImportResult& done = importer.result; done.added + done.excluded > 0) {
         write_event(database, at,

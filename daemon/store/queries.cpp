@@ -36,9 +36,12 @@ StoredCampaign campaign_with_id(Database& database, CampaignId id) {
     return campaigns_where(database, id, false).at(0);
 }
 
+std::optional<CampaignId> find_campaign(Database& database, const std::string& name) {
+    return database.integer("SELECT id FROM campaigns WHERE name = ?", name);
+}
+
 StoredCampaign campaign_named(Database& database, const std::string& name) {
-    if (const auto id = database.integer("SELECT id FROM campaigns WHERE name = ?", name))
-        return campaign_with_id(database, *id);
+    if (const auto id = find_campaign(database, name)) return campaign_with_id(database, *id);
     std::vector<std::string> names;
     for (const StoredCampaign& campaign : all_campaigns(database)) names.push_back(campaign.name);
     throw BadInput{fmt::format("The database has no campaign named {}. {}", in_quotes(name),
@@ -88,33 +91,55 @@ std::optional<Lifespan> lifespan_at(const Rows& rows, int column) {
     return Lifespan{*outcome, rows.real(column + 1), rows.real(column + 2), rows.maybe_real(column + 3)};
 }
 
+RowSource stored_rows(Database& database, CampaignId id, Living living, int first_run) {
+    return RowSource{[&database, id, living, first_run](const RowSource::Visitor& visit) {
+        Rows rows = database.query(
+            "SELECT r.number, voltage_v, frequency_hz, temperature_c, outcome, lifespan_s, low_s, high_s, channel,"
+            " label, b.ended_at,"
+            " (SELECT reason FROM exclusions WHERE specimen_id = s.id ORDER BY id DESC LIMIT 1),"
+            " (SELECT group_concat(flag, ' ') FROM run_flags WHERE run_id = r.id), bench, simulated, unpowered_s,"
+            " (SELECT low_ns FROM checkpoints WHERE run_id = r.id)"
+            " FROM runs r JOIN specimens s ON s.run_id = r.id LEFT JOIN breakdowns b ON b.specimen_id = s.id"
+            " WHERE campaign_id = ? AND r.number >= ? ORDER BY r.number, r.id, s.id",
+            id, first_run);
+        while (rows.next()) {
+            const auto life = lifespan_at(rows, 4);
+            if (!life && living == Living::omitted) continue;
+            visit({rows.small(0),
+                   {{rows.maybe_real(1), rows.maybe_real(2), rows.maybe_real(3)}},
+                   life.value_or(Lifespan::survived(to_seconds(Duration{rows.integer(16)}))),
+                   rows.is_null(8) ? std::nullopt : std::optional{rows.small(8)},
+                   rows.text(9),
+                   rows.text(10),
+                   rows.text(11),
+                   rows.text(12),
+                   rows.text(13),
+                   rows.small(14) != 0,
+                   rows.maybe_real(15)});
+        }
+    }};
+}
+
 LifespanTable lifespans_of(Database& database, CampaignId id, Living living) {
-    Rows rows = database.query(
-        "SELECT r.number, voltage_v, frequency_hz, temperature_c, outcome, lifespan_s, low_s, high_s, channel, label, "
-        "b.ended_at,"
-        " (SELECT reason FROM exclusions WHERE specimen_id = s.id ORDER BY id DESC LIMIT 1),"
-        " (SELECT group_concat(flag, ' ') FROM run_flags WHERE run_id = r.id), bench, simulated, unpowered_s,"
-        " (SELECT low_ns FROM checkpoints WHERE run_id = r.id)"
-        " FROM runs r JOIN specimens s ON s.run_id = r.id LEFT JOIN breakdowns b ON b.specimen_id = s.id"
-        " WHERE campaign_id = ? ORDER BY r.number, r.id, s.id",
-        id);
-    LifespanTable table;
-    while (rows.next()) {
-        const auto life = lifespan_at(rows, 4);
-        if (!life && living == Living::omitted) continue;
-        table.push_back({rows.small(0),
-                         {{rows.maybe_real(1), rows.maybe_real(2), rows.maybe_real(3)}},
-                         life.value_or(Lifespan::survived(to_seconds(Duration{rows.integer(16)}))),
-                         rows.is_null(8) ? std::nullopt : std::optional{rows.small(8)},
-                         rows.text(9),
-                         rows.text(10),
-                         rows.text(11),
-                         rows.text(12),
-                         rows.text(13),
-                         rows.small(14) != 0,
-                         rows.maybe_real(15)});
-    }
-    return table;
+    return stored_rows(database, id, living).table();
+}
+
+LifespanTable last_lifespans(Database& database, CampaignId id, int count) {
+    const auto first_run = database.integer(
+        "SELECT min(number) FROM (SELECT number FROM runs r JOIN specimens s ON s.run_id = r.id"
+        " JOIN breakdowns ON specimen_id = s.id WHERE campaign_id = ? ORDER BY number DESC LIMIT ?)",
+        id, count);
+    if (!first_run) return {};
+    std::deque<SpecimenResult> last;
+    stored_rows(database, id, Living::omitted, static_cast<int>(*first_run)).each([&](const SpecimenResult& row) {
+        last.push_back(row);
+        if (std::ssize(last) > count) last.pop_front();
+    });
+    return {last.begin(), last.end()};
+}
+
+std::int64_t data_revision(Database& database) {
+    return database.integer("SELECT (SELECT count(*) FROM breakdowns) + (SELECT count(*) FROM exclusions)").value();
 }
 
 std::vector<StoredEvent> events_of(Database& database, const EventFilter& filter) {
@@ -150,30 +175,6 @@ std::vector<StoredTrace> latest_history(Database& database, int limit) {
     }
     std::reverse(history.begin(), history.end());
     return history;
-}
-
-void save_fits(Database& database, CampaignId id, const std::vector<StoredFit>& fits) {
-    Transaction transaction{database};
-    for (const StoredFit& fit : fits) {
-        // A model whose runs have not changed gives the same answer again, and that is no news.
-        if (const auto last = fit_history(database, id, fit.model, 1); !last.empty() && last[0].result == fit.result)
-            continue;
-        database.run("INSERT INTO fits (campaign_id, at, model, result) VALUES (?, ?, ?, ?)", id, fit.at, fit.model,
-                     fit.result);
-    }
-    transaction.commit();
-}
-
-std::vector<StoredFit> fit_history(Database& database, CampaignId id, const std::string& model, int limit) {
-    std::vector<StoredFit> fits;
-    for (Rows rows =
-             database.query("SELECT at, result FROM fits WHERE campaign_id = ? AND model = ? ORDER BY id DESC LIMIT ?",
-                            id, model, limit);
-         rows.next();) {
-        fits.push_back({rows.text(0), model, rows.text(1)});
-    }
-    std::reverse(fits.begin(), fits.end());
-    return fits;
 }
 
 }  // namespace twistbench

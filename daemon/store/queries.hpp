@@ -3,6 +3,7 @@
 #include "daemon/control/records.hpp"
 #include "daemon/store/provenance.hpp"
 #include "daemon/store/sqlite.hpp"
+#include "model/row_source.hpp"
 
 /// Reading campaigns, lifespans and logs.
 namespace twistbench {
@@ -22,6 +23,7 @@ struct CampaignProgress {
 std::vector<StoredCampaign> all_campaigns(Database& database);
 /// In the order of the queue.
 std::vector<StoredCampaign> unfinished_campaigns(Database& database);
+std::optional<CampaignId> find_campaign(Database& database, const std::string& name);
 /// Throws BadInput, with the nearest name, when there is none.
 StoredCampaign campaign_named(Database& database, const std::string& name);
 StoredCampaign campaign_with_id(Database& database, CampaignId id);
@@ -41,7 +43,13 @@ std::vector<StoredRun> runs_of(Database& database, CampaignId id);
 
 /// Whether specimens that are still in the chamber appear, as censored at their exposure so far.
 enum class Living { omitted, censored };
+/// Each pass reads the database afresh, and sees it as it stands at one moment.
+RowSource stored_rows(Database& database, CampaignId id, Living living, int first_run = 0);
 LifespanTable lifespans_of(Database& database, CampaignId id, Living living);
+/// The end of that table, without the living.
+LifespanTable last_lifespans(Database& database, CampaignId id, int count);
+/// It rises with each lifespan and each exclusion, in any campaign.
+std::int64_t data_revision(Database& database);
 /// Reads outcome, lifespan_s, low_s and high_s from `column` on.
 std::optional<Lifespan> lifespan_at(const Rows& rows, int column);
 
@@ -68,15 +76,5 @@ struct StoredTrace {
 
 /// The last `limit` points, oldest first.
 std::vector<StoredTrace> latest_history(Database& database, int limit);
-
-struct StoredFit {
-    std::string at, model;
-    /// JSON.
-    std::string result;
-};
-
-void save_fits(Database& database, CampaignId id, const std::vector<StoredFit>& fits);
-/// The last `limit` fits of a model, oldest first.
-std::vector<StoredFit> fit_history(Database& database, CampaignId id, const std::string& model, int limit);
 
 }  // namespace twistbench

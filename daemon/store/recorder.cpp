@@ -3,15 +3,11 @@
 #include <fmt/format.h>
 
 #include "config/text.hpp"
+#include "daemon/store/queries.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
 namespace {
-
-template <class Number>
-std::optional<Number> unless_zero(Number value) {
-    return value == 0 ? std::nullopt : std::optional{value};
-}
 
 std::optional<std::int64_t> nanoseconds(std::optional<Duration> duration) {
     return duration ? std::optional{duration->count()} : std::nullopt;
@@ -25,7 +21,8 @@ void insert_run(Database& database, CampaignId campaign, const PlannedRun& run) 
         campaign);
 }
 
-/// A commit that was reported as failed may have landed, so each write here can be repeated without harm.
+/// A commit that was reported as failed may have landed, so a repeat changes no run or lifespan.
+/// It only doubles that commit's log entries and history.
 struct RecordWriter {
     Database& database;
     const Origin& origin;
@@ -119,24 +116,42 @@ void write_event(Database& database, WallTime at, const LogEntry& entry) {
 
 void write_batches(Database& database, std::span<const Batch> batches, const Origin& origin) {
     Transaction transaction{database};
+    // Only a run's last checkpoint is kept, and a simulation brings them by the thousand.
+    std::map<RunKey, const Checkpoint*> checkpoints;
     for (const Batch& batch : batches) {
-        for (const Record& record : batch.records) std::visit(RecordWriter{database, origin, batch.at}, record);
+        for (const Record& record : batch.records) {
+            const auto* point = std::get_if<Checkpoint>(&record);
+            point != nullptr ? void(checkpoints[point->run] = point)
+                             : std::visit(RecordWriter{database, origin, batch.at}, record);
+        }
     }
+    for (const auto& [run, point] : checkpoints) RecordWriter{database, origin}(*point);
     transaction.commit();
+}
+
+CampaignId insert_campaign(Database& database, const Campaign& campaign, bool simulated, const char* state,
+                           WallTime at) {
+    return database.run(
+        "INSERT INTO campaigns (name, file_name, file_text, program_version, simulated, state, submitted_at)"
+        " VALUES (?, ?, ?, ?, ?, ?, ?)",
+        campaign.name, campaign.source.name, campaign.source.text, program_version(), simulated, state, iso_time(at));
+}
+
+void insert_exclusion(Database& database, std::int64_t specimen, const std::optional<std::string>& reason,
+                      const std::string& who, WallTime at) {
+    database.run("INSERT INTO exclusions (specimen_id, reason, who, at) VALUES (?, ?, ?, ?)", specimen, reason, who,
+                 iso_time(at));
 }
 
 QueuedCampaign enqueue(Database& database, const Campaign& campaign, bool simulated, const std::string& who,
                        WallTime at) {
     Transaction transaction{database};
-    if (database.integer("SELECT id FROM campaigns WHERE name = ?", campaign.name)) {
+    if (find_campaign(database, campaign.name)) {
         reject({campaign.source.name},
                fmt::format("the database already has a campaign named {}. Change the name under [campaign].",
                            in_quotes(campaign.name)));
     }
-    const CampaignId id = database.run(
-        "INSERT INTO campaigns (name, file_name, file_text, program_version, simulated, state, submitted_at) VALUES "
-        "(?, ?, ?, ?, ?, 'queued', ?)",
-        campaign.name, campaign.source.name, campaign.source.text, program_version(), simulated, iso_time(at));
+    const CampaignId id = insert_campaign(database, campaign, simulated, "queued", at);
     for (const PlannedRun& run : campaign.runs) insert_run(database, id, run);
     write_event(database, at,
                 {Level::info,

@@ -9,6 +9,11 @@
 /// Writing what the controller reports, and reading it back after a restart.
 namespace twistbench {
 
+/// In a log entry, 0 stands for no campaign, run or channel.
+inline std::optional<std::int64_t> unless_zero(std::int64_t number) {
+    return number == 0 ? std::nullopt : std::optional{number};
+}
+
 struct Batch {
     WallTime at;
     std::vector<Record> records;
@@ -24,6 +29,11 @@ struct Origin {
 /// One transaction: all of it is durable on return, or none of it is written.
 void write_batches(Database& database, std::span<const Batch> batches, const Origin& origin);
 void write_event(Database& database, WallTime at, const LogEntry& entry);
+CampaignId insert_campaign(Database& database, const Campaign& campaign, bool simulated, const char* state,
+                           WallTime at);
+/// With no reason, it takes the specimen back into the fits.
+void insert_exclusion(Database& database, std::int64_t specimen, const std::optional<std::string>& reason,
+                      const std::string& who, WallTime at);
 
 /// Queues a campaign durably. Throws BadInput when its name is taken.
 QueuedCampaign enqueue(Database& database, const Campaign& campaign, bool simulated, const std::string& who,

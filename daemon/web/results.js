@@ -36,7 +36,7 @@ function showModel(analysis, model) {
       `${model.failures} failed of ${model.n}; ${100 * analysis.confidence} % intervals.`),
     ...(model.reason ? [element("p", "", `No estimate: ${model.reason}.`)] : []),
     ...model.predictions.flatMap(describe),
-    ...caveats.map((caveat) => element("p", "note", `⚠ ${caveat.replace(/`export`/, "the report")}`)),
+    ...caveats.map((caveat) => element("p", "note", `⚠ ${caveat}`)),
   ]);
   const fixed = (/** @type {number | null} */ value) => (value === null ? "–" : value.toFixed(3));
   fill("effects", model.terms.length ? [row(["term", "effect on log10 life", "low", "high"], "th"),

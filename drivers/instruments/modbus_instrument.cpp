@@ -117,8 +117,9 @@ private:
             double& word = registers_[at.address];
             try {
                 word = read_number(at, nullptr).number;
-            } catch (const LinkError&) {
-                // The device may hear although its replies are lost, so HV-off goes out on the word last known.
+            } catch (const std::runtime_error&) {
+                // The device may hear although it is busy or its replies are lost, so HV-off goes out on the word last
+                // known.
                 if (!urgent) throw;
             }
             word = with_bit(word, *bit, raw != 0);

@@ -169,19 +169,30 @@ std::string TableInstrument::audit_outputs() {
                        found);
 }
 
-Poll TableInstrument::poll(bool all_alarms) {
-    if (!config_.scaling.empty() && BenchClock::now() - scale_read_at_ > scale_believed_for) read_scale();
+Poll TableInstrument::read_inputs() {
     Poll poll;
     begin_poll();
-    for (const SignalConfig& signal : config_.signals) {
-        if (is_output(signal.signal)) continue;
-        Reading reading = read_input(signal);
-        if (signal.signal != Signal::alarm)
-            poll.readings.push_back(std::move(reading));
-        else if (reading.value != 0)
-            poll.alarm = "its alarm signal";
+    try {
+        for (const SignalConfig& signal : config_.signals) {
+            if (is_output(signal.signal)) continue;
+            Reading reading = read_input(signal);
+            if (signal.signal != Signal::alarm)
+                poll.readings.push_back(std::move(reading));
+            else if (reading.value != 0)
+                poll.alarm = "its alarm signal";
+        }
+    } catch (...) {
+        // Or later reads would be answered from what this poll has kept.
+        end_poll();
+        throw;
     }
     end_poll();
+    return poll;
+}
+
+Poll TableInstrument::poll(bool all_alarms) {
+    if (!config_.scaling.empty() && BenchClock::now() - scale_read_at_ > scale_believed_for) read_scale();
+    Poll poll = read_inputs();
     if (const std::string alarms = config_.alarms.empty() ? "" : read_alarms(all_alarms); !alarms.empty())
         poll.alarm = alarms;
     if (std::string drift = audit_outputs(); !drift.empty()) poll.alarm = std::move(drift);
@@ -208,7 +219,7 @@ void TableInstrument::confirm(const SignalConfig& signal, const Command& command
     const double wanted = physical_value(signal, sent, scale_);
     double found = 0;
     for (const auto pause : read_back_pauses) {
-        if (pause > 0ms && !(command.signal == Signal::hv_on && command.makes_safe())) give_way();
+        if (pause > 0ms && !command.switches_hv_off()) give_way();
         std::this_thread::sleep_for(pause);
         found = *read_output(signal.signal, command.channel);
         if (agrees(signal, found, wanted)) return;
@@ -217,12 +228,10 @@ void TableInstrument::confirm(const SignalConfig& signal, const Command& command
 }
 
 void TableInstrument::write(const Command& command) {
-    end_poll();
     const SignalConfig& signal = *config_.find(command.signal);
     // With HV off, nothing depends on the outputs, and people may be at the panels.
-    command.signal == Signal::wave_on&& command.value == 0 ? held_.clear()
-                                                           : void(held_.erase({command.signal, command.channel}));
-    if (command.switches_hv_off()) held_.clear();
+    if (command.switches_hv_off() || (command.signal == Signal::wave_on && command.value == 0)) held_.clear();
+    held_.erase({command.signal, command.channel});
     if (signal.toggle && read_output(signal.signal, {}) == command.value) return;
     if (signal.signal == Signal::temperature_setpoint) read_scale();
     const double raw = raw_value(signal, command.value, scale_);

@@ -43,6 +43,7 @@ private:
     std::string judge(const Expectation& expectation, std::string& found);
     void read_scale();
     Reading read_input(const SignalConfig& signal);
+    Poll read_inputs();
     std::string read_alarms(bool all);
     std::string audit_outputs();
     void confirm(const SignalConfig& signal, const Command& command, double sent);

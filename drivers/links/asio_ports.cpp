@@ -102,7 +102,7 @@ private:
     /// A name server can take half a minute, so a name is looked up aside, and only once.
     asio::ip::address resolve(Duration timeout) {
         Error not_numeric;
-        auto numeric = asio::ip::make_address(address_.host == "localhost" ? "127.0.0.1" : address_.host, not_numeric);
+        auto numeric = asio::ip::make_address(numeric_host(address_.host), not_numeric);
         if (!not_numeric) return numeric;
         if (!lookup_.valid()) {
             std::packaged_task<Lookup()> task{[host = address_.host] {

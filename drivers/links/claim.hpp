@@ -17,5 +17,9 @@ std::optional<std::vector<Descriptor>> claim(const Bench& bench, Claimant as);
 enum class Share { none, some, all };
 /// How many of the instruments are claimed so.
 Share is_claimed(const Bench& bench, Claimant as);
+/// By its file, or because `twistbench sim` serves any of its instruments.
+inline bool is_simulated(const Bench& bench) {
+    return bench.simulated || is_claimed(bench, Claimant::simulator) != Share::none;
+}
 
 }  // namespace twistbench

@@ -110,18 +110,18 @@ void TextWire::guarded(Steps&& steps) {
     try {
         std::forward<Steps>(steps)();
     } catch (const LinkError& error) {
-        in_step_ = false;
-        failed_before_ = true;
-        port_.recover(error);
-        throw;
+        lose_step(error);
     }
 }
 
 void TextWire::reject(const std::string& reply) {
-    const LinkError error{LinkError::Kind::garbled,
-                          fmt::format("the reply {} makes no sense. If it looks right, check the signal's prefix, "
-                                      "suffix and field; if not, the wiring, the port settings and the echo",
-                                      in_quotes(reply))};
+    lose_step({LinkError::Kind::garbled,
+               fmt::format("the reply {} makes no sense. If it looks right, check the signal's prefix, "
+                           "suffix and field; if not, the wiring, the port settings and the echo",
+                           in_quotes(reply))});
+}
+
+void TextWire::lose_step(const LinkError& error) {
     in_step_ = false;
     failed_before_ = true;
     port_.recover(error);

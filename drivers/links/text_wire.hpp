@@ -25,6 +25,7 @@ private:
     std::string receive(Instant deadline);
     std::string converse(const std::string& command, Duration gap, bool answered, Window& when);
     void refuse_if_error(const std::string& command, const std::string& reply) const;
+    [[noreturn]] void lose_step(const LinkError& error);
     void get_in_step();
 
     Port& port_;

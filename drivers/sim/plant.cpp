@@ -8,10 +8,6 @@ constexpr double arc_current = 0.1;
 /// A punctured specimen conducts from here up.
 constexpr double arc_voltage = 100;
 
-constexpr std::size_t slot(Signal signal) {
-    return static_cast<std::size_t>(signal);
-}
-
 }  // namespace
 
 Plant::Plant(const Bench& bench, Instant start)
@@ -24,8 +20,7 @@ Plant::Plant(const Bench& bench, Instant start)
       supply_{config_, start},
       channels_(static_cast<std::size_t>(bench.channels), Channel{.connected = !bench.offers(Signal::connect)}) {
     for (const InstrumentConfig& instrument : bench.instruments) {
-        if (instrument.offers(Signal::heartbeat) || (instrument.offers(Signal::hv_on) && !watchdog_))
-            watchdog_ = instrument.watchdog;
+        if (instrument.guards_hv() && !(watchdog_ && instrument.is_fed_by_traffic())) watchdog_ = instrument.watchdog;
     }
     outputs_[slot(Signal::temperature_setpoint)] = ChamberModel::room.value;
     outputs_[slot(Signal::wave_on)] = bench.offers(Signal::wave_on) ? 0 : 1;

@@ -42,10 +42,8 @@ inline bool is_raised(const InstrumentConfig& instrument, const Expectation& ala
            &alarm == instrument.alarms.data();
 }
 
-/// Any traffic feeds the watchdog of a supply that has no heartbeat.
 inline void note_traffic(const InstrumentConfig& instrument, Plant& plant) {
-    if (instrument.watchdog && instrument.offers(Signal::hv_on) && !instrument.offers(Signal::heartbeat))
-        plant.feed_watchdog();
+    if (instrument.is_fed_by_traffic()) plant.feed_watchdog();
 }
 
 }  // namespace twistbench

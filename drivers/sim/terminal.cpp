@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/stat.h>
 #include <termios.h>
 
 #include <array>
@@ -30,7 +31,15 @@ Terminal::Terminal(std::string path)
     tcsetattr(port_.get(), TCSANOW, &settings);
     if (path_.starts_with("/dev/")) refuse("it is where the real ports are");
     std::error_code error;
-    if (fs::read_symlink(path_, error).string().starts_with("/dev/pts/")) fs::remove(path_, error);
+    if (const std::string old = fs::read_symlink(path_, error); old.starts_with("/dev/pts/")) {
+        // The number of a terminal that has gone is given out again, so the link is older than that one.
+        struct stat link{}, target{};
+        const auto made = [](const struct stat& file) { return std::pair{file.st_ctim.tv_sec, file.st_ctim.tv_nsec}; };
+        if (old != name.data() && lstat(path_.c_str(), &link) == 0 && stat(old.c_str(), &target) == 0 &&
+            made(target) <= made(link))
+            refuse("it leads to a terminal that is in use");
+        fs::remove(path_, error);
+    }
     fs::create_symlink(name.data(), path_, error);
     if (error) refuse(error.message());
 }

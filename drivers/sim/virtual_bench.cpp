@@ -21,7 +21,9 @@ Plant& VirtualBench::plant() {
 
 void VirtualBench::send(const Command& command) {
     std::erase_if(commands_, [&](const Command& older) { return older.has_output_of(command); });
-    command.switches_hv_off() ? commands_.push_front(command) : commands_.push_back(command);
+    commands_.insert(std::find_if(commands_.begin(), commands_.end(),
+                                  [&](const Command& other) { return other.rank() > command.rank(); }),
+                     command);
 }
 
 Instant VirtualBench::next_poll(InstrumentId id) const {
@@ -47,7 +49,7 @@ Window VirtualBench::exchange(InstrumentId id, Instant start) {
     }
     plant_.advance(start + round_trip / 2);
     const InstrumentConfig& instrument = bench_.instruments[id];
-    if (links_[id].up && instrument.offers(Signal::hv_on) && !bench_.offers(Signal::heartbeat)) plant_.feed_watchdog();
+    if (links_[id].up && instrument.is_fed_by_traffic()) plant_.feed_watchdog();
     return {start, now_};
 }
 

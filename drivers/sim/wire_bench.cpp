@@ -70,8 +70,7 @@ void accept_next(tcp::acceptor& acceptor, const Answer& answer) {
 
 tcp::endpoint loopback_endpoint(const InstrumentConfig& instrument) {
     Error error;
-    const auto address =
-        asio::ip::make_address(instrument.link.host == "localhost" ? "127.0.0.1" : instrument.link.host, error);
+    const auto address = asio::ip::make_address(numeric_host(instrument.link.host), error);
     if (error || !address.is_loopback()) {
         reject(
             instrument.place,

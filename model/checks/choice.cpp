@@ -41,16 +41,18 @@ bool is_clearly_worse(const ModelResult& a, const ModelResult& b) {
 }
 
 std::string explain(const ModelResult& best, const std::vector<const ModelResult*>& fitted,
-                    const std::vector<const ModelResult*>& equals, std::size_t most_used) {
-    std::string text = fmt::format("It uses {}{}", best.n == most_used ? "all " : "",
+                    const std::vector<const ModelResult*>& equals, std::size_t most_used, std::size_t usable) {
+    std::string text = fmt::format("It uses {}{}", best.n == usable ? "all " : "",
                                    counted(best.n, best.spec.response == Response::specimen ? "specimen" : "value"));
     text += best.sigma_run ? ", and its intervals allow for the scatter between runs." : ".";
     if (best.checks.unseen)
         text += fmt::format(" It misses the mean life of a run that it has not seen by {:.0f} % on average.",
                             best.checks.unseen->rel_mean);
-    if (equals.size() > 1 && best.aicc)
+    const auto rivals = static_cast<std::size_t>(std::count_if(
+        equals.begin(), equals.end(), [&](const ModelResult* model) { return model->n == best.n && model->aicc; }));
+    if (rivals > 1 && best.aicc)
         text += fmt::format(" Of the {} that are as sound and predict about as well, it has the lowest AICc.",
-                            counted(equals.size(), "model"));
+                            counted(rivals, "model"));
     const auto error_of = [](const ModelResult* model) {
         return model->checks.unseen ? model->checks.unseen->rms : INFINITY;
     };
@@ -69,7 +71,7 @@ std::string explain(const ModelResult& best, const std::vector<const ModelResult
 
 }  // namespace
 
-void recommend(Analysis& analysis) {
+void recommend(Analysis& analysis, std::size_t usable) {
     std::vector<const ModelResult*> fitted;
     std::size_t most_used = 0;
     for (const ModelResult& model : analysis.models) {
@@ -98,7 +100,7 @@ void recommend(Analysis& analysis) {
     const ModelResult* best = *std::min_element(equals.begin(), equals.end(),
                                                 [&](const auto* a, const auto* b) { return rank(a) < rank(b); });
     analysis.recommended = static_cast<std::size_t>(best - analysis.models.data());
-    analysis.recommended_because = explain(*best, fitted, equals, most_used);
+    analysis.recommended_because = explain(*best, fitted, equals, most_used, usable);
 }
 
 }  // namespace twistbench

@@ -29,7 +29,7 @@ DistributionFit measure(const std::vector<double>& sorted, Family family, double
         const double z = (value - location) / scale;
         const double share = standard_cdf(family, z);
         distance = std::max({distance, share - before / n, (before + 1) / n - share});
-        const double log_above = family == Family::normal ? normal_log_survival(z) : -std::exp(z);
+        const double log_above = standard_log_survival(family, z);
         sum += (2 * before + 1) * std::log(std::max(share, 1e-300)) + (2 * (n - before) - 1) * log_above;
         ++before;
     }

@@ -9,7 +9,8 @@ namespace twistbench {
 /// between their runs, which a difference between runs cannot fool.
 std::vector<AnovaRow> analysis_of_variance(const Terms& terms, const Sample& sample);
 
-/// The model refitted with each transform of each factor that has three levels or more, and b fitted for exp.
+/// The model refitted with each transform of each factor that has two levels more than its highest power, and b fitted
+/// for exp.
 std::vector<FactorForm> compare_forms(const Regression& regression, const Sample& sample, const Coding& coding,
                                       double confidence);
 

@@ -49,9 +49,25 @@ double poisson_tail(double mean, std::size_t count) {
     return 1 - chi_squared_p(2 * mean, 2 * static_cast<double>(count));
 }
 
+/// `flagged` are the outliers' deviations, in their order.
+void name_specimens(const RowSource& rows, const std::vector<Deviation>& flagged, DataChecks& checks) {
+    std::vector<bool> named(flagged.size());
+    rows.where(is_usable).each([&](const SpecimenResult& row) {
+        for (std::size_t i = 0; i < flagged.size(); ++i) {
+            if (row.run != flagged[i].run->number || named[i] || row.stress != flagged[i].run->stress ||
+                std::abs(log_life(row.life.value_s) - flagged[i].value) >= 1e-9)
+                continue;
+            checks.outliers[i].channel = row.channel;
+            checks.outliers[i].label = row.label;
+            named[i] = true;
+            return;
+        }
+    });
+}
+
 }  // namespace
 
-void flag_outliers(const LifespanTable& table, const Sample& sample, Analysis& analysis) {
+void flag_outliers(const RowSource& rows, const Sample& sample, Analysis& analysis) {
     std::vector<Deviation> deviations;
     for (const RunSample& run : sample) add_deviations(run, deviations);
     if (deviations.size() < least_deviations) return;
@@ -67,18 +83,15 @@ void flag_outliers(const LifespanTable& table, const Sample& sample, Analysis& a
     };
     const auto count = static_cast<double>(deviations.size());
     std::vector<double> damaged;
+    std::vector<Deviation> flagged;
     for (const Deviation& one : deviations) {
         if (one.offset < std::log(damaged_ratio)) damaged.push_back(one.offset);
         if (count * tail(one.offset) >= expected_by_chance || analysis.checks.outliers.size() == most_outliers)
             continue;
-        const auto row = std::find_if(table.begin(), table.end(), [&](const SpecimenResult& other) {
-            return other.run == one.run->number && other.stress == one.run->stress && is_usable(other) &&
-                   std::abs(log_life(other.life.value_s) - one.value) < 1e-9;
-        });
-        analysis.checks.outliers.push_back({one.run->number, row != table.end() ? row->channel : std::nullopt,
-                                            row != table.end() ? row->label : "", life_seconds(one.value),
-                                            std::exp(one.offset)});
+        analysis.checks.outliers.push_back({one.run->number, {}, {}, life_seconds(one.value), std::exp(one.offset)});
+        flagged.push_back(one);
     }
+    if (!flagged.empty()) name_specimens(rows, flagged, analysis.checks);
     if (damaged.size() < 2 || poisson_tail(count * tail(std::log(damaged_ratio)), damaged.size()) > 0.01) return;
     analysis.checks.two_populations = true;
     analysis.warnings.push_back(fmt::format(

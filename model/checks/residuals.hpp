@@ -4,7 +4,7 @@
 
 namespace twistbench {
 
-/// Beyond this many values, residuals are summarized but not listed.
+/// Beyond this many values, residuals are not listed.
 inline constexpr double most_plotted = 5000;
 
 /// Residuals about the median, in order, with their quantiles for a QQ plot.

@@ -10,6 +10,6 @@ namespace twistbench {
 void check_runs(const Sample& sample, const AnalysisSpec& spec, Analysis& analysis);
 
 /// Flags lifespans that are far from the others of their run, and warns of a second, damaged population.
-void flag_outliers(const LifespanTable& table, const Sample& sample, Analysis& analysis);
+void flag_outliers(const RowSource& rows, const Sample& sample, Analysis& analysis);
 
 }  // namespace twistbench

@@ -9,7 +9,7 @@ namespace {
 
 /// Voltage and frequency appear in kV and kHz.
 Scale in_lab_units(Factor factor, Scale scale) {
-    const double unit = factor == Factor::temperature ? 1 : 1000;
+    const double unit = level_unit(factor);
     return {scale.transform, {scale.range.low / unit, scale.range.high / unit}, scale.b * unit};
 }
 

@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "model/analysis_result.hpp"
+#include "model/fit/design_matrix.hpp"
 #include "model/fit/scatter.hpp"
-#include "model/math/algebra.hpp"
 
 namespace twistbench {
 
@@ -30,7 +30,7 @@ public:
 
 Interval symmetric_interval(double value, double se, double freedom, double confidence);
 
-/// Effects in log10 with Student's intervals and p-values. The covariance may have further rows, which are ignored.
+/// Effects in log10 with Student's intervals and p-values. Only the covariance's diagonal is read.
 std::vector<Effect> effects_of(const Terms& terms, const Vector& coefficients, const Matrix& covariance, double freedom,
                                double confidence);
 

@@ -66,16 +66,14 @@ struct Fitting {
     Terms wanted_terms() {
         if (spec.method == Method::hybrid)
             return hybrid_terms(result.tree.emplace(grow_tree(sample, factors)), sample, factors);
-        const auto* set = std::get_if<TermSet>(&spec.terms);
-        return set != nullptr ? expand(*set, factors) : std::get<Terms>(spec.terms);
+        return spec.terms_for(factors);
     }
 
     void fit_terms() {
         forecaster.regression =
             std::make_shared<const Regression>(fit_regression(spec, wanted_terms(), sample, wishes.confidence));
         const Regression& regression = *forecaster.regression;
-        forecaster.median =
-            linear_predictor(regression.terms, regression.law->coefficients(), regression.law->scatter());
+        forecaster.median = regression.predictor();
         parameters = regression.terms.size();
         regression.law->describe(regression.terms, result);
         result.warnings.insert(result.warnings.end(), regression.warnings.begin(), regression.warnings.end());
@@ -88,7 +86,10 @@ struct Fitting {
         result.checks.design = check_design(regression, sample);
         if (!regression.law->has_intervals()) return;
         if (spec.bootstrap) add_bootstrap(regression, sample, wishes.confidence, wishes.threads, result);
-        if (handles_censoring(spec.method)) return;
+        if (!handles_censoring(spec.method)) check_least_squares(regression);
+    }
+
+    void check_least_squares(const Regression& regression) {
         result.checks.anova = analysis_of_variance(regression.terms, sample);
         if (spec.method != Method::ols) return;
         result.significant = significant_part(result, regression.terms, sample, wishes.confidence);
@@ -105,9 +106,8 @@ struct Fitting {
     [[nodiscard]] Predictor refit_on(const Sample& rest) const {
         if (spec.method == Method::tree) return tree_predictor(grow_tree(rest, factors));
         if (spec.method != Method::hybrid) return refit(spec.method, *forecaster.regression, rest);
-        const Regression other =
-            fit_regression(spec, hybrid_terms(grow_tree(rest, factors), rest, factors), rest, wishes.confidence);
-        return linear_predictor(other.terms, other.law->coefficients(), other.law->scatter());
+        return fit_regression(spec, hybrid_terms(grow_tree(rest, factors), rest, factors), rest, wishes.confidence)
+            .predictor();
     }
 
     void add_information_criterion() {

@@ -14,7 +14,7 @@ namespace {
 
 /// Whether to fit a run effect. Where that is wanted and cannot be done, it says so.
 bool takes_run_effect(const ModelSpec& spec, const Sample& sample, Regression& regression) {
-    const std::size_t runs = points_of(sample, true).size();
+    const std::size_t runs = runs_with_failures(sample);
     // With one value a run, the classical scatter is that between runs already.
     if (spec.variation == Variation::specimen || specimens_in(sample) == sample.size()) return false;
     if (runs > regression.terms.size() && failures_in(sample) > runs) {
@@ -85,6 +85,10 @@ Regression by_likelihood(const ModelSpec& spec, const Terms& wanted, const Sampl
 Predictor linear_predictor(Terms terms, Vector coefficients, const Scatter& scatter) {
     return [terms = std::move(terms), coefficients = std::move(coefficients), offset = scatter.quantile(0.5)](
                const Point& point) { return term_values(terms, point).dot(coefficients) + offset; };
+}
+
+Predictor Regression::predictor() const {
+    return linear_predictor(terms, law->coefficients(), law->scatter());
 }
 
 Predictor refit(Method method, const Regression& regression, const Sample& sample) {

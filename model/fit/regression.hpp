@@ -14,6 +14,9 @@ class NotEstimable : public std::runtime_error {
 
 inline constexpr const char* no_complete_run = "there is no run yet in which every specimen has failed at a known time";
 
+/// A model's median life at a point, in ln(minutes).
+using Predictor = std::function<double(const Point&)>;
+
 /// The largest part of a model that the data can carry.
 struct Regression {
     Terms terms;
@@ -22,10 +25,8 @@ struct Regression {
     std::vector<std::string> warnings;
 
     [[nodiscard]] Vector x(const Point& point) const { return term_values(terms, point); }
+    [[nodiscard]] Predictor predictor() const;
 };
-
-/// A model's median life at a point, in ln(minutes).
-using Predictor = std::function<double(const Point&)>;
 
 Predictor linear_predictor(Terms terms, Vector coefficients, const Scatter& scatter);
 inline Family family_of(Method method) {

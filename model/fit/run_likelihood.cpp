@@ -30,11 +30,9 @@ double score(Family family, double z) {
 double log_probability_between(Family family, double low, double high) {
     // Work in the nearer tail, where the difference keeps its digits.
     if (family == Family::normal && low + high < 0) return log_probability_between(family, -high, -low);
-    const auto log_survival = [&](double z) {
-        return family == Family::normal ? normal_log_survival(z) : -std::exp(z);
-    };
-    const double above_low = log_survival(low);
-    return std::isinf(high) ? above_low : above_low + std::log(-std::expm1(log_survival(high) - above_low));
+    const double above_low = standard_log_survival(family, low);
+    return std::isinf(high) ? above_low
+                            : above_low + std::log(-std::expm1(standard_log_survival(family, high) - above_low));
 }
 
 void add_censored(Family family, Range<double> bracket, double eta, double tau, RunTerms& sum) {

@@ -118,8 +118,7 @@ std::unique_ptr<LifeLaw> restricted_likelihood_law(const Matrix& design, const R
 
 std::unique_ptr<LifeLaw> integrated_likelihood_law(Family family, const Matrix& design, const Sample& sample,
                                                    const CensoredFit& classical, double confidence) {
-    const auto run_count = static_cast<double>(
-        std::count_if(sample.begin(), sample.end(), [](const RunSample& run) { return run.failures() > 0; }));
+    const auto run_count = static_cast<double>(runs_with_failures(sample));
     const double freedom = run_count - static_cast<double>(design.rows());
     Vector start = classical.natural;
     const auto fit_at = [&](double run_sd) {

@@ -3,19 +3,12 @@
 #include <Eigen/Core>
 #include <optional>
 
-#include "model/sample.hpp"
-#include "model/terms.hpp"
-
 /// Linear algebra for the fits. Eigen's decompositions are slow to compile, so they stay behind these functions.
 namespace twistbench {
 
 using Vector = Eigen::VectorXd;
 using Matrix = Eigen::MatrixXd;
 using Index = Eigen::Index;
-
-Vector term_values(const Terms& terms, const Point& point);
-/// One column for each run.
-Matrix design_of(const Terms& terms, const Sample& sample);
 
 /// The sum over runs of weight · x · xᵀ.
 Matrix weighted_gram(const Matrix& design, const Vector& weights);
@@ -40,9 +33,5 @@ struct LinearSolution {
 
 /// Weighted least squares by QR. Empty when the terms are not independent.
 std::optional<LinearSolution> solve_least_squares(const Matrix& design, const Vector& values, const Vector& weights);
-
-/// The largest part of `wanted`, of at most `most` terms, that these runs can tell apart. Simple terms come first, and
-/// a term never stands without its wanted parts.
-Terms separable_terms(const Terms& wanted, const std::vector<Point>& runs, std::size_t most);
 
 }  // namespace twistbench

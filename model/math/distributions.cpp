@@ -70,6 +70,10 @@ double standard_cdf(Family family, double z) {
     return family == Family::normal ? normal_cdf(z) : -std::expm1(-std::exp(z));
 }
 
+double standard_log_survival(Family family, double z) {
+    return family == Family::normal ? normal_log_survival(z) : -std::exp(z);
+}
+
 double standard_mean(Family family) {
     return family == Family::normal ? 0 : -std::numbers::egamma;
 }

@@ -20,6 +20,7 @@ enum class Family { extreme_value, normal };
 
 double standard_quantile(Family family, double probability);
 double standard_cdf(Family family, double z);
+double standard_log_survival(Family family, double z);
 double standard_mean(Family family);
 double standard_variance(Family family);
 

@@ -152,7 +152,7 @@ Belief believe(const Planning& planning, const Terms& terms, const Sample& sampl
     Filter posterior = filtered(prior, belief, xs, belief.scatter.run_sd);
     belief.mean = std::move(posterior.mean);
     belief.covariance = std::move(posterior.covariance);
-    const auto failed_runs = static_cast<double>(points_of(sample, true).size());
+    const auto failed_runs = static_cast<double>(runs_with_failures(sample));
     belief.run_freedom = prior_freedom + std::max(0.0, failed_runs - static_cast<double>(terms.size()));
     belief.within_freedom = prior_freedom + static_cast<double>(failures_in(sample)) - failed_runs;
     return belief;

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "model/fit/design_matrix.hpp"
 #include "model/fit/scatter.hpp"
-#include "model/math/algebra.hpp"
 #include "model/plan/planning.hpp"
 
 namespace twistbench {

@@ -21,7 +21,7 @@ void carry_out(const Planning& planning, const Setting& setting, const Settings&
     standing.sample.push_back(std::move(run));
 }
 
-Prospect::Spread spread_of(std::vector<double> values) {
+Interval spread_of(std::vector<double> values) {
     std::sort(values.begin(), values.end());
     return {values[values.size() / 2], values[values.size() / 20], values[values.size() - 1 - values.size() / 20]};
 }
@@ -74,7 +74,7 @@ Prospect prospect_of(const Planning& planning, const Settings& design, const std
         times.push_back(standing.used_s);
         runs.push_back(standing.runs);
         precisions.push_back(precision_of(fitted_b10(planning, standing.sample)));
-        too_few += points_of(standing.sample, true).size() <= planning.terms.size() ? 1 : 0;
+        too_few += runs_with_failures(standing.sample) <= planning.terms.size() ? 1 : 0;
     }
     return {campaigns, spread_of(times), spread_of(runs), spread_of(precisions), too_few / campaigns};
 }

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "model/check_results.hpp"
 #include "model/plan/proposal.hpp"
 #include "model/random.hpp"
 
@@ -25,14 +26,10 @@ LifeSource draw_from_prior(const Planning& planning, Random& random);
 
 /// What a design will give: the median of each figure over the rehearsals, and its 90 % range.
 struct Prospect {
-    struct Spread {
-        double value = 0, low = 0, high = 0;
-    };
-
     int campaigns = 0;
-    Spread time_s, runs;
+    Interval time_s, runs;
     /// The factor between B10 and its farther bound; infinite where the model cannot be fitted.
-    Spread precision;
+    Interval precision;
     /// The share in which the scatter between runs cannot be estimated, so that the bounds are too narrow.
     double too_few_runs = 0;
 };

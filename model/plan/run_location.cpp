@@ -71,7 +71,7 @@ double RunLocation::quantile(double probability) const {
 
 double cumulative_hazard(Family family, double z) {
     if (z < -30) return 0;
-    return family == Family::normal ? -normal_log_survival(z) : std::exp(z);
+    return -standard_log_survival(family, z);
 }
 
 double z_at_hazard(Family family, double hazard) {

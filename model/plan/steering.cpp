@@ -4,6 +4,7 @@
 
 #include "model/fit/regression.hpp"
 #include "model/plan/appraisal.hpp"
+#include "model/plan/form_check.hpp"
 #include "model/plan/run_location.hpp"
 #include "model/wording.hpp"
 
@@ -12,32 +13,9 @@ namespace {
 
 /// With fewer runs to spare, the scatter between them often comes out small by chance, and so does the interval.
 constexpr double least_spare_runs = 4;
-/// The form is tested again after each run, so a single test must be strict.
-constexpr double doubt_below_p = 0.01;
-
-/// The model's terms, and then those that would show it to be too simple.
-Terms with_rivals(const Planning& planning) {
-    Terms terms = planning.terms;
-    const std::vector<Factor> factors = modelled_factors(planning.coding);
-    const auto add = [&](const Term& term) {
-        if (std::find(terms.begin(), terms.end(), term) == terms.end()) terms.push_back(term);
-    };
-    for (const Term& term : expand(TermSet::full, factors)) add(term);
-    if (terms.size() > planning.terms.size()) return terms;
-    for (const Factor factor : factors) {
-        Term cube;
-        cube.powers[factor] = 3;
-        add(cube);
-    }
-    return terms;
-}
 
 bool is_check_due(const AdaptiveSpec& spec, int chosen) {
     return std::lround((chosen + 1) * spec.check_share) > std::lround(chosen * spec.check_share);
-}
-
-double spare_runs(const Planning& planning, const Sample& sample) {
-    return static_cast<double>(points_of(sample, true).size()) - static_cast<double>(planning.terms.size());
 }
 
 /// The factor that the belief expects between B10 and its bounds.
@@ -105,44 +83,6 @@ double precision_of(const std::vector<Interval>& log_lives) {
     double widest = log_lives.empty() ? INFINITY : 0;
     for (const Interval& life : log_lives) widest = std::max({widest, life.high - life.value, life.value - life.low});
     return std::exp(widest);
-}
-
-std::string doubt_about_form(const Planning& planning, const Sample& sample) {
-    const Belief belief = believe(planning, planning.terms, sample);
-    Sample runs;
-    std::vector<double> locations, weights;
-    for (const RunEstimate& run : belief.runs) {
-        if (!run.has_failures) continue;
-        runs.push_back({.point = run.point});
-        locations.push_back(run.location);
-        weights.push_back(1 / (run.variance + belief.scatter.run_sd * belief.scatter.run_sd));
-    }
-    const auto squares_with = [&](const Terms& terms) {
-        const auto fit =
-            solve_least_squares(design_of(terms, runs), Eigen::Map<Vector>{locations.data(), std::ssize(locations)},
-                                Eigen::Map<Vector>{weights.data(), std::ssize(weights)});
-        return fit ? std::optional{fit->residual_squares} : std::nullopt;
-    };
-    const double freedom = spare_runs(planning, sample) - 1;
-    const auto plain = freedom >= 2 ? squares_with(planning.terms) : std::nullopt;
-    if (!plain) return {};
-    // One rival at a time, as a few runs cannot carry them all, with Bonferroni's correction.
-    const Terms all = with_rivals(planning);
-    std::vector<std::pair<double, std::string>> tests;
-    for (std::size_t i = planning.terms.size(); i < all.size(); ++i) {
-        Terms terms = planning.terms;
-        terms.push_back(all[i]);
-        if (const auto rest = squares_with(terms); rest && *rest > 0)
-            tests.emplace_back(fisher_p(std::max(0.0, *plain - *rest) * freedom / *rest, 1, freedom), all[i].name());
-    }
-    if (tests.empty()) return {};
-    const auto& [smallest, name] = *std::min_element(tests.begin(), tests.end());
-    const double p = smallest * static_cast<double>(tests.size());
-    if (p >= doubt_below_p) return {};
-    return fmt::format(
-        "The runs contradict the model's form: they call for a term such as {} (p = {:.1g}). Its predictions may be "
-        "off by more than their bounds; fit a model with that term too.",
-        name, p);
 }
 
 Decision decide(const Planning& planning, const Standing& standing) {

@@ -20,9 +20,6 @@ Decision decide(const Planning& planning, const Standing& standing);
 std::string reason_to_stop(const Planning& planning, const Standing& standing, const RunSample& open,
                            const Settings& planned);
 
-/// How the runs contradict the model's form, or nothing.
-std::string doubt_about_form(const Planning& planning, const Sample& sample);
-
 /// B10 at each target in ln(minutes), as `fit` gives it. Empty while the data cannot carry the whole model.
 std::vector<Interval> fitted_b10(const Planning& planning, const Sample& sample);
 /// The largest factor between an estimate and one of its bounds.

@@ -9,7 +9,6 @@
 #include <fstream>
 
 #include "daemon/api/http.hpp"
-#include "model/sample.hpp"
 #include "tests/support/waiting.hpp"
 
 namespace twistbench {
@@ -96,11 +95,6 @@ void wait_for_state(const std::string& socket, const std::string& state) {
         const Json status = call(socket, "GET", "status");
         return status.is_object() && status.at("state") == state;
     });
-}
-
-double percentile(std::vector<double> values, double share) {
-    std::sort(values.begin(), values.end());
-    return sorted_quantile(values, share);
 }
 
 }  // namespace twistbench

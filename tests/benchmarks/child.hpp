@@ -39,6 +39,4 @@ Json call(const std::string& socket, const std::string& method, const std::strin
           const Json& body = Json::object());
 void wait_for_state(const std::string& socket, const std::string& state);
 
-double percentile(std::vector<double> values, double share);
-
 }  // namespace twistbench

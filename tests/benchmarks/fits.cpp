@@ -8,6 +8,7 @@
 #include "drivers/sim/specimens.hpp"
 #include "model/fit/censored_regression.hpp"
 #include "tests/benchmarks/child.hpp"
+#include "tests/benchmarks/measures.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/studies.hpp"
 
@@ -15,36 +16,12 @@
 namespace twistbench {
 namespace {
 
-template <class Work>
-double seconds_for(Work&& work) {
-    const Instant start = BenchClock::now();
-    std::forward<Work>(work)();
-    return to_seconds(BenchClock::now() - start);
-}
-
 /// R's own time for one fit.
 double survreg(const std::string& csv, const std::string& mode, int repeats) {
     const Scratch folder;
     Child{{in_source("tests/benchmarks/survreg.R"), csv, mode, std::to_string(repeats)}, "Rscript", folder / "out"}
         .wait();
     return parse_number(trim(folder.read("out"))).value();
-}
-
-/// Runs of six, each at a stress of its own, so that summing by run saves no more than in a real campaign.
-LifespanTable large_table(std::int64_t specimens) {
-    Random random{1};
-    const TrueLaw law;
-    LifespanTable table;
-    for (int run = 1; std::ssize(table) < specimens; ++run) {
-        const Stress stress{{std::round(random.uniform(1000, 3000))},
-                            {std::round(random.uniform(5e3, 15e3))},
-                            {std::round(random.uniform(-55, 180))}};
-        for (const SimulatedSpecimen& one : draw_specimens(law, 6, random))
-            table.push_back({run, condition_of(stress),
-                             Lifespan::exactly(60 * std::pow(10, law.log10_minutes(stress) + one.offset))});
-    }
-    table.resize(static_cast<std::size_t>(specimens));
-    return table;
 }
 
 /// From the table to the estimates and their covariance, as survreg goes from a data frame.
@@ -126,9 +103,6 @@ void left_out_runs(benchmark::State& state, Method method, Variation variation) 
     }
 }
 
-void once(benchmark::internal::Benchmark* benchmark) {
-    benchmark->Iterations(1)->Unit(benchmark::kSecond);
-}
 void at_both_sizes(benchmark::internal::Benchmark* benchmark) {
     once(benchmark->Arg(18)->Arg(32));
 }

@@ -1,5 +1,6 @@
 #include <benchmark/benchmark.h>
 
+#include "tests/benchmarks/measures.hpp"
 #include "tests/support/planning_study.hpp"
 
 // What each plan costs and gives, over seeded campaigns.
@@ -29,10 +30,6 @@ void plan(benchmark::State& state, const std::string& design, double curvature) 
                           {"run_end_percent", found.run_end_held},
                           {"campaign_end_percent", found.campaign_end_held}};
     }
-}
-
-void once(benchmark::internal::Benchmark* benchmark) {
-    benchmark->Iterations(1)->Unit(benchmark::kSecond);
 }
 
 BENCHMARK_CAPTURE(plan, corners_twice, twice, 0)->Apply(once);

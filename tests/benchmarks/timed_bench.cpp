@@ -44,7 +44,10 @@ void TimedBench::mount(const std::vector<double>& lives) {
 void TimedBench::observe(Plant& plant) {
     const Instant now = BenchClock::now();
     const bool on = plant.read(Signal::hv_on) != 0;
-    if (on != std::exchange(was_on_, on)) on ? void(on_at_ = now) : void(off_at_ = now);
+    if (on != std::exchange(was_on_, on)) {
+        if (on) on_at_ = now;
+        off_at_ = on ? std::nullopt : std::optional{now};
+    }
     for (ChannelId channel{1}; channel.index() < isolated_.size(); ++channel.number) {
         if (isolated_[channel.index()] || !plant.is_broken(channel) || plant.read(Signal::connect, channel) != 0)
             continue;
@@ -62,17 +65,27 @@ std::vector<double> TimedBench::isolation_ms() {
 
 double TimedBench::time_door() {
     Instant opened;
-    std::optional<Instant> off;
     inverter.with_plant([&](Plant& plant) {
-        off_at_.reset();
         opened = BenchClock::now();
         plant.set({.door_open = true});
     });
+    return 1e3 * to_seconds(wait_for_off() - opened);
+}
+
+Instant TimedBench::wait_for_off() {
+    std::optional<Instant> off;
     wait_until([&] {
         inverter.with_plant([&](Plant&) { off = off_at_; });
         return off.has_value();
     });
-    return 1e3 * to_seconds(*off - opened);
+    return *off;
+}
+
+void TimedBench::switch_on() {
+    inverter.with_plant([&](Plant& plant) {
+        plant.write(Signal::hv_on, 1, {});
+        observe(plant);
+    });
 }
 
 void TimedBench::close_door() {

@@ -17,6 +17,9 @@ public:
     /// Opens the door, and returns the time to the HV-off command in ms.
     double time_door();
     void close_door();
+    void switch_on();
+    /// When the HV-off command arrived that follows the last HV-on.
+    Instant wait_for_off();
 
     Scratch folder;
     Wired chamber;

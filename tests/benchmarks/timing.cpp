@@ -3,12 +3,10 @@
 
 #include <thread>
 
-#include "config/text.hpp"
 #include "daemon/store/queries.hpp"
 #include "daemon/store/schema.hpp"
-#include "tests/benchmarks/child.hpp"
-#include "tests/benchmarks/timed_bench.hpp"
-#include "tests/support/local_bench.hpp"
+#include "tests/benchmarks/measures.hpp"
+#include "tests/benchmarks/served.hpp"
 #include "tests/support/waiting.hpp"
 
 // How well breakdowns are timed and how soon HV goes off, beside a bare libmodbus loop on the same simulated wire.
@@ -28,18 +26,6 @@ std::vector<double> lives_of(int run) {
     std::vector<double> lives(channels);
     for (double& life : lives) life = random.uniform(0.5, 5);
     return lives;
-}
-
-double thread_cpu_seconds() {
-    timespec time{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
-}
-
-void report(benchmark::State& state, const std::string& name, const std::vector<double>& milliseconds) {
-    state.counters[name + "_median_ms"] = percentile(milliseconds, 0.5);
-    state.counters[name + "_p99_ms"] = percentile(milliseconds, 0.99);
-    state.counters[name + "_count"] = static_cast<double>(milliseconds.size());
 }
 
 /// The least that can do the job: one read each millisecond, and a write when it shows something.
@@ -107,35 +93,17 @@ void lifespans_bare_loop(benchmark::State& state) {
     state.counters["cpu_percent"] = 100 * (thread_cpu_seconds() - cpu) / to_seconds(BenchClock::now() - start);
 }
 
-/// The daemon as a process of its own on the rig, with a campaign queued.
-struct Served {
-    Served(const TimedBench& rig, const std::string& campaign)
-        : socket{rig.folder / "socket"},
-          db{rig.folder / "bench.db"},
-          daemon{{"serve", "--bench", rig.bench.file, "--db", db, "--socket", socket, "--http", "off"}} {
-        wait_for_state(socket, "idle");
-        call(socket, "POST", "submit",
-             {{"text",
-               replace_all(campaign, "type = 'list',", "type = 'list', replicates = " + std::to_string(runs) + ',')}});
-    }
-
-    std::string socket, db;
-    Child daemon;
-};
-
 void lifespans_daemon(benchmark::State& state, Load load) {
     TimedBench rig{channels};
-    const Served served{
-        rig,
-        one_run_text(channels) +
-            (load == Load::endless_refit ? "models = [{ method = 'weibull', bootstrap.replicates = 100000 }]" : "")};
+    const Served served{rig};
+    served.submit(
+        channels, runs,
+        load == Load::endless_refit ? "models = [{ method = 'weibull', bootstrap.replicates = 100000 }]" : "");
     std::vector<std::jthread> clients;
     for (int i = 0; load == Load::clients && i < 50; ++i) {
         clients.emplace_back([&, i](const std::stop_token& stop) {
-            // What a dashboard asks for, at its pace.
-            const std::array slow{"events", "models", "history", "lifespans?limit=300", "fits?model=life&brief=true"};
             for (std::this_thread::sleep_for(i * 10ms); !stop.stop_requested();) {
-                for (const char* route : slow) {
+                for (const char* route : dashboard_routes) {
                     for (const char* asked : {"status", route}) call(served.socket, "GET", asked);
                     std::this_thread::sleep_for(400ms);
                 }
@@ -190,7 +158,8 @@ void door_bare_loop(benchmark::State& state) {
 void door_daemon(benchmark::State& state, bool stalled_disk) {
     TimedBench rig{channels};
     rig.mount(std::vector<double>(channels, 1e6));
-    const Served served{rig, one_run_text(channels)};
+    const Served served{rig};
+    served.submit(channels, 1);
     Database database = open_database(served.db, Access::write);
     Random random{1};
     std::vector<double> times;
@@ -213,13 +182,13 @@ void door_daemon(benchmark::State& state, bool stalled_disk) {
     report(state, "hv_off", times);
 }
 
-BENCHMARK(lifespans_bare_loop)->Iterations(1)->Unit(benchmark::kSecond);
-BENCHMARK_CAPTURE(lifespans_daemon, default_refit, Load::default_refit)->Iterations(1)->Unit(benchmark::kSecond);
-BENCHMARK_CAPTURE(lifespans_daemon, endless_refit, Load::endless_refit)->Iterations(1)->Unit(benchmark::kSecond);
-BENCHMARK_CAPTURE(lifespans_daemon, fifty_clients, Load::clients)->Iterations(1)->Unit(benchmark::kSecond);
-BENCHMARK(door_bare_loop)->Iterations(1)->Unit(benchmark::kSecond);
-BENCHMARK_CAPTURE(door_daemon, working_disk, false)->Iterations(1)->Unit(benchmark::kSecond);
-BENCHMARK_CAPTURE(door_daemon, stalled_disk, true)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(lifespans_bare_loop)->Apply(once);
+BENCHMARK_CAPTURE(lifespans_daemon, default_refit, Load::default_refit)->Apply(once);
+BENCHMARK_CAPTURE(lifespans_daemon, endless_refit, Load::endless_refit)->Apply(once);
+BENCHMARK_CAPTURE(lifespans_daemon, fifty_clients, Load::clients)->Apply(once);
+BENCHMARK(door_bare_loop)->Apply(once);
+BENCHMARK_CAPTURE(door_daemon, working_disk, false)->Apply(once);
+BENCHMARK_CAPTURE(door_daemon, stalled_disk, true)->Apply(once);
 
 }  // namespace
 }  // namespace twistbench

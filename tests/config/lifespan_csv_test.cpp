@@ -2,6 +2,8 @@
 
 #include <doctest/doctest.h>
 
+#include <numeric>
+
 #include "config/text.hpp"
 #include "tests/support/files.hpp"
 
@@ -14,6 +16,12 @@ LifespanTable table_from(const std::string& bytes) {
 
 std::string refusal_of(const std::string& bytes) {
     return complaint([&] { table_from(bytes); });
+}
+
+std::string notes_on(const std::string& bytes) {
+    std::vector<std::string> notes;
+    parse_lifespans(decode_source("lives.csv", bytes), &notes);
+    return std::accumulate(notes.begin(), notes.end(), std::string{});
 }
 
 /// For text whose only character beyond ASCII is the degree sign.
@@ -103,9 +111,7 @@ TEST_CASE("nothing that matters is dropped in silence") {
     CHECK_SAYS(refusal_of("Lifespan (1000 h)\n40\n"), "no unit that is known");
     CHECK_SAYS(refusal_of("life_h,note\n40,x\nlife_h,voltage_kV\n4,2\n"), "a second table");
     CHECK_SAYS(refusal_of("life_h,note\n1,\"5\" wire\n2,ok\n3,2\" gap\"\n"), "lives.csv:2: a stray quote");
-    std::vector<std::string> ignored;
-    parse_lifespans({"a.csv", "life_h,Enamel\n2,A\n"}, &ignored);
-    CHECK(ignored == std::vector<std::string>{"Enamel"});
+    CHECK_SAYS(notes_on("life_h,Enamel\n2,A\n"), "Ignoring these columns: Enamel.");
 }
 
 TEST_CASE("a table beyond the limits is refused") {
@@ -138,13 +144,31 @@ TEST_CASE("an exported cell is never a formula, and reads back as it was") {
     }
 }
 
-TEST_CASE("a campaign file survives Notepad") {
-    const std::string text =
-        "[campaign]\r\nname = \"enamel\"\r\n[[predict]]\r\nvoltage = \"1 kV\"\r\nfrequency = \"5 kHz\"\r\ntemperature "
-        "= \"120 °C\"";
-    for (const std::string& bytes : {"\xEF\xBB\xBF" + text, replace_all(text, "°", "\xB0"),
-                                     "\xFF\xFE" + utf16(text, false), "\xFE\xFF" + utf16(text, true)})
-        CHECK(parse_campaign(decode_source("c.toml", bytes)).analysis.predictions.at(0).at[Factor::temperature] == 120);
+TEST_CASE("merged cells take the value above, and a row of means never does") {
+    const std::string merged = "run,voltage_kV,specimen,life_h\n1,2,a,5\n,,b,6\n,,c,7\n2,3,a,1\n,,b,2\n,,c,3\n";
+    CHECK(format_lifespans(table_from(merged)) ==
+          format_lifespans(
+              table_from("run,voltage_kV,specimen,life_h\n1,2,a,5\n1,2,b,6\n1,2,c,7\n2,3,a,1\n2,3,b,2\n2,3,c,3\n")));
+    CHECK_SAYS(notes_on(merged), "merged ones, with the value above, under run, voltage_kV");
+    CHECK_SAYS(refusal_of(merged + ",,Mean:,2\n"), "lives.csv:8");
+    CHECK_SAYS(refusal_of("voltage_kV,life_h\n2,5\n2,7\n,6\n3,1\n3,3\n,2\n"), "a mean or a total. Likewise on line 7.");
+}
+
+TEST_CASE("a mistake that comes again is told once") {
+    const std::string said = refusal_of("voltage,life_h\n1,5\n2,6\n3,7\n1 kV,x\n");
+    CHECK(split(said, "\n").size() == 2);
+    CHECK_SAYS(said, "Likewise on line 3");
+}
+
+TEST_CASE("a stray byte in UTF-8 garbles no label, and a guessed code page is told") {
+    CHECK(table_from("specimen,T (\xB0"
+                     "C),life_h\nMüller,90,5\n")
+              .at(0)
+              .label == "Müller");
+    CHECK_SAYS(notes_on("specimen,life_h\nM\xFCller,5\n"), "Windows-1252");
+    CHECK(notes_on("T (\xB0"
+                   "C),life_h\n90,5\n")
+              .empty());
 }
 
 }  // namespace

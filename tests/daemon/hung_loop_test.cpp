@@ -46,9 +46,10 @@ void hang_the_loop(const std::string& example, bool stuck) {
     const double exposure = truth([](Plant& plant) { return to_seconds(plant.true_exposure({1})); });
     hanging = false;
     reaches(State::fault);
-    wait_until([&] { return daemon.snapshot()->hv == Hv::off; });
+    Snapshot last;
+    wait_until([&] { return (last = daemon.snapshot().value_or(Snapshot{})).hv == Hv::off; });
     CHECK(truth([](Plant& plant) { return plant.read(Signal::hv_on); }) == 0);
-    CHECK(to_seconds(daemon.snapshot()->run->exposure) <= exposure);
+    CHECK(to_seconds(last.run->exposure) <= exposure);
     CHECK(daemon.shut_down());
 }
 

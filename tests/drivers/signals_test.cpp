@@ -234,3 +234,50 @@ TEST_CASE("a relay that drops by itself is reported") {
     io.with_plant([](Plant& plant) { plant.write(Signal::connect, 0, {3}); });
     CHECK(io.driver->poll().alarm == "connect of channel 3 has changed by itself from 1 to 0");
 }
+
+TEST_CASE("a setting that would leave a guard blind is refused") {
+    const auto refusal = [](const std::string& keys) { return complaint([&] { instrument_from(keys); }); };
+    CHECK_SAYS(refusal("link = 'tcp://127.0.0.1:1'\nsignals.trip = { query = 'T?', bit = 28 }"), "past bit 31");
+    CHECK_SAYS(refusal("link = 'tcp://127.0.0.1:1'\nsignals.interlock_ok.query = 'I?'\nalarms = [{ what = 'offset', "
+                       "query = 'O?', about = '2.5 V' }]"),
+               "with no unit");
+    const std::string chamber = "link = 'modbus-tcp://127.0.0.1'\nprofile = 'watlow-f4t'\n";
+    CHECK_SAYS(refusal(chamber + "skip = ''"), "no check or alarm");
+    CHECK(instrument_from(chamber + "skip = 'alarm 1'").alarms.size() == instrument_from(chamber).alarms.size() - 1);
+}
+
+TEST_CASE("a heartbeat that is turned off leaves no watchdog") {
+    const std::string inverter = "link = 'modbus-tcp://127.0.0.1'\nprofile = 'modbus-inverter'\n";
+    CHECK(instrument_from(inverter).guards_hv());
+    CHECK_FALSE(instrument_from(inverter + "signals.heartbeat = false").guards_hv());
+}
+
+TEST_CASE("HV-off on a register's bit goes out although the device is too busy to be read") {
+    Wired inverter{LinkKind::modbus_tcp, "signals.hv_on = { holding = 0, bit = 3, read_back = false }",
+                   [](const std::string& request, const std::string& reply) {
+                       const std::string busy = request.substr(0, 5) + bytes("03 01 83 06");
+                       return Peer::Reaction{{{{}, request[7] == 3 ? busy : reply}}};
+                   }};
+    CHECK_SAYS(complaint([&] { inverter.write(Signal::hv_on, 1); }), "exception 6");
+    inverter.write(Signal::hv_on, 0);
+    CHECK(inverter.peer.requests().back().substr(7) == bytes("06 00 00 00 00"));
+}
+
+TEST_CASE("a garbled identity after a failed poll is not replayed") {
+    std::atomic<int> garbled = 0;
+    Wired supply{LinkKind::tcp,
+                 "signals.interlock_ok.query = 'I?'\nchecks = [{ what = 'model', query = 'M?', good = [7] }]",
+                 [&](const std::string&, const std::string& reply) {
+                     return Peer::Reaction{{{{}, garbled.fetch_sub(1) > 0 ? "x\n" : reply}}};
+                 }};
+    garbled = 2;
+    CHECK_SAYS(complaint([&] { supply.driver->poll(); }), "makes no sense");
+    CHECK_SAYS(complaint([&] { supply.driver->identify(); }), "makes no sense");
+    CHECK(supply.driver->identify().size() == 1);
+}
+
+TEST_CASE("a simulated port never takes the name of one that is in use") {
+    const Scratch folder;
+    const Terminal first{folder / "port"};
+    CHECK_SAYS(complaint([&] { const Terminal second{folder / "port"}; }), "in use");
+}

@@ -13,12 +13,6 @@ using namespace twistbench;
 
 namespace {
 
-Analysis analyze_with(const std::vector<ModelSpec>& models, const LifespanTable& table = published_pairs()) {
-    AnalysisSpec spec = published_campaign().analysis;
-    spec.models = models;
-    return analyze(table, spec);
-}
-
 /// The published design's first runs under the default law, with `change` applied to each log10(life).
 LifespanTable simulated(std::uint64_t seed, std::size_t runs,
                         const std::function<double(double, const PlannedRun&)>& change = {}, const TrueLaw& law = {}) {
@@ -164,4 +158,22 @@ TEST_CASE("the recommendation prefers sound intervals and the family that the da
     CHECK(analyze_with(families, simulated(1, 32, {}, {.distribution = LifeDistribution::lognormal}))
               .leading()
               .spec.name == "lognormal");
+}
+
+TEST_CASE("the recommendation claims neither all the specimens nor the lowest AICc falsely") {
+    const std::string said =
+        analyze_with({{.name = "a", .method = Method::ols, .runs = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12}},
+                      {.name = "b", .method = Method::ols, .runs = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}},
+                      {.name = "c", .method = Method::tree}})
+            .recommended_because;
+    CHECK_SAYS(said, "It uses 72 specimens");
+    CHECK(said.find("AICc") == std::string::npos);
+    CHECK_SAYS(analyze_with({{.name = "a", .runs = {1, 2, 3, 4, 5, 6, 7, 8}}}).recommended_because,
+               "It uses 48 specimens");
+}
+
+TEST_CASE("each quality flag is named with its runs") {
+    LifespanTable table = published_pairs();
+    for (SpecimenResult& row : table) row.flags = row.run == 3 ? "fault wave-unverified" : "wave-unverified";
+    CHECK_SAYS(analyze_with({{.name = "a"}}, table).warnings.at(0), "fault on run 3; wave-unverified on run 1-32");
 }

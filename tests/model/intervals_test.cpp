@@ -12,10 +12,7 @@ using namespace twistbench;
 namespace {
 
 ModelResult fit(const ModelSpec& model, const LifespanTable& table = published_pairs(), unsigned threads = 1) {
-    AnalysisSpec spec = published_campaign().analysis;
-    spec.models = {model};
-    spec.threads = threads;
-    return analyze(table, spec).models.at(0);
+    return analyze_with({model}, table, threads).models.at(0);
 }
 
 const std::vector<int> corners{1, 2, 3, 4, 5, 6, 7, 8};

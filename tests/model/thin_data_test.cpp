@@ -12,9 +12,8 @@ using Names = std::vector<std::string>;
 namespace {
 
 ModelResult fit(const LifespanTable& table, Method method, TermSet terms = TermSet::factorial) {
-    AnalysisSpec spec = published_campaign().analysis;
-    spec.models = {{.name = "model", .method = method, .terms = terms, .variation = Variation::specimen}};
-    return analyze(table, spec).models.at(0);
+    return analyze_with({{.name = "model", .method = method, .terms = terms, .variation = Variation::specimen}}, table)
+        .models.at(0);
 }
 
 ModelResult weibull_of(const std::vector<Lifespan>& lives) {

@@ -1,4 +1,6 @@
 """The daemon and its verbs, on the simulated bench."""
+import contextlib
+import itertools
 import json
 import os
 import pty
@@ -77,11 +79,11 @@ def test_skip_asks_on_a_terminal(daemon, answer, runs_done):
 
 def test_watching_says_when_the_daemon_is_gone(daemon):
     with subprocess.Popen([PROGRAM, "status", "--watch", "--socket", daemon.socket], stdout=subprocess.PIPE,
-                          text=True) as watcher:
-        assert any("SAFE TO OPEN" in line for line in watcher.stdout)
+                          text=True) as watcher, contextlib.ExitStack() as ending:
+        ending.callback(watcher.kill)
+        assert any("SAFE TO OPEN" in line for line in itertools.islice(watcher.stdout, 300))
         daemon.kill()
-        assert any("THE STATE IS UNKNOWN" in line for line in watcher.stdout)
-        watcher.kill()
+        assert any("THE STATE IS UNKNOWN" in line for line in itertools.islice(watcher.stdout, 300))
     assert "No daemon answers" in daemon.ask("status", status=1).stderr
 
 

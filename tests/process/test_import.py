@@ -80,3 +80,24 @@ def test_an_import_neither_merges_benches_nor_joins_a_running_campaign(tmp_path)
         daemon.submit(one_run())
         assert "still being run" in twistbench("import", file, "--db", daemon.db, status=2).stderr
         assert "several benches" in twistbench("import", file, "--bench-name", "X", "--db", daemon.db, status=2).stderr
+
+
+def test_a_renamed_bench_never_takes_the_name_of_another_in_the_file(tmp_path):
+    db, file = tmp_path / "lab.db", tmp_path / "lives.csv"
+    heading = "run,channel,bench,ended_at,lifespan_h\n"
+    file.write_text(heading + "1,1,A,2026-01-01T00:00:00Z,5\n")
+    twistbench("import", file, "--db", db)
+    file.write_text(heading + "1,1,A,2026-02-01T00:00:00Z,6\n1,1,A (2),2026-03-01T00:00:00Z,7\n")
+    twistbench("import", file, "--db", db)
+    assert sorted(row["bench"] for row in exported("lives", db)) == ["A", "A (2)", "A (3)"]
+
+
+def test_the_daemon_fits_an_imported_campaign_anew_when_it_changes(tmp_path):
+    with Daemon(tmp_path, "--simulate") as daemon:
+        twistbench("import", PAIRS, "--name", "old", "--db", daemon.db)
+        assert daemon.get("models")["models"][0]["n"] == 192
+        assert daemon.get("lifespans?limit=8")["lifespans"] == daemon.get("lifespans")["lifespans"][-8:]
+        assert daemon.call("POST", "exclude", {"run": 1, "chanel": 1, "reason": "nicked"})[0] == 400
+        assert "takes limit" in daemon.call("GET", "history?limt=3")[1]["error"]
+        twistbench("exclude", "old", "--run", 1, "--reason", "nicked", "--db", daemon.db)
+        assert daemon.get("models")["models"][0]["n"] == 186

@@ -1,6 +1,6 @@
 """Every shipped profile, end to end through `sim`."""
 import pytest
-from harness import ROOT, one_run, twistbench
+from harness import ROOT, one_run, twistbench, wait_for
 from wire import Sim, example, free_port
 
 LIMITS = """
@@ -73,7 +73,7 @@ def test_two_units_share_one_rs485_line_for_several_runs(tmp_path):
 def test_probe_shows_values_with_units(tmp_path):
     with Sim(tmp_path, example("stack.toml"), [1, 1]) as sim:
         sim.type("open")
-        shown = sim.probe()
+        shown = wait_for(lambda: "interlock_ok OPEN" in (text := sim.probe()) and text, "the door")
         for line in ("SIMULATED", "temperature_setpoint 23 °C", "voltage 0 V", "connect 1: off, 2: off", "round trip"):
             assert line in shown
         with sim.daemon():
@@ -90,3 +90,23 @@ def test_probe_explains_a_failure(tmp_path):
                              INVERTER.format(f"modbus-tcp://127.0.0.1:{free_port()}"))
         shown = sim.probe(status=1)
         assert "Plug in the adapter" in shown and "Connection refused. Check the address" in shown
+
+
+def test_probe_takes_one_instrument_alone_and_goes_on_past_a_bad_signal(tmp_path):
+    with Sim(tmp_path, example(), [1, 1]) as sim:
+        served = sim.bench.read_text()
+        alone = served[served.index("[instruments.inverter]"):]
+        sim.bench.write_text(alone)
+        assert "interlock_ok closed" in sim.probe()
+        sim.bench.write_text(alone + "wave_ok = { input = 0, on = 5, off = 6 }")
+        shown = sim.probe(status=1)
+        assert "wave_ok FAILED: wave_ok reads 0" in shown and "interlock_ok closed" in shown
+        twistbench("serve", "--bench", sim.bench, "--db", tmp_path / "bench.db", "--http", "off", status=2)
+
+
+def test_check_warns_of_latches_with_no_reset_and_of_a_long_timeout(tmp_path):
+    text = example().replace("trip_reset =", "# ").replace('poll = "1 ms"', 'timeout = "2 s"')
+    (tmp_path / "bench.toml").write_text(text + '[detection]\ntrip = "latch"\n')
+    (tmp_path / "law.toml").write_text("simulation.life.shape = 3")
+    shown = " ".join(twistbench("check", tmp_path / "bench.toml", tmp_path / "law.toml").stdout.split())
+    assert "no trip_reset signal" in shown and "longer than its stale_after" in shown and "for --simulation" in shown

@@ -81,3 +81,12 @@ def test_a_seed_gives_the_same_adaptive_campaign(tmp_path):
     assert lives[0] == lives[1] and len(lives[0]) == 60
     refusal = twistbench("run", ADAPTIVE, "--simulate", "--replay", PAIRS, "--db", tmp_path / "c.db", status=2).stderr
     assert "Leave out --replay" in refusal
+
+
+def test_terms_and_the_use_condition_need_no_campaign_file():
+    use = ("--voltage", "1 kV", "--frequency", "5 kHz", "--temperature", "120 C")
+    assert "at 1 kV, 5 kHz, 120 °C" in twistbench("plan", PAIRS, *use, "--terms", "linear").stdout
+    assert "Add --frequency" in twistbench("plan", PAIRS, *use[:2], status=2).stderr
+    for model in json.loads(twistbench("fit", PAIRS, "--terms", "V, T, V:T", "--json").stdout)["models"]:
+        assert [term["name"] for term in model["terms"]] == ["1", "V", "T", "V:T"]
+    assert "is not a term" in twistbench("fit", PAIRS, "--terms", "liner", status=2).stderr

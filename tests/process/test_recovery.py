@@ -145,3 +145,14 @@ def test_status_warns_of_a_missing_watchdog_and_a_low_disk(tmp_path):
         shown = daemon.ask("status").stdout
         assert "no hardware watchdog" in shown and "low on space" in shown
         wait_for(lambda: any("low on space" in event["message"] for event in daemon.events()), "the warning")
+
+
+def test_a_verb_that_the_disk_has_not_taken_is_not_reported_as_done(tmp_path):
+    with Sim(tmp_path, example(), [1, 1]) as sim, sim.daemon() as daemon:
+        daemon.submit(one_run())
+        daemon.wait_state("awaiting-load")
+        blocker = sqlite3.connect(daemon.db, isolation_level=None)
+        blocker.execute("BEGIN IMMEDIATE")
+        assert "not on the disk yet" in daemon.ask("abort", status=1).stderr
+        blocker.close()
+        wait_for(lambda: daemon.get("campaigns")["campaigns"][0]["state"] == "aborted", "the write")

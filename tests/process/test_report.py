@@ -5,7 +5,7 @@ import re
 from html.parser import HTMLParser
 
 import pytest
-from harness import PAIRS, PUBLISHED, twistbench
+from harness import PAIRS, PUBLISHED, ROOT, twistbench
 
 
 class Page(HTMLParser):
@@ -90,3 +90,15 @@ def test_a_report_never_overwrites_the_data(tmp_path):
     assert ".html" in twistbench("report", tmp_path / "lives.csv", "-o", tmp_path / "lives.csv", status=2).stderr
     assert (tmp_path / "lives.csv").read_text() == "lifespan_h\n3\n"
     assert "cannot be written" in twistbench("report", PAIRS, "-o", tmp_path / "no/r.html", status=1).stderr
+
+
+def test_a_use_condition_that_lacks_a_level_still_gives_a_report(tmp_path):
+    (tmp_path / "c.toml").write_text('campaign.name = "x"\npredict = [{ voltage = "1 kV", frequency = "5 kHz" }]')
+    twistbench("report", ROOT / "data/pei_films.csv", "--campaign", tmp_path / "c.toml", "-o", tmp_path / "r.html")
+    assert "No prediction: the point needs a temperature" in (tmp_path / "r.html").read_text()
+
+
+def test_a_table_never_differs_from_its_own_copy(tmp_path):
+    (tmp_path / "c.toml").write_text('campaign.name = "x"\nmodels = [{ method = "weibull", min_lifespan = "3 min" }]')
+    twistbench("report", PAIRS, "--compare", PAIRS, "--campaign", tmp_path / "c.toml", "-o", tmp_path / "r.html")
+    assert (tmp_path / "r.html").read_text().count("no clear difference") == 2

@@ -31,7 +31,7 @@ def test_ready_status_watchdog_and_stopping_reach_the_notify_socket(tmp_path):
         manager.settimeout(30)
 
         def until(text):
-            return next(message for message in iter(lambda: manager.recv(4096).decode(), None) if text in message)
+            return next(message for message in (manager.recv(4096).decode() for _ in range(200)) if text in message)
 
         with Daemon(tmp_path, "--simulate", env={**os.environ, "NOTIFY_SOCKET": str(tmp_path / "notify")}) as daemon:
             assert manager.recv(4096) == b"READY=1"

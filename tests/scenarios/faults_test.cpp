@@ -91,9 +91,8 @@ TEST_CASE("when HV-off cannot be confirmed it says so, stops the heartbeat and k
                   return sent.second.signal == signal && sent.second.value == 0;
               }) > 100);
     }
-    CHECK(bench.set_link(inverter_link, true).wait(2s).ack().resume().run_to_end().brackets(1, 60s));
     // The watchdog bounds what ten minutes of silence may have added.
-    CHECK(*bench.result(1).life.high_s - bench.result(1).life.low_s < 4);
+    CHECK(bench.set_link(inverter_link, true).wait(2s).ack().resume().run_to_end().brackets(1, 60s, 4));
 }
 
 TEST_CASE("a supply that will not switch off has its relays opened") {
@@ -103,7 +102,7 @@ TEST_CASE("a supply that will not switch off has its relays opened") {
     CHECK(bench.status().hv == Hv::live);
     CHECK(bench.plant().read(Signal::connect, {1}) == 0);
     CHECK_SAYS(bench.ask({Verb::ack}), "HV IS STILL PRESENT");
-    CHECK(bench.repair().ack().resume().run_to_end().brackets(1, 60s));
+    CHECK(bench.repair().ack().resume().run_to_end().brackets(1, 60s, 12));
 }
 
 TEST_CASE("a discharge that does not finish is a fault") {
@@ -266,4 +265,57 @@ TEST_CASE("one stray temperature does not stop a run, nor a steady offset one th
               .change([](Mishaps& mishaps) { mishaps.temperature_error = {3}; })
               .run_to_end()
               .brackets(1, 1h));
+}
+
+TEST_CASE("a stop while the monitor reads zero does not make it safe to open, nor does a restart") {
+    Scenario bench{at_room_temperature};
+    misread(bench, Signal::voltage, 0);
+    bench.load().until(State::energizing).wait(10s).order(Verb::stop);
+    CHECK_FALSE(bench.wait(25s).status().safe_to_open);
+    CHECK(bench.wait(10s).status().safe_to_open);
+    CHECK(bench.resume().until(State::fault).order(Verb::skip).wait(2s).crash(1s).ack().wait(20s).state() ==
+          State::discharging);
+    CHECK(bench.wait(15s).state() == State::idle);
+}
+
+TEST_CASE("a supply that only its watchdog has stopped is not safe to open before ack") {
+    Scenario bench{at_room_temperature};
+    bench.age_for(5s)
+        .change([](Mishaps& mishaps) { mishaps.supply_stuck = true; })
+        .set_link(inverter_link, false)
+        .wait(5s);
+    CHECK(bench.set_link(inverter_link, true).wait(1min).has_fault(FaultKind::hv_not_off));
+    CHECK_FALSE(bench.status().safe_to_open);
+    CHECK(bench.repair().ack().status().safe_to_open);
+}
+
+TEST_CASE("a chamber that keeps leaving its band is a fault") {
+    Scenario bench;
+    bench.tamper_event = [count = 0](Event& event) mutable {
+        auto* poll = std::get_if<Poll>(&event);
+        if (poll != nullptr && poll->instrument == chamber_link && ++count % 2 == 0) poll->readings.at(0).value += 4;
+    };
+    CHECK(bench.load().wait(25min).state() == State::conditioning);
+    CHECK(bench.wait(15min).has_fault(FaultKind::chamber));
+    CHECK_SAYS(bench.log(), "has kept leaving 120 °C");
+}
+
+TEST_CASE("read-backs that stray too often for any exposure to count are a fault") {
+    Scenario bench{{.lives = {forever}, .bench = [](Bench& own) { own.supply.settle = 1s; }}};
+    bench.age_for(10s).tamper_event = [count = 0](Event& event) mutable {
+        auto* poll = std::get_if<Poll>(&event);
+        if (poll != nullptr && poll->instrument == inverter_link && ++count % 2 == 0)
+            poll->readings.back().value *= 1.04;
+    };
+    CHECK(bench.wait(2min).has_fault(FaultKind::read_back));
+    CHECK_SAYS(bench.log(), "no exposure can be counted");
+}
+
+TEST_CASE("a latch that has lost its power vouches for nobody") {
+    Scenario bench{{.bench = [](Bench& own) { split_off_io(own, 1ms, 1ms); }}};
+    constexpr InstrumentId io_link = 2;
+    bench.age_for(10s).set_link(io_link, false).wait(50ms).plant().break_down({1});
+    const Duration life = bench.plant().true_exposure({1});
+    for (const double level : {1, 0}) bench.wait(5s).plant().write(Signal::trip_reset, level, {});
+    CHECK(bench.set_link(io_link, true).wait(2s).ack().resume().run_to_end().brackets(1, life));
 }

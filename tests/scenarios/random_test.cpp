@@ -95,6 +95,18 @@ TEST_CASE("each invariant catches a planted bug") {
                    command.value *= command.signal == Signal::voltage_setpoint ? 3 : 1;
                })),
                "beyond the limit");
+    for (const Signal signal : {Signal::frequency_setpoint, Signal::temperature_setpoint}) {
+        CHECK_SAYS(
+            caught(on_commands([=](Command& command, State) { command.value *= command.signal == signal ? 9 : 1; })),
+            "set point is beyond the limits");
+    }
+    CHECK_SAYS(caught([](Scenario& bench) {
+                   bench.tamper_actions = [&](Actions& actions) {
+                       if (bench.plant().read(Signal::hv_on) != 0 && bench.state() == State::paused)
+                           actions.commands.clear();
+                   };
+               }),
+               "left on after a fault or a stop");
     CHECK_SAYS(caught(on_commands([](Command& command, State state) {
                    command.value += command.signal == Signal::hv_on && state == State::fault ? 1 : 0;
                })),

@@ -15,10 +15,9 @@ TEST_CASE("after a crash the run comes back paused, with what went unseen in its
         CHECK(bench.status().run->exposure > 19s);
         CHECK(bench.result(1).life.is_exact());
         // It broke while HV ran on until the watchdog fired, and its latch kept that.
-        CHECK(bench.brackets(2, 20s + 500ms));
+        CHECK(bench.brackets(2, 20s + 500ms, 9));
         CHECK_FALSE(bench.result(2).life.is_exact());
-        CHECK(bench.resume().run_to_end().brackets(3, 60s));
-        CHECK(*bench.result(3).life.high_s - bench.result(3).life.low_s < 9);
+        CHECK(bench.resume().run_to_end().brackets(3, 60s, 9));
         CHECK(bench.result(3).flags == "unseen");
     }
 }
@@ -35,8 +34,8 @@ TEST_CASE("a counter keeps a breakdown through a crash too") {
 TEST_CASE("without a watchdog the whole outage may have been exposure") {
     Scenario bench{{.lives = {30min, 2h}, .bench = remove_watchdog}};
     bench.age_for(20s).crash(1h).resume().run_to_end();
-    CHECK(bench.brackets(1, 30min));
-    CHECK(bench.brackets(2, 2h));
+    CHECK(bench.brackets(1, 30min, 3602));
+    CHECK(bench.brackets(2, 2h, 3602));
     CHECK(bench.result(2).life.high_s);
 }
 
@@ -62,14 +61,14 @@ TEST_CASE("a fault stays latched through a restart") {
 
 TEST_CASE("a breakdown that had not reached the disk is found again in its latch") {
     Scenario bench{{.lives = {10s}}};
-    bench.age_for(9s).set_disk(Scenario::Disk::stalled).wait(3s).crash(1s).set_disk(Scenario::Disk::working).ack();
-    CHECK(bench.run_to_end().brackets(1, 10s));
+    bench.age_for(9s).set_disk(Scenario::Disk::stalled).wait(3s).crash(1s).set_disk(Scenario::Disk::working);
+    CHECK(bench.run_to_end().brackets(1, 10s, 9));
 }
 
 TEST_CASE("a suspended PC wakes to a fault, and the sleep is not exposure") {
     Scenario bench;
     CHECK(bench.age_for(20s).suspend(8h).has_fault(FaultKind::link));
-    CHECK(bench.wait(3s).ack().resume().run_to_end().brackets(1, 60s));
+    CHECK(bench.wait(3s).ack().resume().run_to_end().brackets(1, 60s, 4));
     CHECK(*bench.result(1).life.high_s < 63);
 }
 

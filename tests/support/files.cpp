@@ -17,6 +17,13 @@ const Campaign& published_campaign() {
     return campaign;
 }
 
+Analysis analyze_with(const std::vector<ModelSpec>& models, const LifespanTable& table, unsigned threads) {
+    AnalysisSpec spec = published_campaign().analysis;
+    spec.models = models;
+    spec.threads = threads;
+    return analyze(table, spec);
+}
+
 Campaign campaign_from(const std::string& text) {
     return parse_campaign({"campaign.toml", text});
 }

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "config/campaign.hpp"
-#include "model/lifespan.hpp"
+#include "model/analysis.hpp"
 
 namespace twistbench {
 
@@ -15,6 +15,9 @@ inline std::string in_source(const std::string& path) {
 
 const LifespanTable& published_pairs();
 const Campaign& published_campaign();
+/// With the published campaign's factors and predictions.
+Analysis analyze_with(const std::vector<ModelSpec>& models, const LifespanTable& table = published_pairs(),
+                      unsigned threads = 1);
 Campaign campaign_from(const std::string& text);
 
 /// The message that `action` throws, or nothing.

@@ -189,16 +189,15 @@ SpecimenResult Scenario::result(int channel) {
     throw std::runtime_error{fmt::format("channel {} has no outcome", channel)};
 }
 
-bool Scenario::brackets(int channel, Duration life) {
+bool Scenario::brackets(int channel, Duration life, double widest_s) {
     const Lifespan stored = result(channel).life;
-    return stored.outcome == Outcome::failed &&
-           Range<double>{stored.low_s, stored.high_s.value_or(INFINITY)}.contains(to_seconds(life));
+    const Range<double> bracket{stored.low_s, stored.high_s.value_or(INFINITY)};
+    return stored.outcome == Outcome::failed && bracket.contains(to_seconds(life)) &&
+           bracket.high - bracket.low <= widest_s;
 }
 
 bool Scenario::has_fault(FaultKind kind) const {
-    const Faults faults = status().faults;
-    return state() == State::fault &&
-           std::any_of(faults.begin(), faults.end(), [&](const Fault& fault) { return fault.kind == kind; });
+    return state() == State::fault && twistbench::has_fault(status().faults, kind);
 }
 
 std::string Scenario::log() {

@@ -78,7 +78,7 @@ public:
     LifespanTable lifespans() { return lifespans_of(database_, 1, Living::omitted); }
     /// Of the first run.
     SpecimenResult result(int channel);
-    bool brackets(int channel, Duration life);
+    bool brackets(int channel, Duration life, double widest_s = 1);
     [[nodiscard]] bool has_fault(FaultKind kind) const;
     /// All messages of the event log, in one text.
     std::string log();

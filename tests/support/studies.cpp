@@ -58,7 +58,7 @@ Coverage study_coverage(Method method, Variation variation, int runs, int campai
     const auto truth = [&](double share) {
         return 60 * std::pow(10, law.log10_minutes(stress_of(use)) + sorted_quantile(lives, share));
     };
-    Coverage coverage{.campaigns = campaigns};
+    Coverage coverage;
     for (int i = 0; i < campaigns; ++i) {
         Random random{1, static_cast<std::uint64_t>(i)};
         const Prediction prediction = predict_at(use, censored_campaign(law, runs, random), method, variation);
@@ -81,6 +81,22 @@ LeftOutCoverage study_left_out_runs(Method method, Variation variation) {
         coverage.width += std::log10(prediction.new_run->high / prediction.new_run->low) / 32;
     }
     return coverage;
+}
+
+LifespanTable large_table(std::int64_t specimens) {
+    Random random{1};
+    const TrueLaw law;
+    LifespanTable table;
+    for (int run = 1; std::ssize(table) < specimens; ++run) {
+        const Stress stress{{std::round(random.uniform(1000, 3000))},
+                            {std::round(random.uniform(5e3, 15e3))},
+                            {std::round(random.uniform(-55, 180))}};
+        for (const SimulatedSpecimen& one : draw_specimens(law, 6, random))
+            table.push_back({run, condition_of(stress),
+                             Lifespan::exactly(60 * std::pow(10, law.log10_minutes(stress) + one.offset))});
+    }
+    table.resize(static_cast<std::size_t>(specimens));
+    return table;
 }
 
 }  // namespace twistbench

@@ -15,7 +15,6 @@ struct Coverage {
     double median = 0, b10 = 0;
     /// The mean width of the B10 interval, in log10.
     double width = 0;
-    int campaigns = 0;
 };
 
 /// How often the intervals at 1 kV, 5 kHz and 120 °C hold the true values. A campaign with no interval is a miss.
@@ -29,5 +28,8 @@ struct LeftOutCoverage {
 
 /// Each published run's mean log life against the `new_run` interval of the factorial model of the other 31.
 LeftOutCoverage study_left_out_runs(Method method, Variation variation);
+
+/// Runs of six, each at a stress of its own, so that summing by run saves no more than in a real campaign.
+LifespanTable large_table(std::int64_t specimens);
 
 }  // namespace twistbench

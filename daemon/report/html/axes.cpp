@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/sample.hpp"
+#include "model/math/summary.hpp"
 
 namespace twistbench {
 namespace {
@@ -80,7 +80,7 @@ Axis life_axis(std::string label, Range<double> range, int ticks) {
 }
 
 Axis factor_axis(Factor factor, const Scale& scale, Range<double> range) {
-    const double unit = factor == Factor::temperature ? 1 : 1000;
+    const double unit = level_unit(factor);
     Axis axis{fmt::format("{} ({})", name_of(factor), PerFactor<const char*>{{"kV", "kHz", "°C"}}[factor]), range};
     const auto level = [&](double coded, double otherwise) {
         return (std::isfinite(scale.decode(coded)) ? scale.decode(coded) : otherwise) / unit;

@@ -158,8 +158,7 @@ std::string tree_figure(const Tree& tree, const Coding& coding) {
     const double depth = tree.nodes.size() == 3 ? 2 : 4;
     return figure_row(svg_element({drawing.column * drawing.column_width, 56 * depth - 16}, "Regression tree",
                                   fmt::format(R"(<path class="guide" d="{}"/>{})", drawing.lines, drawing.boxes))) +
-           note(fmt::format("Geometric mean lives{}. {}",
-                            deeper ? " of the first three levels; `twistbench fit` prints them all" : "",
+           note(fmt::format("Geometric mean lives{}. {}", deeper ? " of the first three levels" : "",
                             show_importance(tree, coding)));
 }
 

@@ -59,9 +59,9 @@ void Plot::line(const std::vector<Xy>& points, std::string_view style) {
     marks_ += fmt::format(R"(<polyline class="{}" points="{}"/>)", style, coordinates(points));
 }
 
-void Plot::band(std::vector<Xy> low, const std::vector<Xy>& high, std::string_view style) {
+void Plot::band(std::vector<Xy> low, const std::vector<Xy>& high) {
     low.insert(low.end(), high.rbegin(), high.rend());
-    marks_ += fmt::format(R"(<polygon class="{}" points="{}"/>)", style, coordinates(low));
+    marks_ += fmt::format(R"(<polygon class="band" points="{}"/>)", coordinates(low));
 }
 
 void Plot::dots(const std::vector<Xy>& points, std::string_view style) {

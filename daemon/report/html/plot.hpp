@@ -15,14 +15,13 @@ public:
 
     void line(const std::vector<Xy>& points, std::string_view style = "line");
     /// Between two lines over the same x.
-    void band(std::vector<Xy> low, const std::vector<Xy>& high, std::string_view style = "band");
+    void band(std::vector<Xy> low, const std::vector<Xy>& high);
     void dots(const std::vector<Xy>& points, std::string_view style = "dot");
     void box(Xy from, Xy to, std::string_view fill);
     void label(Xy at, std::string_view text);
     /// Across the whole plot.
-    void level(double y, std::string_view style = "guide") { line({{x_.range.low, y}, {x_.range.high, y}}, style); }
+    void level(double y) { line({{x_.range.low, y}, {x_.range.high, y}}, "guide"); }
     [[nodiscard]] const Axis& x() const { return x_; }
-    [[nodiscard]] const Axis& y() const { return y_; }
 
     [[nodiscard]] std::string svg() const;
 

@@ -50,8 +50,7 @@ std::string conditions_section(const DataSet& data, const Analysis& analysis) {
     CellRows facts{{"Specimens", show_counts(analysis)}};
     if (!data.campaign.material.empty()) facts.push_back({"Material", data.campaign.material});
     for (const Factor factor : all_factors) {
-        std::optional<Range<double>> span;
-        for (const SpecimenResult& row : data.table) widen(span, row.stress[factor]);
+        const auto span = span_of(data.table, factor);
         if (!span) continue;
         facts.push_back({PerFactor<const char*>{{"Voltage (amplitude)", "Frequency", "Temperature"}}[factor],
                          span->low == span->high ? show(factor, span->low)
@@ -104,7 +103,7 @@ std::string lifespans_section(const DataSet& data) {
         const bool same_run = before != nullptr && before->run == row.run && before->stress == row.stress;
         const Lifespan& life = row.life;
         const std::string bracket = life.outcome != Outcome::failed || life.high_s == life.low_s ? ""
-                                    : life.high_s ? fmt::format("± {:.2g}", (*life.high_s - life.low_s) / 2)
+                                    : life.high_s ? "± " + show_number((*life.high_s - life.low_s) / 2)
                                                   : "or more";
         rows.push_back({std::to_string(row.run), same_run ? "" : show(row.stress), channel_of(row), row.label,
                         std::string{name_of(life.outcome)}, show_seconds(life.value_s),

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/report/html/report.hpp"
+#include "daemon/report/data_set.hpp"
 
 /// The report's sections that only state what was done and measured.
 namespace twistbench {

@@ -3,6 +3,7 @@
 #include "daemon/report/html/figures.hpp"
 #include "daemon/report/html/markup.hpp"
 #include "daemon/report/html/plot.hpp"
+#include "daemon/report/result_rows.hpp"
 #include "model/checks/ranks.hpp"
 #include "model/wording.hpp"
 

@@ -17,9 +17,8 @@ constexpr std::array shades{"#f3f7fb", "#dce9f5", "#c1d9ee", "#a2c6e4", "#82b1d9
 
 /// Over the tested levels and the viewpoint's own.
 Range<double> coded_span(const Viewpoint& view, Factor factor) {
-    std::optional<Range<double>> span;
+    auto span = span_of(view.table, factor);
     widen(span, view.at[factor]);
-    for (const SpecimenResult& row : view.table) widen(span, row.stress[factor]);
     const Scale& scale = *view.analysis.coding[factor];
     const Range<double> padded = padded_span({scale.code(span->low), scale.code(span->high)}, 0.2);
     return {std::isfinite(scale.decode(padded.low)) ? padded.low : scale.code(span->low),
@@ -27,6 +26,7 @@ Range<double> coded_span(const Viewpoint& view, Factor factor) {
 }
 
 std::vector<Factor> known_factors(const Viewpoint& view) {
+    if (!code(view.analysis.coding, view.at)) return {};
     std::vector<Factor> factors = modelled_factors(view.analysis.coding);
     std::erase_if(factors, [&](Factor factor) {
         Condition moved = view.at;

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "daemon/report/data_set.hpp"
+
+namespace twistbench {
+
+/// Fits `model` to the other data too, and gives the ratio at each of its `lives`, where the two can be compared.
+std::string comparison_section(const DataSet& data, const DataSet& other, const ModelResult& model,
+                               const std::vector<Prediction>& lives);
+
+}  // namespace twistbench

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "daemon/report/phrases.hpp"
+
+/// Results as tables, for the terminal and the report alike.
+namespace twistbench {
+
+/// A label and a value for each figure, with no headings.
+CellRows prediction_rows(const Prediction& prediction);
+CellRows effect_rows(const std::vector<Effect>& effects);
+CellRows anova_rows(const std::vector<AnovaRow>& table);
+CellRows score_rows(const Score& score);
+CellRows run_rows(const std::vector<RunSummary>& runs);
+CellRows pooled_rows(const PooledRuns& pooled);
+CellRows comparison_rows(const Analysis& analysis);
+CellRows radar_rows(const Analysis& analysis);
+
+}  // namespace twistbench

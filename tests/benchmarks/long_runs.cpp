@@ -1,0 +1,165 @@
+#include <thread>
+
+#include "daemon/store/importer.hpp"
+#include "daemon/store/schema.hpp"
+#include "tests/benchmarks/measures.hpp"
+#include "tests/benchmarks/served.hpp"
+#include "tests/support/studies.hpp"
+#include "tests/support/waiting.hpp"
+
+// The daemon's memory, disk and answers over a year, beside 100,000 specimens, at rest, and in real time.
+namespace twistbench {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr double day_s = 86400;
+
+double megabytes(const Child& daemon, const char* figure = "VmRSS") {
+    return daemon.status(figure) * 1024 / 1e6;
+}
+
+double file_megabytes(const std::string& db) {
+    return static_cast<double>(std::filesystem::file_size(db) + std::filesystem::file_size(db + "-wal")) / 1e6;
+}
+
+void watch_like_a_dashboard(const std::string& socket) {
+    for (const char* route : dashboard_routes) {
+        if (call(socket, "GET", route).is_null()) throw std::runtime_error{std::string{"no answer to "} + route};
+    }
+}
+
+/// The whole `status` process, beside one that only prints its version.
+void time_status(benchmark::State& state, const std::string& socket) {
+    std::vector<double> times, floor;
+    for (int i = 0; i < 200; ++i, std::this_thread::sleep_for(20ms)) {
+        times.push_back(1e3 * seconds_for([&] { Child{{"status", "--socket", socket}}.wait(); }));
+        floor.push_back(1e3 * seconds_for([&] { Child{{"--version"}}.wait(); }));
+    }
+    report(state, "status", times);
+    report(state, "version", floor);
+}
+
+/// From the start of the process, with HV left on, to the HV-off command and to the first status.
+void time_start(benchmark::State& state, TimedBench& rig) {
+    std::vector<double> off, answer;
+    for (int i = 0; i < 5; ++i) {
+        rig.switch_on();
+        const Instant start = BenchClock::now();
+        const Served served{rig};
+        off.push_back(1e3 * to_seconds(rig.wait_for_off() - start));
+        wait_until([&] { return call(served.socket, "GET", "status").is_object(); });
+        answer.push_back(1e3 * to_seconds(BenchClock::now() - start));
+    }
+    state.counters["start_to_hv_off_ms"] = percentile(off, 1);
+    state.counters["start_to_status_ms"] = percentile(answer, 1);
+}
+
+void scale_year(benchmark::State& state) {
+    TimedBench rig{6};
+    const std::string db = rig.folder / "bench.db";
+    const std::string socket = rig.folder / "year";
+    while (state.KeepRunning()) {
+        const std::string law = rig.folder.write("law.toml", "simulation.life.effects = { 1 = 5.85 }");
+        const Child daemon{{"serve", "--simulate", "--simulation", law, "--speed", "max", "--db", db, "--socket",
+                            socket, "--http", "off"}};
+        wait_for_state(socket, "idle");
+        call(socket, "POST", "submit", {{"text", one_run_text(48) + "stop.max_exposure = '365 d'"}});
+        wait_for_state(socket, "awaiting-load");
+        call(socket, "POST", "load");
+        wait_for_state(socket, "aging");
+        for (Json now; now = call(socket, "GET", "status"), !now.is_object() || now.at("state") == "aging";
+             std::this_thread::sleep_for(500ms)) {
+            watch_like_a_dashboard(socket);
+            if (!now.is_object()) continue;
+            const double days = now.at("run").at("exposure_s").get<double>() / day_s;
+            if (days <= 90) state.counters["day_90_MB"] = megabytes(daemon);
+            state.counters["days"] = days;
+            state.counters["last_day_MB"] = megabytes(daemon);
+        }
+        wait_for_state(socket, "idle");
+        state.counters["peak_MB"] = megabytes(daemon, "VmHWM");
+        state.counters["growth_MB_a_day"] = file_megabytes(db) / 365;
+        time_status(state, socket);
+    }
+    time_start(state, rig);
+}
+
+/// With `on_the_bench`, the specimens belong to the campaign being run, so that each refit and plan reads them all.
+void scale_specimens(benchmark::State& state, bool on_the_bench) {
+    TimedBench rig{6};
+    {
+        Database database = open_database(rig.folder / "bench.db", Access::write);
+        import_lifespans(database, {.name = "old"}, large_table(100'000), "old.csv", "benchmark", wall_now());
+    }
+    time_start(state, rig);
+    while (state.KeepRunning()) {
+        const Served served{rig};
+        wait_for_state(served.socket, "idle");
+        state.counters["at_start_MB"] = megabytes(served.daemon);
+        watch_like_a_dashboard(served.socket);
+        served.submit(6, 4,
+                      "[factors]\nvoltage.range = ['1 kV', '3 kV']\nfrequency.range = ['5 kHz', '15 "
+                      "kHz']\ntemperature.range = ['-55 C', '180 C']");
+        if (on_the_bench)
+            open_database(served.db, Access::write)
+                .run("UPDATE runs SET campaign_id = 2, number = number + 4 WHERE campaign_id = 1");
+        for (int run = 1; run <= 4; ++run) {
+            wait_for_state(served.socket, "awaiting-load");
+            rig.mount({1, 2, 3, 4, 5, 6});
+            call(served.socket, "POST", "load");
+            watch_like_a_dashboard(served.socket);
+            if (run == 3) time_status(state, served.socket);
+        }
+        wait_for_state(served.socket, "idle");
+        state.counters["peak_MB"] = megabytes(served.daemon, "VmHWM");
+    }
+}
+
+void scale_idle(benchmark::State& state) {
+    const TimedBench rig{6};
+    const Served served{rig};
+    wait_for_state(served.socket, "idle");
+    while (state.KeepRunning()) {
+        const double before = served.daemon.cpu_seconds();
+        const double seconds = seconds_for([] { std::this_thread::sleep_for(30s); });
+        state.counters["cpu_percent"] = 100 * (served.daemon.cpu_seconds() - before) / seconds;
+    }
+}
+
+/// Runs of about a minute follow each other, under a dashboard's eye.
+void soak(benchmark::State& state) {
+    TimedBench rig{6};
+    const Served served{rig};
+    served.submit(6, 100);
+    Random random{1};
+    while (state.KeepRunning()) {
+        const Instant start = BenchClock::now();
+        for (const int minute : {5, 10, 20, 30}) {
+            for (; BenchClock::now() - start < 1min * minute; std::this_thread::sleep_for(500ms)) {
+                watch_like_a_dashboard(served.socket);
+                const Json now = call(served.socket, "GET", "status");
+                if (now.at("state") == "fault") throw std::runtime_error{now.at("summary").get<std::string>()};
+                if (now.at("state") != "awaiting-load") continue;
+                std::vector<double> lives(6);
+                for (double& life : lives) life = random.uniform(10, 70);
+                rig.mount(lives);
+                call(served.socket, "POST", "load");
+            }
+            const std::string when = "minute_" + std::to_string(minute);
+            state.counters[when + "_MB"] = megabytes(served.daemon);
+            state.counters[when + "_threads"] = served.daemon.status("Threads");
+            state.counters[when + "_descriptors"] = served.daemon.descriptors();
+        }
+    }
+    state.counters["breakdowns"] = static_cast<double>(rig.isolation_ms().size());
+}
+
+BENCHMARK(scale_year)->Apply(once);
+BENCHMARK_CAPTURE(scale_specimens, beside, false)->Apply(once);
+BENCHMARK_CAPTURE(scale_specimens, on_the_bench, true)->Apply(once);
+BENCHMARK(scale_idle)->Apply(once);
+BENCHMARK(soak)->Apply(once);
+
+}  // namespace
+}  // namespace twistbench
