@@ -46,6 +46,18 @@ struct Poll {
     std::string alarm;
 };
 
+/// How closely the inputs must be watched.
+enum class Pace {
+    /// HV is gone, and fast instruments are polled more slowly.
+    resting,
+    full,
+    /// The stress stands at its set point. The trips are read at the full rate, and the read-backs may wait a moment.
+    steady,
+};
+
+/// A supply that a breakdown pulls out of its tolerance takes at least this long to recover.
+inline constexpr Duration shortest_dip = std::chrono::milliseconds{5};
+
 struct Command {
     std::uint64_t id = 0;
     InstrumentId instrument = 0;

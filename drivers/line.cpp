@@ -9,17 +9,23 @@ using namespace std::chrono_literals;
 
 constexpr Duration first_back_off = 50ms;
 constexpr Duration longest_back_off = 2s;
-constexpr Duration resting_poll = 50ms;
-/// The control loop hears of an unchanged instrument at least this often.
+constexpr Duration resting_poll = 100ms;
+/// Unless the bench rests, the control loop hears of an unchanged instrument at least this often.
 constexpr Duration longest_quiet = 20ms;
 
 /// Thrown through a driver when something more urgent is waiting.
 struct MakeWay {};
 
-bool same_values(const std::vector<Reading>& a, const std::vector<Reading>& b) {
-    return std::equal(a.begin(), a.end(), b.begin(), b.end(), [](const Reading& x, const Reading& y) {
-        return x.value == y.value && x.channels == y.channels;
-    });
+/// Brings `last` up to date, and says whether any value is new.
+bool note_changes(const std::vector<Reading>& readings, std::map<Signal, Reading>& last) {
+    bool changed = false;
+    for (const Reading& reading : readings) {
+        const auto [before, is_first] = last.try_emplace(reading.signal, reading);
+        if (!is_first && before->second.value == reading.value && before->second.channels == reading.channels) continue;
+        before->second = reading;
+        changed = true;
+    }
+    return changed;
 }
 
 }  // namespace
@@ -55,14 +61,14 @@ void Line::send(const Command& command) {
     wake_.notify_all();
 }
 
-void Line::renew(bool attentive) {
+void Line::renew(Pace pace) {
     const Instant now = BenchClock::now();
     const std::lock_guard lock{mutex_};
     // After a suspension the loop may run first, and must not undo a lapse that the line has not noticed yet.
     lapsed_ |= working_ && now >= lease_ends_;
-    if (now >= lease_ends_ || attentive != attentive_) wake_.notify_all();
+    if (now >= lease_ends_ || pace != pace_) wake_.notify_all();
     lease_ends_ = now + bench_.supply.lease;
-    attentive_ = attentive;
+    pace_ = pace;
 }
 
 std::string Line::await_safe() {
@@ -107,7 +113,7 @@ void Line::connect(Slot& slot) {
     slot.known = true;
     // Setting up may clear an alarm, such as a watchdog's, that the controller has yet to hear of.
     if (slot.was_set_up && !slot.config.setup.empty()) {
-        Poll before = slot.driver->poll(true);
+        Poll before = slot.driver->poll(Reads::everything);
         before.instrument = slot.id;
         sink_(std::move(before), true);
     }
@@ -149,7 +155,7 @@ void Line::carry_out(const Waiting& waiting) {
     sink_(Written{command, BenchClock::now(), error}, command.signal != Signal::heartbeat);
 }
 
-void Line::poll(Slot& slot, bool attentive) {
+void Line::poll(Slot& slot, Pace pace) {
     const Instant started = BenchClock::now();
     const bool after_write = std::exchange(slot.written, false);
     slot.polled_at = started;
@@ -159,14 +165,19 @@ void Line::poll(Slot& slot, bool attentive) {
     attempt(slot, [&] {
         connect(slot);
         try {
-            Poll result = slot.driver->poll();
+            // The read-backs may wait only if the next poll would still come in time to see a dip.
+            const bool may_wait = pace == Pace::steady && !after_write && slot.config.offers(Signal::trip) &&
+                                  started + slot.config.poll * 3 / 2 < slot.polled_whole_at + shortest_dip;
+            if (!may_wait) slot.polled_whole_at = started;
+            Poll result = slot.driver->poll(may_wait ? Reads::trips : Reads::usual);
             result.instrument = slot.id;
             slot.back_off = {};
-            const bool urgent = after_write || !result.alarm.empty() || started - slot.reported_at >= longest_quiet ||
-                                !same_values(result.readings, slot.last);
-            if (urgent) std::tie(slot.last, slot.reported_at) = std::pair{result.readings, started};
+            const bool overdue = pace != Pace::resting && started - slot.reported_at >= longest_quiet;
+            const bool urgent =
+                note_changes(result.readings, slot.last) || after_write || !result.alarm.empty() || overdue;
+            if (urgent) slot.reported_at = started;
             // With HV off, setting up again may cure what the alarm is about.
-            slot.ready = result.alarm.empty() || slot.config.setup.empty() || attentive ||
+            slot.ready = result.alarm.empty() || slot.config.setup.empty() || pace != Pace::resting ||
                          started - slot.set_up_at < longest_back_off;
             sink_(std::move(result), urgent);
         } catch (const DeviceError&) {
@@ -179,8 +190,9 @@ void Line::poll(Slot& slot, bool attentive) {
 Instant Line::poll_due(const Slot& slot) const {
     if (!slot.ready) return slot.retry_at;
     if (slot.written) return slot.polled_at;
-    return attentive_ ? slot.due_at
-                      : std::max(slot.due_at, slot.polled_at + std::min(resting_poll, slot.config.stale_after / 4));
+    return pace_ != Pace::resting
+               ? slot.due_at
+               : std::max(slot.due_at, slot.polled_at + std::min(resting_poll, slot.config.stale_after / 4));
 }
 
 void Line::work_once(std::unique_lock<std::mutex>& lock) {
@@ -197,9 +209,9 @@ void Line::work_once(std::unique_lock<std::mutex>& lock) {
         lock.unlock();
         carry_out(waiting);
     } else if (now >= poll_due(next)) {
-        const bool attentive = attentive_;
+        const Pace pace = pace_;
         lock.unlock();
-        poll(next, attentive);
+        poll(next, pace);
     } else {
         wake_.wait_for(lock, std::min(poll_due(next), lease_ends_) - now);
         return;

@@ -24,8 +24,7 @@ public:
 
     /// It replaces a waiting command for the same output.
     void send(const Command& command);
-    /// While not `attentive`, fast instruments are polled more slowly.
-    void renew(bool attentive);
+    void renew(Pace pace);
     /// Waits until the line has made its first try at making safe. Returns what failed, or nothing.
     std::string await_safe();
 
@@ -37,10 +36,10 @@ private:
         /// It has been the right device at least once; it is identified and set up now.
         bool known = false, ready = false;
         bool was_set_up = false, written = false;
-        Instant polled_at, due_at, retry_at, reported_at, set_up_at;
+        Instant polled_at, polled_whole_at, due_at, retry_at, reported_at, set_up_at;
         Duration back_off{};
         std::string error;
-        std::vector<Reading> last;
+        std::map<Signal, Reading> last;
     };
     struct Waiting {
         Command command;
@@ -60,7 +59,7 @@ private:
     void connect(Slot& slot);
     static void identify_for_off(Slot& slot);
     void carry_out(const Waiting& waiting);
-    void poll(Slot& slot, bool attentive);
+    void poll(Slot& slot, Pace pace);
 
     const Bench& bench_;
     EventSink sink_;
@@ -74,7 +73,8 @@ private:
     std::condition_variable wake_;
     std::deque<Waiting> commands_;
     Instant lease_ends_;
-    bool attentive_ = true, working_ = false, lapsed_ = false, stopping_ = false;
+    Pace pace_ = Pace::full;
+    bool working_ = false, lapsed_ = false, stopping_ = false;
     std::optional<std::string> first_outcome_;
     std::thread thread_;
 };

@@ -25,8 +25,8 @@ Lines::Lines(const Bench& bench, const EventSink& sink) : line_of_(bench.instrum
     }
 }
 
-void Lines::renew(bool attentive) {
-    for (const auto& line : lines_) line->renew(attentive);
+void Lines::renew(Pace pace) {
+    for (const auto& line : lines_) line->renew(pace);
 }
 
 std::vector<std::string> Lines::await_safe(bool all) {

@@ -10,7 +10,7 @@ public:
     Lines(const Bench& bench, const EventSink& sink);
 
     void send(const Command& command) { line_of_.at(command.instrument)->send(command); }
-    void renew(bool attentive);
+    void renew(Pace pace);
     /// Waits for the lines that can switch HV, or for all. Returns what failed.
     std::vector<std::string> await_safe(bool all);
 

@@ -44,13 +44,14 @@ int dispatch(int argc, char** argv) {
     program.footer("`twistbench VERB --help` explains a verb, with an example.");
     program.require_subcommand(1);
     Arguments arguments;
-    std::vector<std::string> names;
-    for (const VerbSpec& verb : verbs) {
-        declare(program, verb, arguments);
-        names.push_back(verb.name);
-    }
     const std::string first = argc > 1 ? argv[1] : "";
     const auto verb = std::find_if(verbs.begin(), verbs.end(), [&](const VerbSpec& one) { return one.name == first; });
+    std::vector<std::string> names;
+    for (const VerbSpec& one : verbs) {
+        // Declaring them all would take longer than a `status` does.
+        if (verb == verbs.end() || &one == &*verb) declare(program, one, arguments);
+        names.push_back(one.name);
+    }
     try {
         program.parse(argc, argv);
     } catch (const CLI::ParseError& error) {

@@ -74,7 +74,7 @@ void show_signals(const InstrumentConfig& config, Instrument& driver, Port& port
     std::vector<std::string> values;
     Poll poll;
     try {
-        poll = driver.poll(true);
+        poll = driver.poll(Reads::everything);
         for (const SignalConfig& signal : config.signals) values.push_back(show_signal(signal, poll, driver));
     } catch (const std::runtime_error&) {
         probe_one_by_one(config, port);

@@ -22,7 +22,7 @@ std::optional<Voltage> watch_discharge(const Bench& bench, Lines& lines, Inbox& 
     std::optional<Voltage> voltage;
     while (!(voltage && voltage < bench.limits.safe_voltage) &&
            BenchClock::now() < std::min(start + bench.supply.discharge_timeout, heard_at + 3s)) {
-        lines.renew(true);
+        lines.renew(Pace::full);
         std::vector<Message> messages;
         inbox.collect(messages, 20ms);
         for (const Message& message : messages) {

@@ -77,9 +77,10 @@ void Controller::take(const Poll& poll) {
     }
     if (auto fault = chamber_.take_fault()) latch({std::move(*fault)});
     if (!live) return;
+    StressWatch& watch = run_->watch();
+    watch.catch_up(poll);
     // Breakdowns first: one that pulls the voltage down has happened under the voltage of the read before.
     const bool broke = run_->take_breakdowns(trips_);
-    StressWatch& watch = run_->watch();
     watch.take(poll, run_->specimens(), supply_.quiet_since());
     trips_.vouch(watch.certain_span());
     if (watch.voltage_reached()) {

@@ -26,9 +26,11 @@ public:
     [[nodiscard]] Snapshot snapshot() const;
     /// Whether the first readings are in, or overdue, so that the state means something.
     [[nodiscard]] bool started() const { return started_; }
-    /// Whether the inputs must be read at their full rate.
-    [[nodiscard]] bool attentive() const {
-        return state_ == State::energizing || !supply_.discharged_at() || (run_ && run_->live()) || !reset_.done();
+    [[nodiscard]] Pace pace() const {
+        if (state_ == State::aging && run_->watch().certain()) return Pace::steady;
+        const bool busy =
+            state_ == State::energizing || !supply_.discharged_at() || (run_ && run_->live()) || !reset_.done();
+        return busy ? Pace::full : Pace::resting;
     }
     /// After Shutdown: whether the daemon may exit. HV is gone and all is written, or waiting cannot bring that about.
     [[nodiscard]] bool done_stopping() const;

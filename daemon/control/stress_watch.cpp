@@ -8,12 +8,6 @@
 #include "model/wording.hpp"
 
 namespace twistbench {
-namespace {
-
-/// A supply that a breakdown pulls out of its tolerance takes at least this long to recover.
-constexpr Duration shortest_dip = std::chrono::milliseconds{5};
-
-}  // namespace
 
 StressWatch::StressWatch(const Bench& bench, const Stress& stress, ExposureClock clock)
     : bench_{bench}, stress_{stress}, clock_{std::move(clock)} {
@@ -70,8 +64,7 @@ void StressWatch::take_voltage(const Reading& reading, Duration longest_gap, std
 bool StressWatch::judge(const Reading& reading, const std::vector<Specimen>& specimens, Witness& witness) const {
     witness.value = reading.value;
     if (reading.signal == Signal::voltage) return std::isfinite(reading.value) && previous_.place == Place::inside;
-    if (reading.signal == Signal::frequency)
-        return std::abs(reading.value / stress_.frequency.value - 1) <= bench_.supply.tolerance;
+    if (reading.signal == Signal::frequency) return is_set_frequency(reading.value);
     if (reading.signal == Signal::wave_ok) return reading.value == 1;
     for (std::size_t i = 0, index = reading.first.index(); i < reading.channels.size() && index < specimens.size();
          ++i, ++index) {
@@ -81,6 +74,25 @@ bool StressWatch::judge(const Reading& reading, const std::vector<Specimen>& spe
         return false;
     }
     return true;
+}
+
+void StressWatch::catch_up(const Poll& poll) {
+    if (!certain() || bench_.instruments[poll.instrument].poll > shortest_dip) return;
+    for (const Reading& reading : poll.readings) {
+        const bool good = reading.signal == Signal::voltage
+                              ? std::abs(std::abs(reading.value) - stress_.voltage.value) <= slack_
+                              : reading.signal == Signal::frequency && is_set_frequency(reading.value);
+        for (Witness& witness : witnesses_) {
+            if (good && witness.signal == reading.signal && !witness.interrupted)
+                witness.good_until = reading.when.sent;
+        }
+    }
+    const Range<Instant> span = *certain_span();
+    clock_.certain(span.low, span.high);
+}
+
+bool StressWatch::is_set_frequency(double hertz) const {
+    return std::abs(hertz / stress_.frequency.value - 1) <= bench_.supply.tolerance;
 }
 
 void StressWatch::take(const Poll& poll, const std::vector<Specimen>& specimens, std::optional<Instant> quiet_since) {

@@ -13,6 +13,8 @@ public:
     StressWatch(const Bench& bench, const Stress& stress, ExposureClock clock);
 
     void switch_on(Instant now);
+    /// Before `take`: counts the time up to those of the poll's read-backs that are as good as before.
+    void catch_up(const Poll& poll);
     /// `quiet_since` is SupplyWatch's.
     void take(const Poll& poll, const std::vector<Specimen>& specimens, std::optional<Instant> quiet_since);
     void switch_off() { on_since_ = std::nullopt; }
@@ -57,6 +59,7 @@ private:
     };
 
     void take_voltage(const Reading& reading, Duration longest_gap, std::optional<Instant> quiet_since);
+    [[nodiscard]] bool is_set_frequency(double hertz) const;
     bool judge(const Reading& reading, const std::vector<Specimen>& specimens, Witness& witness) const;
 
     const Bench& bench_;

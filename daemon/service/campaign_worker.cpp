@@ -27,15 +27,19 @@ void CampaignWorker::drain() {
 
 void CampaignWorker::work() {
     yield_to_control();
+    Instant rested_at;
     for (std::string last_error;;) {
         std::unique_lock lock{mutex_};
         busy_ = false;
         changed_.notify_all();
         changed_.wait(lock, [&] { return stopping_ || !wanted_.empty(); });
         if (wanted_.empty()) return;
+        if (const Instant now = BenchClock::now(); now < rested_at)
+            changed_.wait_for(lock, rested_at - now, [&] { return stopping_; });
         const CampaignId campaign = wanted_.extract(wanted_.begin()).value();
         busy_ = true;
         lock.unlock();
+        const Instant start = BenchClock::now();
         try {
             job_(campaign);
             last_error.clear();
@@ -43,6 +47,8 @@ void CampaignWorker::work() {
             if (std::exchange(last_error, error.what()) != error.what())
                 log_line(Level::warning, complaint_ + ": " + last_error + '.');
         }
+        // The next job may take twice as long.
+        rested_at = start + within_ - 2 * (BenchClock::now() - start);
     }
 }
 

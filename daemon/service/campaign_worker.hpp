@@ -13,9 +13,10 @@ namespace twistbench {
 /// Requests that arrive during a job become one more job, so it never queues up behind itself.
 class CampaignWorker {
 public:
-    /// What a job throws is logged after `complaint`.
-    CampaignWorker(std::function<void(CampaignId)> job, std::string complaint)
-        : job_{std::move(job)}, complaint_{std::move(complaint)} {}
+    /// What a job throws is logged after `complaint`. Requests in quick succession are gathered for as long as their
+    /// job can still end `within` that time.
+    CampaignWorker(std::function<void(CampaignId)> job, std::string complaint, Duration within = {})
+        : job_{std::move(job)}, complaint_{std::move(complaint)}, within_{within} {}
     /// Finishes the jobs that are asked for.
     ~CampaignWorker();
 
@@ -28,6 +29,7 @@ private:
 
     std::function<void(CampaignId)> job_;
     std::string complaint_;
+    Duration within_;
     std::mutex mutex_;
     std::condition_variable changed_;
     std::set<CampaignId> wanted_;

@@ -38,7 +38,7 @@ public:
     void perform(const Actions& actions, const Controller& controller) override {
         for (const Command& command : actions.commands) lines_.send(command);
         // Only after the controller has had its say: a loop that wakes from a hang must first see what it has missed.
-        lines_.renew(controller.attentive());
+        lines_.renew(controller.pace());
     }
 
 private:

@@ -7,7 +7,10 @@
 namespace twistbench {
 
 Refitter::Refitter(Database database, std::function<WallTime()> clock)
-    : database_{std::move(database)}, clock_{std::move(clock)} {}
+    : database_{std::move(database)}, clock_{std::move(clock)} {
+    // A fit can be recomputed, so it need not wait for the disk.
+    database_.script("PRAGMA synchronous = NORMAL");
+}
 
 std::shared_ptr<const Analysis> Refitter::latest(CampaignId campaign) const {
     const std::lock_guard lock{mutex_};

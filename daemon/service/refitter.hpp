@@ -24,7 +24,8 @@ private:
 
     std::pair<CampaignId, std::shared_ptr<const Analysis>> latest_;
     CampaignWorker worker_{[this](CampaignId campaign) { refit(campaign); },
-                           "The refit was not stored, and `twistbench fit` can repeat it"};
+                           "The refit was not stored, and `twistbench fit` can repeat it",
+                           std::chrono::milliseconds{170}};
 };
 
 }  // namespace twistbench

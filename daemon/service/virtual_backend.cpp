@@ -28,7 +28,7 @@ public:
         if (options_.auto_load && state == State::awaiting_load && controller.started() && now() >= next_try_) {
             next_try_ = now() + 1s;
             messages.push_back({Request{Verb::load, "simulated operator"}});
-        } else if (auto event = bench_.next(horizon(state, controller.attentive()))) {
+        } else if (auto event = bench_.next(horizon(state, controller.pace()))) {
             messages.push_back({event_of(std::move(*event))});
         } else {
             inbox.collect(messages, 20ms);
@@ -44,9 +44,9 @@ public:
 
 private:
     /// How far virtual time may go now. At full speed it still waits for people in real time.
-    Instant horizon(State state, bool attentive) {
-        const bool waiting = !attentive && (state == State::idle || state == State::awaiting_load ||
-                                            state == State::paused || state == State::fault);
+    Instant horizon(State state, Pace pace) {
+        const bool waiting = pace == Pace::resting && (state == State::idle || state == State::awaiting_load ||
+                                                       state == State::paused || state == State::fault);
         const Instant real = BenchClock::now();
         const Seconds passed = std::min<Duration>(real - std::exchange(real_before_, real), 1s);
         if (!options_.speed && !waiting) return (horizon_ = now()) + 1h;

@@ -65,6 +65,8 @@ Database open_or_throw(const std::string& path, Access access, std::span<const c
         migrate(copy, migrations);
         return copy;
     }
+    // The daemon has several connections, and the kernel caches the file for them all.
+    database.script("PRAGMA cache_size = -256");
     if (access == Access::read) return database;
     database.script(
         "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = "

@@ -22,6 +22,27 @@ std::vector<StoredCampaign> campaigns_where(Database& database, std::optional<Ca
     return campaigns;
 }
 
+/// `row` holds what the run's specimens share, with the life of those that are still alive.
+void visit_specimens(Database& database, std::int64_t run, SpecimenResult row, Living living,
+                     const RowSource::Visitor& visit) {
+    const Lifespan alive = row.life;
+    Rows rows = database.query(
+        "SELECT outcome, lifespan_s, low_s, high_s, channel, label, ended_at,"
+        " (SELECT reason FROM exclusions WHERE specimen_id = s.id ORDER BY id DESC LIMIT 1)"
+        " FROM specimens s LEFT JOIN breakdowns b ON b.specimen_id = s.id WHERE run_id = ? ORDER BY s.id",
+        run);
+    while (rows.next()) {
+        const auto life = lifespan_at(rows, 0);
+        if (!life && living == Living::omitted) continue;
+        row.life = life.value_or(alive);
+        row.channel = rows.is_null(4) ? std::nullopt : std::optional{rows.small(4)};
+        row.label = rows.text(5);
+        row.ended_at = rows.text(6);
+        row.excluded = rows.text(7);
+        visit(row);
+    }
+}
+
 }  // namespace
 
 std::vector<StoredCampaign> all_campaigns(Database& database) {
@@ -93,29 +114,21 @@ std::optional<Lifespan> lifespan_at(const Rows& rows, int column) {
 
 RowSource stored_rows(Database& database, CampaignId id, Living living, int first_run) {
     return RowSource{[&database, id, living, first_run](const RowSource::Visitor& visit) {
-        Rows rows = database.query(
-            "SELECT r.number, voltage_v, frequency_hz, temperature_c, outcome, lifespan_s, low_s, high_s, channel,"
-            " label, b.ended_at,"
-            " (SELECT reason FROM exclusions WHERE specimen_id = s.id ORDER BY id DESC LIMIT 1),"
-            " (SELECT group_concat(flag, ' ') FROM run_flags WHERE run_id = r.id), bench, simulated, unpowered_s,"
-            " (SELECT low_ns FROM checkpoints WHERE run_id = r.id)"
-            " FROM runs r JOIN specimens s ON s.run_id = r.id LEFT JOIN breakdowns b ON b.specimen_id = s.id"
-            " WHERE campaign_id = ? AND r.number >= ? ORDER BY r.number, r.id, s.id",
+        Rows runs = database.query(
+            "SELECT id, number, voltage_v, frequency_hz, temperature_c,"
+            " (SELECT group_concat(flag, ' ') FROM run_flags WHERE run_id = id), bench, simulated, unpowered_s,"
+            " (SELECT low_ns FROM checkpoints WHERE run_id = id)"
+            " FROM runs WHERE campaign_id = ? AND number >= ? ORDER BY number, id",
             id, first_run);
-        while (rows.next()) {
-            const auto life = lifespan_at(rows, 4);
-            if (!life && living == Living::omitted) continue;
-            visit({rows.small(0),
-                   {{rows.maybe_real(1), rows.maybe_real(2), rows.maybe_real(3)}},
-                   life.value_or(Lifespan::survived(to_seconds(Duration{rows.integer(16)}))),
-                   rows.is_null(8) ? std::nullopt : std::optional{rows.small(8)},
-                   rows.text(9),
-                   rows.text(10),
-                   rows.text(11),
-                   rows.text(12),
-                   rows.text(13),
-                   rows.small(14) != 0,
-                   rows.maybe_real(15)});
+        while (runs.next()) {
+            const SpecimenResult shared{.run = runs.small(1),
+                                        .stress = {{runs.maybe_real(2), runs.maybe_real(3), runs.maybe_real(4)}},
+                                        .life = Lifespan::survived(to_seconds(Duration{runs.integer(9)})),
+                                        .flags = runs.text(5),
+                                        .bench = runs.text(6),
+                                        .simulated = runs.small(7) != 0,
+                                        .unpowered_s = runs.maybe_real(8)};
+            visit_specimens(database, runs.integer(0), shared, living, visit);
         }
     }};
 }

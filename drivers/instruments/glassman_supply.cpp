@@ -26,7 +26,7 @@ public:
     /// A disabled watchdog stays disabled through a power cycle.
     void set_up() override { wire_.tell(glassman::request("C0")); }
 
-    Poll poll(bool /*all_alarms*/) override {
+    Poll poll(Reads /*reads*/) override {
         give_way();
         const Status now = query();
         return {0,

@@ -13,6 +13,14 @@ inline constexpr std::array<std::chrono::milliseconds, 4> read_back_pauses{
     std::chrono::milliseconds{0}, std::chrono::milliseconds{5}, std::chrono::milliseconds{25},
     std::chrono::milliseconds{100}};
 
+enum class Reads {
+    /// As `usual`, but the voltage and the frequency only if a trip has changed.
+    trips,
+    /// Every input. A device with many alarms has only some of them read.
+    usual,
+    everything,
+};
+
 /// A driver. Its functions block for at most a few time-outs, and throw LinkError or DeviceError.
 class Instrument {
 public:
@@ -22,8 +30,7 @@ public:
     virtual std::vector<std::string> identify() = 0;
     /// Puts the device into the mode that the profile needs.
     virtual void set_up() = 0;
-    /// Reads every input. With `all_alarms` false, a device with many alarms has only some of them read.
-    virtual Poll poll(bool all_alarms = false) = 0;
+    virtual Poll poll(Reads reads = Reads::usual) = 0;
     /// Returns once the device has confirmed the value.
     virtual void write(const Command& command) = 0;
     /// Empty when the device cannot tell.

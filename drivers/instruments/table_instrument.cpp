@@ -114,10 +114,13 @@ std::vector<std::string> TableInstrument::identify() {
 
 Reading TableInstrument::read_input(const SignalConfig& signal) {
     Reading reading{signal.signal, {Instant::max(), {}}, 0, {signal.channels.low}};
-    if (is_per_channel(signal.signal))
-        reading.channels.reserve(static_cast<std::size_t>(signal.channels.high - signal.channels.low) + 1);
-    for (ChannelId channel = reading.first; channel.number <= signal.channels.high; ++channel.number) {
-        const Raw raw = read_number(signal.read->advanced(index_of(signal, channel), channel), &signal);
+    std::vector<Location>& locations = inputs_[slot(signal.signal)];
+    for (ChannelId channel{signal.channels.low + static_cast<int>(locations.size())};
+         channel.number <= signal.channels.high; ++channel.number)
+        locations.push_back(signal.read->advanced(index_of(signal, channel), channel));
+    if (is_per_channel(signal.signal)) reading.channels.reserve(locations.size());
+    for (const Location& at : locations) {
+        const Raw raw = read_number(at, &signal);
         reading.when = {std::min(reading.when.sent, raw.when.sent), std::max(reading.when.arrived, raw.when.arrived)};
         const double value = physical_value(signal, raw.number, scale_);
         is_per_channel(signal.signal) ? reading.channels.push_back(value) : void(reading.value = value);
@@ -169,13 +172,19 @@ std::string TableInstrument::audit_outputs() {
                        found);
 }
 
-Poll TableInstrument::read_inputs() {
+Poll TableInstrument::read_inputs(Reads reads) {
     Poll poll;
+    poll.readings.reserve(config_.signals.size());
     begin_poll();
     try {
         for (const SignalConfig& signal : config_.signals) {
-            if (is_output(signal.signal)) continue;
+            const bool may_wait = signal.signal == Signal::voltage || signal.signal == Signal::frequency;
+            if (is_output(signal.signal) || (may_wait && reads == Reads::trips)) continue;
             Reading reading = read_input(signal);
+            if (signal.signal == Signal::trip && reading.channels != last_trips_) {
+                last_trips_ = reading.channels;
+                reads = Reads::usual;
+            }
             if (signal.signal != Signal::alarm)
                 poll.readings.push_back(std::move(reading));
             else if (reading.value != 0)
@@ -190,10 +199,11 @@ Poll TableInstrument::read_inputs() {
     return poll;
 }
 
-Poll TableInstrument::poll(bool all_alarms) {
+Poll TableInstrument::poll(Reads reads) {
     if (!config_.scaling.empty() && BenchClock::now() - scale_read_at_ > scale_believed_for) read_scale();
-    Poll poll = read_inputs();
-    if (const std::string alarms = config_.alarms.empty() ? "" : read_alarms(all_alarms); !alarms.empty())
+    Poll poll = read_inputs(reads);
+    if (const std::string alarms = config_.alarms.empty() ? "" : read_alarms(reads == Reads::everything);
+        !alarms.empty())
         poll.alarm = alarms;
     if (std::string drift = audit_outputs(); !drift.empty()) poll.alarm = std::move(drift);
     // An instrument with outputs alone must still show that it is alive.

@@ -13,7 +13,7 @@ public:
     explicit TableInstrument(const InstrumentConfig& config) : config_{config} {}
 
     std::vector<std::string> identify() override;
-    Poll poll(bool all_alarms) override;
+    Poll poll(Reads reads) override;
     void write(const Command& command) override;
     std::optional<double> read_output(Signal signal, ChannelId channel) override;
 
@@ -43,11 +43,14 @@ private:
     std::string judge(const Expectation& expectation, std::string& found);
     void read_scale();
     Reading read_input(const SignalConfig& signal);
-    Poll read_inputs();
+    Poll read_inputs(Reads reads);
     std::string read_alarms(bool all);
     std::string audit_outputs();
     void confirm(const SignalConfig& signal, const Command& command, double sent);
 
+    /// Where each channel of each input is, worked out at its first read.
+    std::array<std::vector<Location>, names_of<Signal>.size()> inputs_;
+    std::vector<double> last_trips_;
     TemperatureScale scale_;
     Instant scale_read_at_;
     std::size_t next_alarm_ = 0;

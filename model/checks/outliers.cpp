@@ -69,6 +69,7 @@ void name_specimens(const RowSource& rows, const std::vector<Deviation>& flagged
 
 void flag_outliers(const RowSource& rows, const Sample& sample, Analysis& analysis) {
     std::vector<Deviation> deviations;
+    deviations.reserve(failures_in(sample));
     for (const RunSample& run : sample) add_deviations(run, deviations);
     if (deviations.size() < least_deviations) return;
     std::vector<double> sizes(deviations.size());

@@ -9,7 +9,6 @@
 #include "model/checks/ranks.hpp"
 #include "model/checks/residuals.hpp"
 #include "model/fit/censored_regression.hpp"
-#include "model/fit/least_squares.hpp"
 #include "model/fit/run_likelihood.hpp"
 #include "model/fit/selection.hpp"
 #include "model/math/roots.hpp"
@@ -111,16 +110,29 @@ void pool(const Sample& runs, Analysis& analysis) {
 
 /// The points with the most runs come first.
 std::vector<Sample> replicated_points(const Sample& sample) {
-    std::map<Condition, Sample> by_stress;
-    for (const RunSample& run : sample) by_stress[run.stress].push_back(run);
-    std::vector<Sample> groups;
-    for (auto& entry : by_stress) {
-        if (entry.second.size() > 1 || sample.size() == 1) groups.push_back(std::move(entry.second));
-    }
-    std::stable_sort(groups.begin(), groups.end(),
-                     [](const Sample& a, const Sample& b) { return a.size() > b.size(); });
-    groups.resize(std::min(groups.size(), most_pooled_groups));
+    std::map<Condition, std::size_t> counts;
+    for (const RunSample& run : sample) ++counts[run.stress];
+    std::vector<std::pair<Condition, std::size_t>> points;
+    std::copy_if(counts.begin(), counts.end(), std::back_inserter(points),
+                 [&](const auto& point) { return point.second > 1 || sample.size() == 1; });
+    std::stable_sort(points.begin(), points.end(), [](const auto& a, const auto& b) { return a.second > b.second; });
+    std::vector<Sample> groups(std::min(points.size(), most_pooled_groups));
+    for (std::size_t i = 0; i < groups.size(); ++i)
+        std::copy_if(sample.begin(), sample.end(), std::back_inserter(groups[i]),
+                     [&](const RunSample& run) { return run.stress == points[i].first; });
     return groups;
+}
+
+std::optional<double> pooled_sd(const Sample& sample) {
+    double squares = 0;
+    double freedom = 0;
+    for (const RunSample& run : sample) {
+        if (!run.complete() || run.size() < 2) continue;
+        const auto own = static_cast<double>(run.size() - 1);
+        squares += own * std::pow(sd_of(run.exact), 2);
+        freedom += own;
+    }
+    return freedom > 0 ? std::optional{std::sqrt(squares / freedom) / ln10} : std::nullopt;
 }
 
 }  // namespace
@@ -140,11 +152,7 @@ void check_runs(const Sample& sample, const AnalysisSpec& spec, Analysis& analys
             "The runs do not share one Weibull shape. The models assume that they do, so a low quantile such as B10 is "
             "less sure than its bounds say.");
     }
-    Sample complete;
-    std::copy_if(sample.begin(), sample.end(), std::back_inserter(complete),
-                 [](const RunSample& run) { return run.complete(); });
-    if (const std::size_t freedom = specimens_in(complete) - complete.size(); freedom > 0)
-        checks.pooled_sd = std::sqrt(RunMeans{complete}.within_squares / static_cast<double>(freedom)) / ln10;
+    checks.pooled_sd = pooled_sd(sample);
     for (const std::vector<int>& numbers : spec.pooled_runs) pool(runs_numbered(sample, numbers), analysis);
     for (const Sample& group : spec.pooled_runs.empty() ? replicated_points(sample) : std::vector<Sample>{})
         pool(group, analysis);

@@ -43,6 +43,7 @@ Score::Run score_run(const RunSample& run, double predicted, std::map<std::size_
 std::optional<Score> score(const Sample& runs, const std::function<std::optional<double>(const RunSample&)>& predicted,
                            double confidence) {
     Score total;
+    total.runs.reserve(runs.size());
     std::map<std::size_t, double> critical_by_size;
     for (const RunSample& run : runs) {
         if (const auto value = run.complete() ? predicted(run) : std::nullopt)
@@ -66,6 +67,7 @@ std::map<std::size_t, std::optional<double>> predict_left_out(const Candidate& m
     const std::size_t folds = model.fitted.size() <= most_single_folds ? model.fitted.size() : 10;
     for (std::size_t fold = 0; fold < folds; ++fold) {
         Sample rest;
+        rest.reserve(model.fitted.size());
         for (std::size_t i = 0; i < model.fitted.size(); ++i) {
             if (i % folds != fold) rest.push_back(model.fitted[i]);
         }
@@ -101,7 +103,8 @@ std::optional<LogMinuteError> log_minute_error(const Sample& runs, const Predict
     return result;
 }
 
-std::optional<Radar> radar(const Candidate& model, const Sample& judged) {
+std::optional<Radar> radar(const Candidate& model, const Sample& runs,
+                           const std::function<bool(const RunSample&)>& is_judged) {
     std::vector<double> values, residuals, by_specimen, by_run;
     for (const RunSample& run : model.fitted) {
         const double predicted = model.predictor(run.point);
@@ -110,8 +113,8 @@ std::optional<Radar> radar(const Candidate& model, const Sample& judged) {
             residuals.push_back(y - predicted);
         }
     }
-    for (const RunSample& run : judged) {
-        if (!run.complete()) continue;
+    for (const RunSample& run : runs) {
+        if (!run.complete() || !is_judged(run)) continue;
         const double predicted = life_seconds(model.predictor(run.point));
         const std::vector<double> lives = lives_of(run);
         for (const double life : lives) by_specimen.push_back(relative_error(predicted, life));
@@ -150,10 +153,8 @@ void validate(const Candidate& model, ModelChecks& checks) {
         model.all, [&](const RunSample& run) { return left_out.contains(run.place) ? unseen(run) : std::nullopt; },
         model.confidence);
     checks.unseen = score(model.all, unseen, model.confidence);
-    Sample own;
-    std::copy_if(model.all.begin(), model.all.end(), std::back_inserter(own),
-                 [&](const RunSample& run) { return test.empty() && left_out.contains(run.place); });
-    checks.radar = radar(model, test.empty() ? own : test);
+    checks.radar = radar(model, test.empty() ? model.all : test,
+                         [&](const RunSample& run) { return !test.empty() || left_out.contains(run.place); });
     if (checks.radar) checks.radar->on_test_runs = !test.empty();
     if (!model.spec.log_minute_error) return;
     std::vector<std::string> unused;

@@ -35,7 +35,7 @@ double log_probability_between(Family family, double low, double high) {
                             : above_low + std::log(-std::expm1(standard_log_survival(family, high) - above_low));
 }
 
-void add_censored(Family family, Range<double> bracket, double eta, double tau, RunTerms& sum) {
+void add_censored(Family family, Range<double> bracket, double eta, double tau, RunTerms& sum, double count = 1) {
     const double log_probability = log_probability_between(family, tau * bracket.low - eta, tau * bracket.high - eta);
     RunTerms own;
     for (const auto& [y, sign] : {std::pair{bracket.low, -1.0}, std::pair{bracket.high, 1.0}}) {
@@ -50,12 +50,12 @@ void add_censored(Family family, Range<double> bracket, double eta, double tau, 
         own.eta_tau -= bend * y;
         own.tau_tau += bend * y * y;
     }
-    sum.value += log_probability;
-    sum.eta += own.eta;
-    sum.tau += own.tau;
-    sum.eta_eta += own.eta_eta - own.eta * own.eta;
-    sum.eta_tau += own.eta_tau - own.eta * own.tau;
-    sum.tau_tau += own.tau_tau - own.tau * own.tau;
+    sum.value += count * log_probability;
+    sum.eta += count * own.eta;
+    sum.tau += count * own.tau;
+    sum.eta_eta += count * (own.eta_eta - own.eta * own.eta);
+    sum.eta_tau += count * (own.eta_tau - own.eta * own.tau);
+    sum.tau_tau += count * (own.tau_tau - own.tau * own.tau);
 }
 
 }  // namespace
@@ -96,7 +96,11 @@ RunTerms RunLikelihood::at(double eta) const {
                  -zeroth_,
                  sum,
                  -squares};
-        for (const double y : run_.survivors) add_censored(family_, {y, INFINITY}, eta, tau_, terms);
+        // A run's survivors mostly share one exposure.
+        for (auto first = run_.survivors.begin(), next = first; first != run_.survivors.end(); first = next) {
+            next = std::find_if(first, run_.survivors.end(), [&](double y) { return y != *first; });
+            add_censored(family_, {*first, INFINITY}, eta, tau_, terms, static_cast<double>(next - first));
+        }
     } else if (zeroth_ > 0) {
         const double hazard = std::exp(z);
         terms = {tau_ * exact_sum_ - failures * eta - hazard * zeroth_,

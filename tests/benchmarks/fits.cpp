@@ -77,16 +77,20 @@ void online_refit(benchmark::State& state) {
            "--db", folder / "db"}}
         .wait();
     Refitter refitter{open_database(folder / "db", Access::write), wall_now};
-    std::vector<double> times;
-    while (state.KeepRunning()) {
+    std::array<std::vector<double>, 2> times;
+    for (std::size_t turn = 0; state.KeepRunning(); ++turn) {
+        // Every other breakdown follows the last result at once, which is the worst moment.
+        if (turn % 2 == 0) std::this_thread::sleep_for(std::chrono::milliseconds{200});
         const auto before = refitter.latest(1);
-        times.push_back(1e3 * seconds_for([&] {
-                            refitter.request(1);
-                            while (refitter.latest(1) == before)
-                                std::this_thread::sleep_for(std::chrono::microseconds{200});
-                        }));
+        times[turn % 2].push_back(1e3 * seconds_for([&] {
+                                      refitter.request(1);
+                                      while (refitter.latest(1) == before)
+                                          std::this_thread::sleep_for(std::chrono::microseconds{200});
+                                  }));
     }
-    state.counters["slowest_ms"] = percentile(times, 1);
+    state.counters["alone_ms"] = percentile(times[0], 0.5);
+    state.counters["following_ms"] = percentile(times[1], 0.5);
+    state.counters["slowest_ms"] = std::max(percentile(times[0], 1), percentile(times[1], 1));
 }
 
 void coverage(benchmark::State& state, Method method, Variation variation, double sigma_run) {

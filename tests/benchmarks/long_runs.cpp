@@ -29,13 +29,15 @@ void watch_like_a_dashboard(const std::string& socket) {
     }
 }
 
-/// The whole `status` process, beside one that only prints its version.
+/// The answer to a request, and the whole `status` process beside one that only prints its version.
 void time_status(benchmark::State& state, const std::string& socket) {
-    std::vector<double> times, floor;
+    std::vector<double> answers, times, floor;
     for (int i = 0; i < 200; ++i, std::this_thread::sleep_for(20ms)) {
+        answers.push_back(1e3 * seconds_for([&] { call(socket, "GET", "status"); }));
         times.push_back(1e3 * seconds_for([&] { Child{{"status", "--socket", socket}}.wait(); }));
         floor.push_back(1e3 * seconds_for([&] { Child{{"--version"}}.wait(); }));
     }
+    report(state, "answer", answers);
     report(state, "status", times);
     report(state, "version", floor);
 }
@@ -56,7 +58,7 @@ void time_start(benchmark::State& state, TimedBench& rig) {
 }
 
 void scale_year(benchmark::State& state) {
-    TimedBench rig{6};
+    TimedBench rig{6, 0ms};
     const std::string db = rig.folder / "bench.db";
     const std::string socket = rig.folder / "year";
     while (state.KeepRunning()) {
@@ -85,9 +87,9 @@ void scale_year(benchmark::State& state) {
     time_start(state, rig);
 }
 
-/// With `on_the_bench`, the specimens belong to the campaign being run, so that each refit and plan reads them all.
-void scale_specimens(benchmark::State& state, bool on_the_bench) {
-    TimedBench rig{6};
+/// The dashboard fits them all, and then a new campaign runs beside them.
+void scale_specimens(benchmark::State& state) {
+    TimedBench rig{6, 0ms};
     {
         Database database = open_database(rig.folder / "bench.db", Access::write);
         import_lifespans(database, {.name = "old"}, large_table(100'000), "old.csv", "benchmark", wall_now());
@@ -98,12 +100,7 @@ void scale_specimens(benchmark::State& state, bool on_the_bench) {
         wait_for_state(served.socket, "idle");
         state.counters["at_start_MB"] = megabytes(served.daemon);
         watch_like_a_dashboard(served.socket);
-        served.submit(6, 4,
-                      "[factors]\nvoltage.range = ['1 kV', '3 kV']\nfrequency.range = ['5 kHz', '15 "
-                      "kHz']\ntemperature.range = ['-55 C', '180 C']");
-        if (on_the_bench)
-            open_database(served.db, Access::write)
-                .run("UPDATE runs SET campaign_id = 2, number = number + 4 WHERE campaign_id = 1");
+        served.submit(6, 4);
         for (int run = 1; run <= 4; ++run) {
             wait_for_state(served.socket, "awaiting-load");
             rig.mount({1, 2, 3, 4, 5, 6});
@@ -117,7 +114,7 @@ void scale_specimens(benchmark::State& state, bool on_the_bench) {
 }
 
 void scale_idle(benchmark::State& state) {
-    const TimedBench rig{6};
+    const TimedBench rig{6, 0ms};
     const Served served{rig};
     wait_for_state(served.socket, "idle");
     while (state.KeepRunning()) {
@@ -129,7 +126,7 @@ void scale_idle(benchmark::State& state) {
 
 /// Runs of about a minute follow each other, under a dashboard's eye.
 void soak(benchmark::State& state) {
-    TimedBench rig{6};
+    TimedBench rig{6, 0ms};
     const Served served{rig};
     served.submit(6, 100);
     Random random{1};
@@ -156,8 +153,7 @@ void soak(benchmark::State& state) {
 }
 
 BENCHMARK(scale_year)->Apply(once);
-BENCHMARK_CAPTURE(scale_specimens, beside, false)->Apply(once);
-BENCHMARK_CAPTURE(scale_specimens, on_the_bench, true)->Apply(once);
+BENCHMARK(scale_specimens)->Apply(once);
 BENCHMARK(scale_idle)->Apply(once);
 BENCHMARK(soak)->Apply(once);
 

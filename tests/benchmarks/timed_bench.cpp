@@ -9,8 +9,6 @@
 namespace twistbench {
 namespace {
 
-using namespace std::chrono_literals;
-
 Bench write_bench(const Scratch& folder, const Wired& chamber, int channels) {
     const std::string text =
         replace_all(local_bench_text("bench.toml", folder), "channels = 6", "channels = " + std::to_string(channels));
@@ -26,9 +24,9 @@ Bench inverter_alone(Bench bench) {
 
 }  // namespace
 
-TimedBench::TimedBench(int channels)
+TimedBench::TimedBench(int channels, Duration chamber_delay)
     : chamber{LinkKind::modbus_tcp, "profile = 'watlow-f4t'",
-              [](auto&, const std::string& reply) { return Peer::Reaction{{{150ms, reply}}}; }},
+              [=](auto&, const std::string& reply) { return Peer::Reaction{{{chamber_delay, reply}}}; }},
       bench{write_bench(folder, chamber, channels)},
       inverter{inverter_alone(bench), [this](Plant& plant) { observe(plant); }} {}
 

@@ -5,10 +5,10 @@
 
 namespace twistbench {
 
-/// The example bench on the wire, whose chamber takes 150 ms for each reply, with a stopwatch on its inverter.
+/// The example bench on the wire, whose chamber is slow to reply, with a stopwatch on its inverter.
 class TimedBench {
 public:
-    explicit TimedBench(int channels);
+    explicit TimedBench(int channels, Duration chamber_delay = std::chrono::milliseconds{150});
 
     /// Mounts specimens with these lives, and starts the stopwatch afresh.
     void mount(const std::vector<double>& lives);

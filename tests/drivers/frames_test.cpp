@@ -228,7 +228,7 @@ TEST_CASE("Keysight commands") {
     generator.write(Signal::duty_setpoint, 0.5);
     generator.write(Signal::wave_on, 1);
     CHECK(generator.read(Signal::frequency) == 10000);
-    CHECK_SAYS(generator.driver->poll(true).alarm, "Data out of range");
+    CHECK_SAYS(generator.driver->poll(Reads::everything).alarm, "Data out of range");
     std::string sent;
     for (const std::string& request : generator.peer.requests()) sent += request;
     CHECK_SAYS(sent, "OUTP:LOAD INF\nFUNC SQU\nVOLT 5\nVOLT:OFFS 0\nFREQ 10000\n");

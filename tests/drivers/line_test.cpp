@@ -31,7 +31,7 @@ struct Fixture {
             polls += std::holds_alternative<Poll>(event) ? 1 : 0;
         });
         CHECK(line->await_safe() == "");
-        line->renew(true);
+        line->renew(Pace::full);
         wait_until([&] { return polls > 0; });
     }
 

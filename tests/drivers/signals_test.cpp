@@ -115,7 +115,7 @@ TEST_CASE("identity, units, decimals and alarms are checked") {
                }),
                "fahrenheit setting reads 77");
     Wired alarmed{LinkKind::modbus_tcp, "profile = 'watlow-f4t'", with_register(1356 + 1200, other)};
-    CHECK(alarmed.driver->poll(true).alarm == "alarm 13 (77)");
+    CHECK(alarmed.driver->poll(Reads::everything).alarm == "alarm 13 (77)");
     CHECK(alarmed.driver->poll().alarm == "alarm 13 (77)");
     Wired f4{LinkKind::modbus_tcp, "profile = 'watlow-f4'", with_register(606, two)};
     f4.driver->identify();
@@ -280,4 +280,18 @@ TEST_CASE("a simulated port never takes the name of one that is in use") {
     const Scratch folder;
     const Terminal first{folder / "port"};
     CHECK_SAYS(complaint([&] { const Terminal second{folder / "port"}; }), "in use");
+}
+
+TEST_CASE("a poll of the trips alone takes one exchange, and reads the voltage too once one has changed") {
+    Wired inverter{LinkKind::modbus_tcp, "profile = 'modbus-inverter'"};
+    const auto has_voltage = [](const Poll& poll) {
+        return std::any_of(poll.readings.begin(), poll.readings.end(),
+                           [](const Reading& one) { return one.signal == Signal::voltage; });
+    };
+    CHECK(has_voltage(inverter.driver->poll()));
+    const std::size_t before = inverter.peer.requests().size();
+    CHECK_FALSE(has_voltage(inverter.driver->poll(Reads::trips)));
+    CHECK(inverter.peer.requests().size() == before + 1);
+    inverter.with_plant([](Plant& plant) { plant.set({.stuck_detector = ChannelId{2}}); });
+    CHECK(has_voltage(inverter.driver->poll(Reads::trips)));
 }

@@ -122,7 +122,7 @@ void replies(std::string_view bytes) {
     may_refuse<std::runtime_error>([&] { driver->identify(); });
     for (int round = 0; round < 2; ++round) {
         may_refuse<std::runtime_error>([&] {
-            const Poll poll = driver->poll(true);
+            const Poll poll = driver->poll(Reads::everything);
             require(printable(poll.alarm) == poll.alarm, "an alarm is not printable");
             for (const Reading& reading : poll.readings)
                 require(!std::isnan(reading.value) && reading.when.sent <= reading.when.arrived, "a reading is none");

@@ -6,6 +6,7 @@
 #include "drivers/sim/specimens.hpp"
 #include "model/analysis.hpp"
 #include "model/checks/ranks.hpp"
+#include "model/checks/residuals.hpp"
 #include "model/checks/run_checks.hpp"
 #include "tests/support/files.hpp"
 
@@ -176,4 +177,17 @@ TEST_CASE("each quality flag is named with its runs") {
     LifespanTable table = published_pairs();
     for (SpecimenResult& row : table) row.flags = row.run == 3 ? "fault wave-unverified" : "wave-unverified";
     CHECK_SAYS(analyze_with({{.name = "a"}}, table).warnings.at(0), "fault on run 3; wave-unverified on run 1-32");
+}
+
+TEST_CASE("the QQ plot's quantiles are those of the scatter with its run effect") {
+    const ModelResult model = analyze_with({{.name = "a"}}).models.at(0);
+    const Scatter scatter{Family::extreme_value, *model.sigma * ln10, *model.sigma_run * ln10};
+    std::size_t uncoded = 0;
+    ModelChecks checks;
+    add_residuals(group_by_run(published_pairs(), published_campaign().coding(), uncoded), model.median, scatter,
+                  checks);
+    for (const std::size_t i : {0, 1, 50, 96, 190, 191}) {
+        const double exact = (scatter.quantile((static_cast<double>(i) + 0.7) / 192.4) - scatter.quantile(0.5)) / ln10;
+        CHECK(std::abs(*checks.residuals.at(i).quantile - exact) < 1e-4);
+    }
 }

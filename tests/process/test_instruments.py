@@ -98,7 +98,7 @@ def test_probe_takes_one_instrument_alone_and_goes_on_past_a_bad_signal(tmp_path
         alone = served[served.index("[instruments.inverter]"):]
         sim.bench.write_text(alone)
         assert "interlock_ok closed" in sim.probe()
-        sim.bench.write_text(alone + "wave_ok = { input = 0, on = 5, off = 6 }")
+        sim.bench.write_text(alone.replace("hv_on =", "wave_ok = { input = 0, on = 5, off = 6 }\nhv_on ="))
         shown = sim.probe(status=1)
         assert "wave_ok FAILED: wave_ok reads 0" in shown and "interlock_ok closed" in shown
         twistbench("serve", "--bench", sim.bench, "--db", tmp_path / "bench.db", "--http", "off", status=2)

@@ -150,3 +150,13 @@ TEST_CASE("a dip that a slow voltage poll cannot see stays inside the survivors'
     bench.change([](Mishaps& mishaps) { mishaps.supply_gain = 0.5; }, false).wait(40ms).repair();
     CHECK(bench.run_to_end().brackets(2, 10s));
 }
+
+TEST_CASE("a bracket is no wider for a voltage that was left out of the poll before") {
+    Scenario bench{{.lives = {10s}, .bench = [](Bench& own) { own.simulation.ramp = 1e9; }}};
+    bench.age_for(9s + 700ms).tamper_event = [](Event& event) {
+        auto* poll = std::get_if<Poll>(&event);
+        if (poll == nullptr || poll->instrument != inverter_link || poll->readings.at(1).channels.at(0) != 0) return;
+        if (poll->readings.size() > 2 && poll->readings.at(2).value > 1900) poll->readings.resize(2);
+    };
+    CHECK(bench.run_to_end().brackets(1, 10s, 0.003));
+}

@@ -97,6 +97,7 @@ public:
 
 private:
     void start();
+    void thin_out(Poll& poll);
     void step(Instant until);
     std::string feed(Event event);
     void flush();
@@ -111,6 +112,8 @@ private:
     std::optional<Controller> controller_;
     std::deque<std::pair<Instant, Batch>> unwritten_;
     std::uint64_t written_ = 0;
+    std::vector<double> last_trips_;
+    Instant polled_whole_at_;
     Disk disk_ = Disk::working;
     std::optional<std::pair<RunKey, int>> mounted_;
 };
