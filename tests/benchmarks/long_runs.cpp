@@ -124,25 +124,33 @@ void scale_idle(benchmark::State& state) {
     }
 }
 
+/// Looks as a dashboard does, and loads a run whose lives lie in this range if one is due. Says whether it has.
+bool attend(TimedBench& rig, const Served& served, Random& random, Range<double> lives_s) {
+    watch_like_a_dashboard(served.socket);
+    const Json now = call(served.socket, "GET", "status");
+    if (now.at("state") == "fault") throw std::runtime_error{now.at("summary").get<std::string>()};
+    if (now.at("state") != "awaiting-load") return false;
+    std::vector<double> lives(6);
+    for (double& life : lives) life = random.uniform(lives_s.low, lives_s.high);
+    rig.mount(lives);
+    call(served.socket, "POST", "load");
+    return true;
+}
+
 /// Runs of about a minute follow each other, under a dashboard's eye.
 void soak(benchmark::State& state) {
     TimedBench rig{6, 0ms};
     const Served served{rig};
-    served.submit(6, 100);
+    served.submit(6, 200);
     Random random{1};
+    // The dashboard asks for the last so many of everything, and its answers grow until there are that many.
+    for (int runs = 0; runs < 130; std::this_thread::sleep_for(100ms))
+        runs += attend(rig, served, random, {0.1, 0.7}) ? 1 : 0;
     while (state.KeepRunning()) {
         const Instant start = BenchClock::now();
-        for (const int minute : {5, 10, 20, 30}) {
-            for (; BenchClock::now() - start < 1min * minute; std::this_thread::sleep_for(500ms)) {
-                watch_like_a_dashboard(served.socket);
-                const Json now = call(served.socket, "GET", "status");
-                if (now.at("state") == "fault") throw std::runtime_error{now.at("summary").get<std::string>()};
-                if (now.at("state") != "awaiting-load") continue;
-                std::vector<double> lives(6);
-                for (double& life : lives) life = random.uniform(10, 70);
-                rig.mount(lives);
-                call(served.socket, "POST", "load");
-            }
+        for (const int minute : {0, 10, 20, 30}) {
+            for (; BenchClock::now() - start < 1min * minute + 1s; std::this_thread::sleep_for(500ms))
+                attend(rig, served, random, {10, 70});
             const std::string when = "minute_" + std::to_string(minute);
             state.counters[when + "_MB"] = megabytes(served.daemon);
             state.counters[when + "_threads"] = served.daemon.status("Threads");
