@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(twistbench VERSION 0.1.0 LANGUAGES CXX)
 
 option(TWISTBENCH_TESTS "Build the tests and benchmarks" OFF)
+option(CMAKE_UNITY_BUILD "Compile each folder as one unit: quicker from cold, slower after a small edit" ON)
 set(TWISTBENCH_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 set(CMAKE_CXX_STANDARD 20)

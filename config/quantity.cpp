@@ -18,13 +18,13 @@ struct Spelling {
     Unit unit;
 };
 
-struct Kind {
+struct Measure {
     std::string_view example;
     std::vector<Spelling> spellings;
 };
 
-const Kind& kind_of(Dimension dimension) {
-    static const std::vector<Kind> kinds{
+const Measure& measure_of(Dimension dimension) {
+    static const std::vector<Measure> measures{
         {"2 kV",
          {{"V volt volts Vp Vpk", {1}},
           {"kV kVp kVpk", {1e3}},
@@ -54,12 +54,12 @@ const Kind& kind_of(Dimension dimension) {
         {"500 V/s", {{"V/s", {1}}, {"kV/s", {1e3}}, {"V/min", {1.0 / 60}}, {"kV/min", {1e3 / 60}}}},
         {"500 MB", {{"kB", {1e3}}, {"MB", {1e6}}, {"GB", {1e9}}, {"TB", {1e12}}}},
     };
-    return kinds.at(static_cast<std::size_t>(dimension));
+    return measures.at(static_cast<std::size_t>(dimension));
 }
 
 std::string unit_list(Dimension dimension) {
     std::vector<std::string_view> symbols;
-    for (const Spelling& spelling : kind_of(dimension).spellings)
+    for (const Spelling& spelling : measure_of(dimension).spellings)
         symbols.push_back(split(spelling.symbols, " ").front());
     return fmt::to_string(fmt::join(symbols, ", "));
 }
@@ -87,7 +87,7 @@ double Unit::to_base(double value) const {
 std::optional<Unit> find_unit(std::string_view symbol, Dimension dimension) {
     const std::string given = replace_all(plain_typography(symbol), " ", "");
     const std::string lower = lower_case(given);
-    for (const Spelling& spelling : kind_of(dimension).spellings) {
+    for (const Spelling& spelling : measure_of(dimension).spellings) {
         for (const std::string_view known : split(spelling.symbols, " ")) {
             const bool milli_or_mega = known == "mV" || known == "MHz";
             if (lower == lower_case(known) && (!milli_or_mega || given[0] == known[0])) return spelling.unit;
@@ -97,7 +97,7 @@ std::optional<Unit> find_unit(std::string_view symbol, Dimension dimension) {
 }
 
 std::string_view example_of(Dimension dimension) {
-    return kind_of(dimension).example;
+    return measure_of(dimension).example;
 }
 
 bool could_be_thousands(std::string_view number) {

@@ -11,27 +11,26 @@ namespace twistbench {
 namespace {
 
 TomlNode convert(const toml::node& from, std::string key) {
-    using Kind = TomlNode::Kind;
-    TomlNode node{Kind::date, static_cast<int>(from.source().begin.line), std::move(key)};
+    TomlNode node{TomlNode::Kind::date, static_cast<int>(from.source().begin.line), std::move(key)};
     if (const auto* table = from.as_table()) {
-        node.kind = Kind::table;
+        node.kind = TomlNode::Kind::table;
         for (const auto& [name, child] : *table) node.children.push_back(convert(child, std::string{name.str()}));
         std::stable_sort(node.children.begin(), node.children.end(),
                          [](const TomlNode& a, const TomlNode& b) { return a.line < b.line; });
     } else if (const auto* list = from.as_array()) {
-        node.kind = Kind::list;
+        node.kind = TomlNode::Kind::list;
         for (const toml::node& child : *list) node.children.push_back(convert(child, node.key));
     } else if (const auto* text = from.as_string()) {
-        node.kind = Kind::text;
+        node.kind = TomlNode::Kind::text;
         node.text = text->get();
     } else if (const auto* integer = from.as_integer()) {
-        node.kind = Kind::integer;
+        node.kind = TomlNode::Kind::integer;
         node.number = static_cast<double>(integer->get());
     } else if (const auto* number = from.as_floating_point()) {
-        node.kind = Kind::number;
+        node.kind = TomlNode::Kind::number;
         node.number = number->get();
     } else if (const auto* flag = from.as_boolean()) {
-        node.kind = Kind::flag;
+        node.kind = TomlNode::Kind::flag;
         node.number = flag->get() ? 1 : 0;
     }
     return node;

@@ -3,6 +3,8 @@ folder_library(store store control SQLite::SQLite3)
 folder_library(report report config nlohmann_json::nlohmann_json)
 folder_library(service service store report spdlog::spdlog PkgConfig::systemd)
 folder_library(api api service)
+# Beast takes as long as the rest of its folder.
+set_source_files_properties(api/http_server.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 folder_library(cli cli api)
 find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js NO_DEFAULT_PATH REQUIRED)
 file(GLOB pages CONFIGURE_DEPENDS web/*.html web/*.css web/*.js)

@@ -1,6 +1,4 @@
-"""Run clang-tidy on each source whose object file has changed since it last passed.
-
-Most of its time goes into the libraries' headers, so the sources of a folder are checked as one unit.
+"""Run clang-tidy on each unit whose object file has changed since it last passed.
 
 Usage: tidy.py BUILD_FOLDER
 """
@@ -9,8 +7,6 @@ import os
 import shlex
 import subprocess
 import sys
-import tempfile
-from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -40,33 +36,23 @@ def source_of(build: Path, entry: dict[str, str]) -> Source:
     return Source(Path(entry["file"]), build / words[output + 1], words[1:output])
 
 
-def passes(sources: list[Source]) -> bool:
-    with tempfile.NamedTemporaryFile("w", suffix=".cpp") as unit:
-        unit.writelines(f'#include "{source.path}"  // NOLINT(bugprone-suspicious-include)\n' for source in sources)
-        unit.flush()
-        result = subprocess.run(["clang-tidy-19", "--quiet", f"--config-file={CONFIG}", unit.name, "--",
-                                 *sources[0].flags, "-w"], capture_output=True, text=True)
-    if "clang-diagnostic-error" in result.stdout and len(sources) > 1:
-        # Two files have a private name in common.
-        half = len(sources) // 2
-        return all([passes(sources[:half]), passes(sources[half:])])
+def passes(source: Source) -> bool:
+    result = subprocess.run(["clang-tidy-19", "--quiet", f"--config-file={CONFIG}", source.path, "--", *source.flags,
+                             "-w"], capture_output=True, text=True)
     if result.returncode:
         print(result.stdout or result.stderr, flush=True)
         return False
-    for source in sources:
-        source.stamp.touch()
+    source.stamp.touch()
     return True
 
 
 def main(build: Path) -> int:
-    folders: dict[tuple[Path, Path], list[Source]] = defaultdict(list)
-    for entry in json.loads((build / "compile_commands.json").read_text()):
-        source = source_of(build, entry)
-        if not source.path.is_relative_to(build) and not source.is_checked():
-            folders[source.path.parent, source.compiled.parent].append(source)
+    sources = [source_of(build, entry) for entry in json.loads((build / "compile_commands.json").read_text())]
+    ours = [one for one in sources if one.path.parent.name == "Unity" or not one.path.is_relative_to(build)]
+    changed = sorted((one for one in ours if not one.is_checked()), key=lambda one: -one.compiled.stat().st_size)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = list(pool.map(passes, sorted(folders.values(), key=len, reverse=True)))
-    print(f"clang-tidy: {sum(results)} of {len(results)} changed folders are clean")
+        results = list(pool.map(passes, changed))
+    print(f"clang-tidy: {sum(results)} of {len(results)} changed units are clean")
     return 0 if all(results) else 1
 
 

@@ -7,6 +7,7 @@ target_link_libraries(twistbench-tests PRIVATE test_support)
 target_compile_definitions(twistbench-tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 # The cases themselves do little work, and compile in half the time like this.
 target_compile_options(twistbench-tests PRIVATE -O0)
+compile_by_folder(twistbench-tests)
 add_test(NAME twistbench-tests COMMAND twistbench-tests)
 
 if(NOT TWISTBENCH_SANITIZE)

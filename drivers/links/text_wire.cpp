@@ -11,7 +11,7 @@ namespace twistbench {
 namespace {
 
 constexpr std::size_t longest_reply = 4096;
-constexpr Duration quiet_after_marker = std::chrono::milliseconds{20};
+constexpr Duration quiet_after_identity = std::chrono::milliseconds{20};
 
 }  // namespace
 
@@ -102,7 +102,7 @@ void TextWire::get_in_step() {
         throw LinkError{LinkError::Kind::garbled, fmt::format("its {} is {}, not what the profile expects. {}",
                                                               marker_->what, in_quotes(line), marker_->advice())};
     }
-    port_.drain(quiet_after_marker);
+    port_.drain(quiet_after_identity);
 }
 
 template <class Steps>
@@ -158,7 +158,7 @@ std::string TextWire::ask(const std::string& query, Window& when) {
 }
 
 void TextWire::tell(const std::string& command, bool urgent) {
-    if (urgent && !in_step_) guarded([&] { send(command, std::max(rules_.write_gap, quiet_after_marker)); });
+    if (urgent && !in_step_) guarded([&] { send(command, std::max(rules_.write_gap, quiet_after_identity)); });
     failed_before_ |= urgent && !in_step_;
     Window when;
     const std::string reply = converse(command, rules_.write_gap, !rules_.acknowledge.empty(), when);
