@@ -33,7 +33,10 @@ def test_sigkill_at_random_moments_loses_nothing(tmp_path, seed):
     lives = [chance.uniform(0.2, 9) for _ in range(11)] + [16]
     with Sim(tmp_path, example().replace('"200 ms"\n', '"20 ms"\n'), lives) as sim, sim.daemon() as daemon:
         daemon.submit(one_run(specimens=len(lives), soak="20 ms"))
-        for _ in range(KILLS_A_CAMPAIGN):
+        for kill in range(KILLS_A_CAMPAIGN):
+            # A restart holds HV back for a second, so chance alone would seldom hit it again.
+            if kill % 2:
+                wait_for(lambda: carry_on(daemon) in ("energizing", "aging") and daemon.status()["hv"] == "live", "HV")
             deadline = time.monotonic() + chance.choice([0.3, 0.8]) * chance.random()
             while time.monotonic() < deadline:
                 carry_on(daemon)
