@@ -11,6 +11,9 @@ compile_by_folder(twistbench-tests)
 add_test(NAME twistbench-tests COMMAND twistbench-tests)
 
 if(NOT TWISTBENCH_SANITIZE)
+  add_executable(twistbench-record record/main.cpp record/transcript.cpp)
+  target_link_libraries(twistbench-record PRIVATE test_support)
+  compile_by_folder(twistbench-record)
   # Compiled here only to be checked and linted with the rest.
   add_library(fuzz_entry OBJECT fuzz/main.cpp)
   find_package(benchmark REQUIRED)
