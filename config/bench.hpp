@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "config/event_kind.hpp"
 #include "config/instrument.hpp"
 #include "config/simulation.hpp"
 #include "config/source_file.hpp"
@@ -74,8 +75,8 @@ struct NotifyRules {
     /// The program and its arguments. With none, nobody is notified.
     std::vector<std::string> command;
     Duration timeout = std::chrono::seconds{30};
-    /// Kinds of log entry.
-    std::vector<std::string> events{"fault", "breakdown", "ready", "campaign-end", "excursion"};
+    std::vector<EventKind> events{EventKind::fault, EventKind::breakdown, EventKind::ready, EventKind::campaign_end,
+                                  EventKind::excursion};
 };
 
 struct Bench {

@@ -96,12 +96,16 @@ void read_notify(const Table& table, NotifyRules& notify) {
         table.error("command", R"(no shell splits this command. Write it as a list, like ["mail", "-s", "bench"].)");
     notify.timeout = table.duration("timeout").value_or(notify.timeout);
     if (!table.has("events")) return;
-    std::vector<std::string> known = std::exchange(notify.events, table.texts("events"));
-    known.insert(known.end(), {"run-end", "warning", "plan"});
-    for (const std::string& event : notify.events) {
-        if (std::find(known.begin(), known.end(), event) == known.end())
+    constexpr auto known =
+        spelled("fault", "breakdown", "ready", "campaign-end", "excursion", "run-end", "warning", "plan");
+    notify.events.clear();
+    for (const std::string& event : table.texts("events")) {
+        if (std::find(known.begin(), known.end(), event) != known.end()) {
+            notify.events.push_back(*named<EventKind>(event));
+        } else {
             table.error("events",
                         fmt::format("{} is not an event. Choose from: {}.", in_quotes(event), fmt::join(known, ", ")));
+        }
     }
 }
 

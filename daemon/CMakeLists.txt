@@ -1,7 +1,9 @@
 folder_library(control control drivers)
-folder_library(store store control SQLite::SQLite3)
+folder_library(os os model)
+folder_library(tables tables config ${CSV_LIBRARY})
+folder_library(store store tables SQLite::SQLite3)
 folder_library(report report config nlohmann_json::nlohmann_json)
-folder_library(service service store report spdlog::spdlog PkgConfig::systemd)
+folder_library(service service control store report os spdlog::spdlog PkgConfig::systemd)
 folder_library(api api service)
 # Beast takes as long as the rest of its folder.
 set_source_files_properties(api/http_server.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -6,18 +6,16 @@
 #include <vector>
 
 #include "config/signal.hpp"
+#include "model/instant.hpp"
 #include "model/units.hpp"
 
 /// What passes between the controller and the instruments, real or simulated.
 namespace twistbench {
 
-/// The time since boot. It never steps, and it runs on while the PC is suspended, so a suspension shows as a gap.
+/// The PC's own clock.
 struct BenchClock {
-    using duration = Duration;
-    using time_point = std::chrono::time_point<BenchClock, Duration>;
-    static time_point now();
+    static Instant now();
 };
-using Instant = BenchClock::time_point;
 
 /// The place of an instrument in the bench's list.
 using InstrumentId = std::size_t;

@@ -54,7 +54,7 @@ struct Radar {
 
 struct AnovaRow {
     std::string source;
-    double squares = 0, freedom = 0;
+    double squares = 0, degrees_of_freedom = 0;
     std::optional<Test> test;
 };
 
@@ -162,7 +162,7 @@ struct Outlier {
 };
 
 struct CommonShape {
-    double shape = 0, freedom = 0;
+    double shape = 0, degrees_of_freedom = 0;
     Test test;
 };
 

@@ -106,7 +106,7 @@ Json event_json(const StoredEvent& event) {
     return {{"id", or_null(unless_zero(event.id))},
             {"at", event.at},
             {"level", name_of(entry.level)},
-            {"kind", entry.kind},
+            {"kind", name_of(entry.kind)},
             {"message", entry.message},
             {"campaign", event.campaign.empty() ? Json() : Json(event.campaign)},
             {"run", or_null(unless_zero(entry.run.number))},

@@ -18,7 +18,7 @@
 #include "config/link_address.hpp"
 #include "config/text.hpp"
 #include "daemon/api/http.hpp"
-#include "daemon/service/priority.hpp"
+#include "daemon/os/priority.hpp"
 
 namespace twistbench {
 namespace {

@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <thread>
 
-#include "config/csv/lifespan_csv.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "config/text.hpp"
 #include "daemon/service/stored_data.hpp"
 #include "daemon/store/schema.hpp"

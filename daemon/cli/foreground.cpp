@@ -9,7 +9,7 @@
 #include "config/text.hpp"
 #include "daemon/cli/session.hpp"
 #include "daemon/report/analysis_text.hpp"
-#include "daemon/service/signals.hpp"
+#include "daemon/os/signals.hpp"
 #include "daemon/store/schema.hpp"
 #include "drivers/links/claim.hpp"
 #include "model/analysis.hpp"

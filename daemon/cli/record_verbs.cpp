@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <thread>
 
-#include "config/csv/lifespan_csv.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "config/text.hpp"
 #include "daemon/api/documents.hpp"
 #include "daemon/api/http.hpp"

@@ -5,7 +5,7 @@
 #include "daemon/cli/bench_verbs.hpp"
 #include "daemon/cli/client.hpp"
 #include "daemon/service/inbox.hpp"
-#include "daemon/service/signals.hpp"
+#include "daemon/os/signals.hpp"
 #include "drivers/lines.hpp"
 #include "drivers/links/claim.hpp"
 #include "model/wording.hpp"

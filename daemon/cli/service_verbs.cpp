@@ -2,7 +2,7 @@
 #include "daemon/cli/client.hpp"
 #include "daemon/cli/foreground.hpp"
 #include "daemon/cli/session.hpp"
-#include "daemon/service/signals.hpp"
+#include "daemon/os/signals.hpp"
 
 // The verbs that put a bench to work.
 namespace twistbench {

@@ -6,7 +6,7 @@
 #include "config/text.hpp"
 #include "daemon/api/site.hpp"
 #include "daemon/cli/bench_verbs.hpp"
-#include "daemon/service/signals.hpp"
+#include "daemon/os/signals.hpp"
 
 namespace twistbench {
 namespace {
@@ -87,7 +87,7 @@ Session::Session(const Arguments& arguments, const Campaign* campaign, const std
     const auto logged = [this, source = backend.get()](const LogEntry& entry, WallTime at) {
         // Asking the backend may cost a system call, which the control loop spares for entries that nobody is told of.
         if (notifier_->wants(entry)) notifier_->take(entry, at, source->is_simulated());
-        if (!terse_ || entry.level != Level::info || entry.kind == "run-end" || entry.kind == "plan")
+        if (!terse_ || entry.level != Level::info || entry.kind == EventKind::run_end || entry.kind == EventKind::plan)
             log_line(entry.level, entry.message);
     };
     daemon_.emplace(std::move(bench), std::move(backend), arguments.database(), logged);

@@ -4,10 +4,10 @@
 
 #include <csignal>
 
-#include "config/csv/lifespan_csv.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "config/text.hpp"
 #include "daemon/cli/bench_verbs.hpp"
-#include "daemon/service/signals.hpp"
+#include "daemon/os/signals.hpp"
 #include "drivers/sim/wire_bench.hpp"
 
 namespace twistbench {

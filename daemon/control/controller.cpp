@@ -25,7 +25,7 @@ Controller::Controller(Bench bench, Recovered recovered, Instant now)
         }
         if (run_->risen()) run_->flag(run_->live() ? RunFlag::unseen : RunFlag::paused);
         if (!run_->ending()) state_ = State::paused;
-        log(Level::warning, "recovered",
+        log(Level::warning, EventKind::recovered,
             fmt::format("Run {} was open when the daemon stopped, after {} of exposure.{}", run_->key().number,
                         show(recovered.run->checkpoint.low),
                         run_->live() ? " HV was on, so the time unseen widens its brackets." : ""));
@@ -108,7 +108,7 @@ void Controller::take(const LinkTrouble& trouble) {
 void Controller::take(const Shutdown&) {
     if (shutdown_at_) return;
     shutdown_at_ = now_;
-    log(Level::info, "shutdown", "The daemon is stopping: HV goes off, and the chamber to ambient.");
+    log(Level::info, EventKind::shutdown, "The daemon is stopping: HV goes off, and the chamber to ambient.");
     suspend();
     parked_ = true;
 }
@@ -149,7 +149,7 @@ void Controller::latch(const Faults& faults) {
         parked_ |= is_thermal(fault.kind);
         if (run_ && run_->risen()) run_->flag(RunFlag::fault);
         journal_.add(FaultsLatched{latched_});
-        log(Level::error, "fault",
+        log(Level::error, EventKind::fault,
             fmt::format("{} {}{} {}, then run `twistbench ack`.", fault.cause,
                         fault.kind == FaultKind::hv_not_off ? "The heartbeat has stopped" : "HV is switched off",
                         is_thermal(fault.kind) ? ", and the chamber sent to ambient." : ".", fault.remedy));
@@ -188,13 +188,13 @@ void Controller::enter(State state) {
     if (state == State::fault || passing_through) return;
     const Snapshot now = snapshot();
     const bool ready = state == State::awaiting_load;
-    log(Level::info, ready ? "ready" : "state",
+    log(Level::info, ready ? EventKind::ready : EventKind::state,
         fmt::format("{}: {}{}", name_of(state), now.summary, ready ? ' ' + now.next_action : ""));
 }
 
-void Controller::log(Level level, std::string kind, std::string message, std::string who) {
+void Controller::log(Level level, EventKind kind, std::string message, std::string who) {
     const RunKey key = run_ ? run_->key() : RunKey{queue_.empty() ? 0 : queue_.front().id};
-    journal_.add(LogEntry{level, std::move(kind), std::move(message), key, {}, std::move(who)});
+    journal_.add(LogEntry{level, kind, std::move(message), key, {}, std::move(who)});
 }
 
 bool Controller::harmless() const {

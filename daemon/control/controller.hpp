@@ -54,7 +54,7 @@ private:
     void switch_off();
     void doubt_monitor();
     void enter(State state);
-    void log(Level level, std::string kind, std::string message, std::string who = {});
+    void log(Level level, EventKind kind, std::string message, std::string who = {});
     [[nodiscard]] bool harmless() const;
     [[nodiscard]] bool hv_gone() const;
 

@@ -28,8 +28,8 @@ void Controller::take(const Advice& advice) {
     if (ends_run ? !run_ || run_->key() != advice.run || run_->ending() || !is_active(state_)
                  : !is_choosing() || advice.run != RunKey{queue_.front().id, queue_.front().finished_runs + 1})
         return;
-    if (!advice.doubt.empty()) log(Level::warning, "warning", advice.doubt, "planner");
-    log(Level::info, "plan", advice.reason, "planner");
+    if (!advice.doubt.empty()) log(Level::warning, EventKind::warning, advice.doubt, "planner");
+    log(Level::info, EventKind::plan, advice.reason, "planner");
     if (ends_run) return run_->end(RunEnd::early);
     if (advice.kind == Advice::Kind::end_campaign) return close_campaign(0, false);
     journal_.add(RunPlanned{advice.run.campaign, advice.next});
@@ -40,7 +40,7 @@ void Controller::advance() {
     if (run_) tend_run();
     if (run_ && !is_active(state_) && now_ - inactive_since_ >= bench_.chamber.pause_timeout && !parked_) {
         parked_ = true;
-        log(Level::warning, "parked",
+        log(Level::warning, EventKind::parked,
             fmt::format("The run has stood still for {}, so the chamber goes to ambient.",
                         show(bench_.chamber.pause_timeout)));
     }
@@ -73,7 +73,7 @@ void Controller::close_run(RunEnd reason) {
     journal_.add(RunClosed{key, reason});
     campaign.pending.pop_front();
     ++campaign.finished_runs;
-    journal_.add(LogEntry{Level::info, "run-end",
+    journal_.add(LogEntry{Level::info, EventKind::run_end,
                           fmt::format("Run {} ended ({}); {} of {} done.", key.number, name_of(reason),
                                       campaign.finished_runs, campaign.finished_runs + std::ssize(campaign.pending)),
                           key});
@@ -88,7 +88,7 @@ void Controller::close_campaign(std::size_t position, bool aborted) {
     const QueuedCampaign& campaign = queue_.at(position);
     journal_.add(CampaignClosed{campaign.id, aborted});
     journal_.add(LogEntry{Level::info,
-                          "campaign-end",
+                          EventKind::campaign_end,
                           fmt::format("Campaign {} {}.", campaign.name, aborted ? "was aborted" : "is finished"),
                           {campaign.id}});
     queue_.erase(queue_.begin() + static_cast<std::ptrdiff_t>(position));
@@ -214,7 +214,7 @@ void Controller::watch_stress() {
     if (now_ - *strayed_at_ <= rules.settle) return;
     const bool explained = watch.collapsed() && is_collapse_explained();
     if (explained && run_->spend_rearm()) {
-        log(Level::warning, "rearm",
+        log(Level::warning, EventKind::rearm,
             "The breakdown also tripped the supply. HV comes back by itself, and the gap is not counted as exposure.");
         return energize_again();
     }
@@ -232,7 +232,7 @@ void Controller::watch_temperature() {
     const bool pausing = run_->procedure().excursion == Excursion::pause;
     if (!pausing && std::find(flags.begin(), flags.end(), RunFlag::temperature_excursion) != flags.end()) return;
     run_->flag(RunFlag::temperature_excursion);
-    log(Level::warning, "excursion",
+    log(Level::warning, EventKind::excursion,
         fmt::format("The chamber read {}, outside {} ± {}. {}", show(senses_.temperature(now_).value_or(Temperature{})),
                     show(chamber_.setpoint()), show(run_->procedure().band),
                     pausing ? "The run is paused; `twistbench resume` takes it up again."

@@ -32,7 +32,7 @@ std::string Controller::carry_out(const Request& request) {
         case Verb::abort: return abort(request);
         case Verb::pause:
         case Verb::stop:
-            log(Level::info, std::string{name_of(request.verb)},
+            log(Level::info, request.verb == Verb::stop ? EventKind::stop : EventKind::pause,
                 request.verb == Verb::stop ? "Stop: HV off." : "Paused by the operator.", request.who);
             suspend();
             break;
@@ -92,7 +92,7 @@ std::string Controller::load(const Request& request) {
     journal_.add(loaded);
     run_.emplace(bench_, campaign, start, now_, journal_);
     if (!bench_.verifies_wave()) run_->flag(RunFlag::wave_unverified);
-    log(Level::info, "load",
+    log(Level::info, EventKind::load,
         fmt::format("Run {} is loaded with {}: {}.", loaded.run.number, counted(count, "specimen"),
                     show(run_->stress())),
         request.who);
@@ -104,7 +104,7 @@ std::string Controller::load(const Request& request) {
 
 std::string Controller::resume(const Request& request) {
     if (std::string reason = unready(); !reason.empty()) return reason;
-    log(Level::info, "resume", "Resumed.", request.who);
+    log(Level::info, EventKind::resume, "Resumed.", request.who);
     parked_ = false;
     aim_chamber();
     enter(soaked() ? State::energizing : State::conditioning);
@@ -121,7 +121,7 @@ std::string Controller::acknowledge(const Request& request) {
     if (!senses_.interlock_closed() && has_fault(latched_, FaultKind::interlock)) {
         return "The interlock is still open. Close the door and release the emergency stop, then try again.";
     }
-    log(Level::info, "ack", "Fault acknowledged.", request.who);
+    log(Level::info, EventKind::ack, "Fault acknowledged.", request.who);
     latched_.clear();
     journal_.add(FaultsLatched{});
     chamber_.forgive();
@@ -135,7 +135,7 @@ std::string Controller::skip(const Request& request) {
     const int number = queue_.front().pending.front().number;
     if (!is_current(request))
         return "That run has ended meanwhile, so nothing was skipped. Look at `twistbench status`.";
-    log(Level::info, "skip", fmt::format("Run {} is skipped.", number), request.who);
+    log(Level::info, EventKind::skip, fmt::format("Run {} is skipped.", number), request.who);
     run_ ? run_->end(RunEnd::skipped) : close_run(RunEnd::skipped);
     return {};
 }
@@ -150,7 +150,7 @@ std::string Controller::abort(const Request& request) {
                                                       in_quotes(request.campaign));
     }
     journal_.add(LogEntry{Level::info,
-                          "abort",
+                          EventKind::abort,
                           fmt::format("Campaign {} is to be aborted.", campaign->name),
                           {campaign->id},
                           {},

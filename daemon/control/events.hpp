@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/control/records.hpp"
+#include "daemon/records/records.hpp"
 #include "daemon/control/state.hpp"
 
 /// What goes into the controller, beside the instruments' events, and what comes out.

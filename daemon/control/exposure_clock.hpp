@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/control/records.hpp"
+#include "daemon/records/records.hpp"
 
 namespace twistbench {
 

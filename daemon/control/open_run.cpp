@@ -82,7 +82,7 @@ void OpenRun::conclude(ChannelId channel, const Lifespan& life) {
     changed_ = true;
     journal_.add(SpecimenEnded{key(), channel, life});
     journal_.add(LogEntry{Level::info,
-                          life.outcome == Outcome::censored ? "censored" : "breakdown",
+                          life.outcome == Outcome::censored ? EventKind::censored : EventKind::breakdown,
                           fmt::format("Run {}, channel {} {}.", key().number, channel.number, describe(life)),
                           key(),
                           channel,

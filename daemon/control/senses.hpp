@@ -1,7 +1,7 @@
 #pragma once
 
 #include "config/bench.hpp"
-#include "daemon/control/fault.hpp"
+#include "daemon/records/fault.hpp"
 #include "drivers/bench_io.hpp"
 
 namespace twistbench {

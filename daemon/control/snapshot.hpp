@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/control/records.hpp"
+#include "daemon/records/records.hpp"
 #include "daemon/control/state.hpp"
 
 namespace twistbench {

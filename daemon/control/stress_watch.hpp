@@ -2,7 +2,7 @@
 
 #include "config/bench.hpp"
 #include "daemon/control/exposure_clock.hpp"
-#include "daemon/control/fault.hpp"
+#include "daemon/records/fault.hpp"
 
 namespace twistbench {
 

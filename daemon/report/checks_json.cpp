@@ -8,7 +8,7 @@ void put_shapiro(Json& json, const std::optional<Test>& test) {
 }
 
 Json anova_json(const AnovaRow& row) {
-    Json json{{"source", row.source}, {"squares", row.squares}, {"df", row.freedom}};
+    Json json{{"source", row.source}, {"squares", row.squares}, {"df", row.degrees_of_freedom}};
     if (row.test) json.update({{"f", row.test->statistic}, {"p", row.test->p}});
     return json;
 }
@@ -133,7 +133,7 @@ Json checks_json(const DataChecks& checks) {
     if (const auto& common = checks.common_shape)
         json["common_shape"] = {{"shape", common->shape},
                                 {"statistic", common->test.statistic},
-                                {"df", common->freedom},
+                                {"df", common->degrees_of_freedom},
                                 {"p", common->test.p}};
     json["outliers"] = list_of(checks.outliers, [](const Outlier& one) -> Json {
         return {{"run", one.run},

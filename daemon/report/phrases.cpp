@@ -193,7 +193,7 @@ std::vector<std::string> findings_of(const DataChecks& checks) {
     if (const auto& common = checks.common_shape) {
         found.push_back(fmt::format(
             "Test of a common Weibull shape, {:.3g}: chi-squared {:.1f} on {:.0f} degrees of freedom, p {}.",
-            common->shape, common->test.statistic, common->freedom, show_p(common->test.p)));
+            common->shape, common->test.statistic, common->degrees_of_freedom, show_p(common->test.p)));
     }
     for (const Outlier& one : checks.outliers) {
         const std::string which = one.channel         ? fmt::format(", channel {}", *one.channel)

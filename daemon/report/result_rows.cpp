@@ -68,7 +68,7 @@ CellRows effect_rows(const std::vector<Effect>& effects) {
 CellRows anova_rows(const std::vector<AnovaRow>& table) {
     CellRows rows{{"source", "squares", "df", "F", "p"}};
     for (const AnovaRow& row : table)
-        rows.push_back({row.source, fixed(row.squares, 4), fixed(row.freedom, 0),
+        rows.push_back({row.source, fixed(row.squares, 4), fixed(row.degrees_of_freedom, 0),
                         row.test ? fixed(row.test->statistic, 2) : "", row.test ? show_p(row.test->p) : ""});
     return rows;
 }

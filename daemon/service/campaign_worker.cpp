@@ -1,7 +1,7 @@
 #include "daemon/service/campaign_worker.hpp"
 
 #include "daemon/service/logging.hpp"
-#include "daemon/service/priority.hpp"
+#include "daemon/os/priority.hpp"
 
 namespace twistbench {
 

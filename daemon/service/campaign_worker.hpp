@@ -5,7 +5,7 @@
 #include <set>
 #include <thread>
 
-#include "daemon/control/records.hpp"
+#include "daemon/records/records.hpp"
 
 namespace twistbench {
 

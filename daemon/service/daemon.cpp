@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "config/suitability.hpp"
-#include "daemon/service/file_lock.hpp"
+#include "daemon/os/file_lock.hpp"
 #include "daemon/service/logging.hpp"
 #include "daemon/store/schema.hpp"
 #include "model/analysis.hpp"
@@ -48,7 +48,7 @@ Recovered Daemon::take_up() {
     }
     keep_log_files(editor_);
     write_event(editor_, backend_->wall_time(),
-                {Level::info, "start",
+                {Level::info, EventKind::start,
                  fmt::format("twistbench {} started on {}{}.", program_version(), bench_.name,
                              is_simulated() ? " (simulated)" : "")});
     Recovered recovered = recover(editor_, origin_);

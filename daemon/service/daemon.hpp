@@ -35,7 +35,7 @@ public:
     }
 
     /// Adds a warning to the event log, in step with the controller's own entries.
-    void warn(std::string message) { inbox_.post({LogEntry{Level::warning, "warning", std::move(message)}}); }
+    void warn(std::string message) { inbox_.post({LogEntry{Level::warning, EventKind::warning, std::move(message)}}); }
 
     /// Throws BadInput.
     QueuedCampaign submit(const Campaign& campaign, const std::string& who);

@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "daemon/control/records.hpp"
+#include "daemon/records/records.hpp"
 
 namespace twistbench {
 

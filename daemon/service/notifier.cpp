@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "daemon/report/json.hpp"
-#include "daemon/service/command.hpp"
+#include "daemon/os/command.hpp"
 #include "daemon/service/logging.hpp"
-#include "daemon/service/priority.hpp"
+#include "daemon/os/priority.hpp"
 #include "daemon/store/queries.hpp"
 #include "daemon/store/schema.hpp"
 
@@ -38,9 +38,9 @@ bool Notifier::wants(const LogEntry& entry) const {
 void Notifier::take(const LogEntry& entry, WallTime at, bool simulated) {
     const std::lock_guard lock{mutex_};
     // A fault must not wait behind a row of breakdowns for a slow command.
-    const auto behind = entry.kind == "fault"
+    const auto behind = entry.kind == EventKind::fault
                             ? std::find_if(waiting_.begin(), waiting_.end(),
-                                           [](const Notice& other) { return other.entry.kind != "fault"; })
+                                           [](const Notice& other) { return other.entry.kind != EventKind::fault; })
                             : waiting_.end();
     waiting_.insert(behind, {entry, at, simulated});
     if (waiting_.size() > most_waiting) waiting_.pop_back();
@@ -49,7 +49,7 @@ void Notifier::take(const LogEntry& entry, WallTime at, bool simulated) {
 
 std::string Notifier::document(const Notice& notice) const {
     const LogEntry& entry = notice.entry;
-    Json json{{"event", entry.kind},           {"at", iso_time(notice.at)},     {"bench", bench_name_},
+    Json json{{"event", name_of(entry.kind)},           {"at", iso_time(notice.at)},     {"bench", bench_name_},
               {"simulated", notice.simulated}, {"level", name_of(entry.level)}, {"message", entry.message}};
     try {
         Database database = open_database(database_path_, Access::read);
@@ -80,7 +80,7 @@ void Notifier::work() {
         if (const std::string failure = run_command(rules_.command, document(notice), rules_.timeout);
             !failure.empty()) {
             log_line(Level::warning, fmt::format("The notification of {} failed: {}. Check {} under [notify].",
-                                                 notice.entry.kind, failure, rules_.command.front()));
+                                                 name_of(notice.entry.kind), failure, rules_.command.front()));
         }
     }
 }

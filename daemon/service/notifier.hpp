@@ -5,7 +5,7 @@
 #include <thread>
 
 #include "config/bench.hpp"
-#include "daemon/control/records.hpp"
+#include "daemon/records/records.hpp"
 #include "daemon/store/provenance.hpp"
 
 namespace twistbench {

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "config/csv/lifespan_csv.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "config/text.hpp"
 #include "daemon/store/recorder.hpp"
 #include "model/wording.hpp"
@@ -61,7 +61,7 @@ LogEntry set_exclusion(Database& database, const Subject& subject, const std::op
     const std::string which = fmt::format("{} ({})", describe(subject), counted(changing.size(), "specimen"));
     LogEntry entry{
         Level::info,
-        reason ? "exclude" : "include",
+        reason ? EventKind::exclude : EventKind::include,
         reason ? fmt::format("Excluded {}: {}", which, *reason) : fmt::format("Took {} back into the fits.", which),
         {campaign, *subject.run},
         {subject.channel.value_or(0)},
@@ -82,7 +82,7 @@ LogEntry add_note(Database& database, const Subject& subject, const std::string&
         throw BadInput{fmt::format("There is no run {} in that campaign. Check the campaign's name and the number.",
                                    *subject.run)};
     }
-    LogEntry entry{Level::info, "note", text, {campaign, subject.run.value_or(0)}, {subject.channel.value_or(0)}, who};
+    LogEntry entry{Level::info, EventKind::note, text, {campaign, subject.run.value_or(0)}, {subject.channel.value_or(0)}, who};
     write_event(database, at, entry);
     return entry;
 }

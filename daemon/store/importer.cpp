@@ -214,7 +214,7 @@ ImportResult import_lifespans(Database& database, const Campaign& campaign, Life
     if (const ImportResult& done = importer.result; done.added + done.excluded > 0) {
         write_event(database, at,
                     {Level::info,
-                     "import",
+                     EventKind::import,
                      fmt::format("Imported {} and {} from {}.", counted(done.added, "lifespan"),
                                  counted(done.excluded, "later exclusion"), file),
                      {importer.campaign},

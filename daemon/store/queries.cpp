@@ -169,7 +169,7 @@ std::vector<StoredEvent> events_of(Database& database, const EventFilter& filter
                           rows.text(1),
                           rows.text(2),
                           {named<Level>(rows.text(3)).value_or(Level::info),
-                           rows.text(4),
+                           named<EventKind>(rows.text(4)).value_or(EventKind::note),
                            rows.text(5),
                            {rows.integer(6), rows.small(7)},
                            {rows.small(8)},

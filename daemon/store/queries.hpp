@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/control/records.hpp"
+#include "daemon/records/records.hpp"
 #include "daemon/store/provenance.hpp"
 #include "daemon/store/sqlite.hpp"
 #include "model/row_source.hpp"

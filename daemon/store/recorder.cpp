@@ -110,7 +110,7 @@ struct RecordWriter {
 void write_event(Database& database, WallTime at, const LogEntry& entry) {
     database.run(
         "INSERT INTO events (at, level, kind, campaign_id, run, channel, who, message) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        iso_time(at), name_of(entry.level), entry.kind, unless_zero(entry.run.campaign), unless_zero(entry.run.number),
+        iso_time(at), name_of(entry.level), name_of(entry.kind), unless_zero(entry.run.campaign), unless_zero(entry.run.number),
         unless_zero(entry.channel.number), entry.who, entry.message);
 }
 
@@ -155,7 +155,7 @@ QueuedCampaign enqueue(Database& database, const Campaign& campaign, bool simula
     for (const PlannedRun& run : campaign.runs) insert_run(database, id, run);
     write_event(database, at,
                 {Level::info,
-                 "submit",
+                 EventKind::submit,
                  fmt::format("Campaign {} is queued with {}{}.", campaign.name, counted(campaign.runs.size(), "run"),
                              simulated ? ", simulated" : ""),
                  {id},

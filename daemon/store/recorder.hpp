@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "daemon/control/records.hpp"
+#include "daemon/records/records.hpp"
 #include "daemon/store/provenance.hpp"
 #include "daemon/store/sqlite.hpp"
 

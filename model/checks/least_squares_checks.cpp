@@ -16,9 +16,9 @@ namespace {
 constexpr double b_reach = 16;
 
 AnovaRow tested(AnovaRow row, const AnovaRow& against) {
-    if (row.freedom > 0 && against.freedom > 0 && against.squares > 1e-20) {
-        const double ratio = row.squares / row.freedom / (against.squares / against.freedom);
-        row.test = {ratio, fisher_p(ratio, row.freedom, against.freedom)};
+    if (row.degrees_of_freedom > 0 && against.degrees_of_freedom > 0 && against.squares > 1e-20) {
+        const double ratio = row.squares / row.degrees_of_freedom / (against.squares / against.degrees_of_freedom);
+        row.test = {ratio, fisher_p(ratio, row.degrees_of_freedom, against.degrees_of_freedom)};
     }
     return row;
 }
@@ -73,11 +73,11 @@ std::vector<AnovaRow> analysis_of_variance(const Terms& terms, const Sample& sam
     Sample points;
     for (auto& entry : by_point) points.push_back(std::move(entry.second));
     const double pure = RunMeans{points}.within_squares;
-    const auto row = [](const char* source, double squares, double freedom) {
-        return AnovaRow{source, std::max(0.0, squares) / (ln10 * ln10), freedom};
+    const auto row = [](const char* source, double squares, double degrees_of_freedom) {
+        return AnovaRow{source, std::max(0.0, squares) / (ln10 * ln10), degrees_of_freedom};
     };
     const auto point_count = static_cast<double>(points.size());
-    const AnovaRow residual = row("residual", fit.residual_squares, fit.freedom());
+    const AnovaRow residual = row("residual", fit.residual_squares, fit.degrees_of_freedom());
     const AnovaRow pure_error = row("pure error", pure, fit.n - point_count);
     const AnovaRow replicates =
         row("replicate runs", pure - runs.within_squares, static_cast<double>(sample.size()) - point_count);
@@ -85,10 +85,10 @@ std::vector<AnovaRow> analysis_of_variance(const Terms& terms, const Sample& sam
     std::vector<AnovaRow> table{
         tested(row("model", fit.total_squares - fit.residual_squares, static_cast<double>(terms.size() - 1)), residual),
         residual};
-    if (lack.freedom <= 0 || pure_error.freedom <= 0) return table;
+    if (lack.degrees_of_freedom <= 0 || pure_error.degrees_of_freedom <= 0) return table;
     table.insert(table.end(), {tested(lack, pure_error), pure_error});
     lack.source = "lack of fit against runs";
-    if (replicates.freedom > 0 && replicates.freedom < pure_error.freedom)
+    if (replicates.degrees_of_freedom > 0 && replicates.degrees_of_freedom < pure_error.degrees_of_freedom)
         table.insert(table.end(), {tested(lack, replicates), replicates});
     return table;
 }
@@ -159,8 +159,8 @@ std::optional<LifeBreak> find_life_break(const Terms& terms, const Sample& sampl
     const Index runs = design.cols();
     const Vector means = RunMeans{sample}.means;
     const auto straight = solve_least_squares(design, means, Vector::Ones(runs));
-    const auto freedom = static_cast<double>(runs - design.rows() - 1);
-    if (!straight || freedom < 3 || runs <= 2 * least_on_a_side) return std::nullopt;
+    const auto degrees_of_freedom = static_cast<double>(runs - design.rows() - 1);
+    if (!straight || degrees_of_freedom < 3 || runs <= 2 * least_on_a_side) return std::nullopt;
     const Vector fitted = fitted_values(design, straight->coefficients);
     std::vector<double> knees(fitted.data(), fitted.data() + runs);
     std::sort(knees.begin(), knees.end());
@@ -173,7 +173,7 @@ std::optional<LifeBreak> find_life_break(const Terms& terms, const Sample& sampl
         bent.row(design.rows()) = (fitted.array() - knee).max(0).transpose();
         const auto fit = solve_least_squares(bent, means, Vector::Ones(runs));
         if (!fit || fit->residual_squares <= 1e-20) continue;
-        const double p = fisher_p((straight->residual_squares / fit->residual_squares - 1) * freedom, 1, freedom);
+        const double p = fisher_p((straight->residual_squares / fit->residual_squares - 1) * degrees_of_freedom, 1, degrees_of_freedom);
         const Vector change = fitted_values(design, fit->coefficients.head(design.rows()));
         const Vector centered = fitted.array() - fitted.mean();
         const double slope_below = centered.dot(change) / centered.squaredNorm();

@@ -125,14 +125,14 @@ std::vector<Sample> replicated_points(const Sample& sample) {
 
 std::optional<double> pooled_sd(const Sample& sample) {
     double squares = 0;
-    double freedom = 0;
+    double degrees_of_freedom = 0;
     for (const RunSample& run : sample) {
         if (!run.complete() || run.size() < 2) continue;
         const auto own = static_cast<double>(run.size() - 1);
         squares += own * std::pow(sd_of(run.exact), 2);
-        freedom += own;
+        degrees_of_freedom += own;
     }
-    return freedom > 0 ? std::optional{std::sqrt(squares / freedom) / ln10} : std::nullopt;
+    return degrees_of_freedom > 0 ? std::optional{std::sqrt(squares / degrees_of_freedom) / ln10} : std::nullopt;
 }
 
 }  // namespace

@@ -158,10 +158,10 @@ public:
     [[nodiscard]] Interval new_run(const Vector& x, double specimens) const override {
         const double z = standard_mean(family_);
         const double own = fit_.sigma() * fit_.sigma() * standard_variance(family_) / specimens;
-        const double freedom =
+        const double degrees_of_freedom =
             std::max(1.0, static_cast<double>(failures_in(sample_)) - static_cast<double>(fit_.terms()));
         return symmetric_interval(x.dot(fit_.coefficients()) + z * fit_.sigma(),
-                                  std::sqrt(fit_.variance_of(x, z) + own), freedom, confidence_);
+                                  std::sqrt(fit_.variance_of(x, z) + own), degrees_of_freedom, confidence_);
     }
 
     [[nodiscard]] Interval contrast(const Vector& x) const override {

@@ -14,7 +14,7 @@ public:
 
     void describe(const Terms& terms, ModelResult& result) const override {
         const Matrix covariance = fit_.solution.unscaled_covariance * fit_.variance();
-        result.terms = effects_of(terms, fit_.solution.coefficients, covariance, has_intervals() ? fit_.freedom() : 0,
+        result.terms = effects_of(terms, fit_.solution.coefficients, covariance, has_intervals() ? fit_.degrees_of_freedom() : 0,
                                   confidence_);
         if (!has_intervals()) return;
         result.sigma = std::sqrt(fit_.variance()) / ln10;
@@ -31,7 +31,7 @@ public:
         const double spread = std::sqrt(leverage(x));
         const double z = normal_quantile(probability);
         const auto bound = [&](double level) {
-            return median(x) + sigma * spread * noncentral_student_quantile(level, fit_.freedom(), z / spread);
+            return median(x) + sigma * spread * noncentral_student_quantile(level, fit_.degrees_of_freedom(), z / spread);
         };
         return {median(x) + z * sigma, bound((1 - confidence_) / 2), bound((1 + confidence_) / 2)};
     }
@@ -48,7 +48,7 @@ private:
     }
 
     [[nodiscard]] Interval around(const Vector& x, double variances) const {
-        return symmetric_interval(median(x), std::sqrt(fit_.variance() * variances), fit_.freedom(), confidence_);
+        return symmetric_interval(median(x), std::sqrt(fit_.variance() * variances), fit_.degrees_of_freedom(), confidence_);
     }
 
     LeastSquaresFit fit_;

@@ -22,8 +22,8 @@ struct LeastSquaresFit {
     /// Of the lifespans in minutes, as a lognormal model.
     double loglik = 0;
 
-    [[nodiscard]] double freedom() const { return n - static_cast<double>(solution.coefficients.size()); }
-    [[nodiscard]] double variance() const { return freedom() > 0 ? residual_squares / freedom() : 0; }
+    [[nodiscard]] double degrees_of_freedom() const { return n - static_cast<double>(solution.coefficients.size()); }
+    [[nodiscard]] double variance() const { return degrees_of_freedom() > 0 ? residual_squares / degrees_of_freedom() : 0; }
     void describe_fit(ModelResult& result) const;
 };
 

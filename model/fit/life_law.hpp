@@ -28,10 +28,10 @@ public:
     [[nodiscard]] virtual Interval contrast(const Vector& x) const = 0;
 };
 
-Interval symmetric_interval(double value, double se, double freedom, double confidence);
+Interval symmetric_interval(double value, double se, double degrees_of_freedom, double confidence);
 
 /// Effects in log10 with Student's intervals and p-values. Only the covariance's diagonal is read.
-std::vector<Effect> effects_of(const Terms& terms, const Vector& coefficients, const Matrix& covariance, double freedom,
+std::vector<Effect> effects_of(const Terms& terms, const Vector& coefficients, const Matrix& covariance, double degrees_of_freedom,
                                double confidence);
 
 }  // namespace twistbench

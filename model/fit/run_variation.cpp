@@ -14,7 +14,7 @@ public:
         /// With the scatter between runs held at its value.
         CensoredFit fit;
         Scatter scatter;
-        double freedom = 0;
+        double degrees_of_freedom = 0;
         /// Failures in a run.
         double run_size = 0;
         /// The measures of fit, for `describe`.
@@ -25,7 +25,7 @@ public:
 
     void describe(const Terms& terms, ModelResult& result) const override {
         result.terms =
-            effects_of(terms, coefficients(), parts_.fit.coefficient_variances(), parts_.freedom, confidence_);
+            effects_of(terms, coefficients(), parts_.fit.coefficient_variances(), parts_.degrees_of_freedom, confidence_);
         for (const auto measure :
              {&ModelResult::sigma, &ModelResult::sigma_run, &ModelResult::sigma_run_corrected, &ModelResult::r2,
               &ModelResult::r2_adjusted, &ModelResult::shape, &ModelResult::loglik}) {
@@ -47,7 +47,7 @@ public:
         // The offset grows in proportion to both scatters together, and a larger sigma leaves less to the runs.
         const double by_sigma =
             (offset - 2 * run_sd * run_sd * by_variance) / sigma - 2 * sigma / parts_.run_size * by_variance;
-        const double from_runs = by_variance * by_variance * 2 * run_variance * run_variance / parts_.freedom;
+        const double from_runs = by_variance * by_variance * 2 * run_variance * run_variance / parts_.degrees_of_freedom;
         return interval(x.dot(coefficients()) + offset, parts_.fit.variance_of(x, by_sigma) + from_runs);
     }
 
@@ -64,7 +64,7 @@ public:
 
 private:
     [[nodiscard]] Interval interval(double value, double variance) const {
-        return symmetric_interval(value, std::sqrt(variance), parts_.freedom, confidence_);
+        return symmetric_interval(value, std::sqrt(variance), parts_.degrees_of_freedom, confidence_);
     }
 
     Parts parts_;
@@ -119,7 +119,7 @@ std::unique_ptr<LifeLaw> restricted_likelihood_law(const Matrix& design, const R
 std::unique_ptr<LifeLaw> integrated_likelihood_law(Family family, const Matrix& design, const Sample& sample,
                                                    const CensoredFit& classical, double confidence) {
     const auto run_count = static_cast<double>(runs_with_failures(sample));
-    const double freedom = run_count - static_cast<double>(design.rows());
+    const double degrees_of_freedom = run_count - static_cast<double>(design.rows());
     Vector start = classical.natural;
     const auto fit_at = [&](double run_sd) {
         auto fit = run_sd == 0 ? classical : fit_censored(family, design, sample, &start, run_sd);
@@ -134,14 +134,14 @@ std::unique_ptr<LifeLaw> integrated_likelihood_law(Family family, const Matrix& 
         return best_place(profile, largest, 11);
     };
     // The classical scatter holds both kinds, so neither can be much above it.
-    const double largest = 2 * classical.sigma() * std::sqrt(run_count / freedom);
+    const double largest = 2 * classical.sigma() * std::sqrt(run_count / degrees_of_freedom);
     const double corrected = best_under(0.5, largest);
     const auto fit = fit_at(corrected);
     const double likeliest = corrected > 0 ? best_under(0, corrected) : 0;
     const auto top = fit_at(likeliest);
     if (!fit || !top) return nullptr;
     RunEffectLaw::Parts parts{
-        *fit, {family, fit->sigma(), corrected}, freedom, static_cast<double>(failures_in(sample)) / run_count};
+        *fit, {family, fit->sigma(), corrected}, degrees_of_freedom, static_cast<double>(failures_in(sample)) / run_count};
     parts.measures.sigma = top->sigma() / ln10;
     parts.measures.sigma_run = likeliest / ln10;
     parts.measures.sigma_run_corrected = corrected / ln10;

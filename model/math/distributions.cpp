@@ -32,29 +32,29 @@ double normal_log_survival(double z) {
     return -z * z / 2 - std::log(z * std::sqrt(2 * std::numbers::pi)) + std::log1p(r * (-1 + r * (3 - 15 * r)));
 }
 
-double student_quantile(double probability, double freedom) {
-    if (std::isinf(freedom)) return normal_quantile(probability);
-    return quantile(math::students_t_distribution<double, Policy>{freedom}, probability);
+double student_quantile(double probability, double degrees_of_freedom) {
+    if (std::isinf(degrees_of_freedom)) return normal_quantile(probability);
+    return quantile(math::students_t_distribution<double, Policy>{degrees_of_freedom}, probability);
 }
 
-double student_two_sided_p(double t, double freedom) {
-    if (std::isinf(freedom)) return 2 * normal_cdf(-std::abs(t));
-    return 2 * cdf(math::students_t_distribution<double, Policy>{freedom}, -std::abs(t));
+double student_two_sided_p(double t, double degrees_of_freedom) {
+    if (std::isinf(degrees_of_freedom)) return 2 * normal_cdf(-std::abs(t));
+    return 2 * cdf(math::students_t_distribution<double, Policy>{degrees_of_freedom}, -std::abs(t));
 }
 
-double noncentral_student_quantile(double probability, double freedom, double shift) {
+double noncentral_student_quantile(double probability, double degrees_of_freedom, double shift) {
     // The series underflows at large shifts. They come with many degrees of freedom, where the normal form holds.
     if (std::abs(shift) > 30)
-        return shift + normal_quantile(probability) * std::sqrt(1 + shift * shift / (2 * freedom));
-    return quantile(math::non_central_t_distribution<double, Policy>{freedom, shift}, probability);
+        return shift + normal_quantile(probability) * std::sqrt(1 + shift * shift / (2 * degrees_of_freedom));
+    return quantile(math::non_central_t_distribution<double, Policy>{degrees_of_freedom, shift}, probability);
 }
 
-double chi_squared_quantile(double probability, double freedom) {
-    return quantile(math::chi_squared_distribution<double, Policy>{freedom}, probability);
+double chi_squared_quantile(double probability, double degrees_of_freedom) {
+    return quantile(math::chi_squared_distribution<double, Policy>{degrees_of_freedom}, probability);
 }
 
-double chi_squared_p(double statistic, double freedom) {
-    return cdf(complement(math::chi_squared_distribution<double, Policy>{freedom}, std::max(statistic, 0.0)));
+double chi_squared_p(double statistic, double degrees_of_freedom) {
+    return cdf(complement(math::chi_squared_distribution<double, Policy>{degrees_of_freedom}, std::max(statistic, 0.0)));
 }
 
 double fisher_p(double statistic, double numerator_freedom, double denominator_freedom) {

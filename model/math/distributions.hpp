@@ -8,11 +8,11 @@ double normal_quantile(double probability);
 /// ln P(Z > z), also far out in the tail.
 double normal_log_survival(double z);
 /// With infinite degrees of freedom these are the normal distribution's.
-double student_quantile(double probability, double freedom);
-double student_two_sided_p(double t, double freedom);
-double noncentral_student_quantile(double probability, double freedom, double shift);
-double chi_squared_quantile(double probability, double freedom);
-double chi_squared_p(double statistic, double freedom);
+double student_quantile(double probability, double degrees_of_freedom);
+double student_two_sided_p(double t, double degrees_of_freedom);
+double noncentral_student_quantile(double probability, double degrees_of_freedom, double shift);
+double chi_squared_quantile(double probability, double degrees_of_freedom);
+double chi_squared_p(double statistic, double degrees_of_freedom);
 double fisher_p(double statistic, double numerator_freedom, double denominator_freedom);
 
 /// The distribution of a log life about its location, in units of its scale.

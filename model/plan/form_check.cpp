@@ -49,8 +49,8 @@ std::string doubt_about_form(const Planning& planning, const Sample& sample) {
                                 Eigen::Map<Vector>{weights.data(), std::ssize(weights)});
         return fit ? std::optional{fit->residual_squares} : std::nullopt;
     };
-    const double freedom = spare_runs(planning, sample) - 1;
-    const auto plain = freedom >= 2 ? squares_with(planning.terms) : std::nullopt;
+    const double degrees_of_freedom = spare_runs(planning, sample) - 1;
+    const auto plain = degrees_of_freedom >= 2 ? squares_with(planning.terms) : std::nullopt;
     if (!plain) return {};
     // One rival at a time, as a few runs cannot carry them all, with Bonferroni's correction.
     const Terms all = with_rivals(planning);
@@ -59,7 +59,7 @@ std::string doubt_about_form(const Planning& planning, const Sample& sample) {
         Terms terms = planning.terms;
         terms.push_back(all[i]);
         if (const auto rest = squares_with(terms); rest && *rest > 0)
-            tests.emplace_back(fisher_p(std::max(0.0, *plain - *rest) * freedom / *rest, 1, freedom), all[i].name());
+            tests.emplace_back(fisher_p(std::max(0.0, *plain - *rest) * degrees_of_freedom / *rest, 1, degrees_of_freedom), all[i].name());
     }
     if (tests.empty()) return {};
     const auto& [smallest, name] = *std::min_element(tests.begin(), tests.end());

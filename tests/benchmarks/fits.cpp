@@ -1,6 +1,6 @@
 #include <benchmark/benchmark.h>
 
-#include "config/csv/lifespan_csv.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "config/text.hpp"
 #include "daemon/service/refitter.hpp"
 #include "daemon/store/recorder.hpp"

@@ -107,7 +107,7 @@ TEST_CASE("an exclusion has a reason, is logged, and can be taken back") {
     CHECK(bench.result(2).life == measured);
     const auto events = events_of(database, {.limit = 2});
     CHECK(events.at(0).entry.who == "me");
-    CHECK(events.at(1).entry.kind == "include");
+    CHECK(events.at(1).entry.kind == EventKind::include);
     CHECK(events.at(1).at == "1970-01-01T00:00:00.000Z");
 }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "config/bench.hpp"
-#include "config/csv/lifespan_csv.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "config/quantity.hpp"
 #include "config/text.hpp"
 #include "daemon/api/http.hpp"

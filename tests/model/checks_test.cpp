@@ -48,8 +48,8 @@ TEST_CASE("lack of fit is tested against pure error") {
     // From R: anova(lm(y ~ V * F * T), lm(y ~ factor(point))), and the same on the runs' means.
     const std::vector<AnovaRow> table = analyze_with({classical}).models[0].checks.anova;
     REQUIRE(table.size() == 6);
-    CHECK(table[2].freedom == 19);
-    CHECK(table[3].freedom == 165);
+    CHECK(table[2].degrees_of_freedom == 19);
+    CHECK(table[3].degrees_of_freedom == 165);
     CHECK(std::abs(table[2].test->statistic - 6.1820510) < 1e-5);
     CHECK(std::abs(table[4].test->statistic - 15.7313672) < 1e-5);
 }

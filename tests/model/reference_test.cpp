@@ -1,6 +1,6 @@
 #include <doctest/doctest.h>
 
-#include "config/csv/lifespan_csv.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "daemon/report/analysis_json.hpp"
 #include "model/analysis.hpp"
 #include "tests/support/files.hpp"

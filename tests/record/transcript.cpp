@@ -76,7 +76,7 @@ std::string text_of(const FaultsLatched& latched) {
 }
 
 std::string text_of(const LogEntry& entry) {
-    return fmt::format("log {} {} {} channel {} by {}: {}", name_of(entry.level), entry.kind, text_of(entry.run),
+    return fmt::format("log {} {} {} channel {} by {}: {}", name_of(entry.level), name_of(entry.kind), text_of(entry.run),
                        entry.channel.number, entry.who, entry.message);
 }
 

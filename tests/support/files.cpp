@@ -3,7 +3,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "config/csv/lifespan_csv.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 
 namespace twistbench {
 

@@ -1,4 +1,4 @@
-#include "config/csv/layout.hpp"
+#include "daemon/tables/layout.hpp"
 
 #include <fmt/format.h>
 

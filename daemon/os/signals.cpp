@@ -1,4 +1,4 @@
-#include "daemon/service/signals.hpp"
+#include "daemon/os/signals.hpp"
 
 #include <csignal>
 #include <initializer_list>

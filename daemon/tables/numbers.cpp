@@ -1,4 +1,4 @@
-#include "config/csv/numbers.hpp"
+#include "daemon/tables/numbers.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "config/csv/empty_cells.hpp"
+#include "daemon/tables/empty_cells.hpp"
 
 #include <fmt/format.h>
 

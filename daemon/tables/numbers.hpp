@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "config/csv/columns.hpp"
+#include "daemon/tables/columns.hpp"
 
 namespace twistbench {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "config/csv/columns.hpp"
-#include "config/csv/grid.hpp"
+#include "daemon/tables/columns.hpp"
+#include "daemon/tables/grid.hpp"
 
 namespace twistbench {
 

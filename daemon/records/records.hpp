@@ -5,8 +5,10 @@
 #include <variant>
 
 #include "config/campaign.hpp"
-#include "daemon/control/fault.hpp"
-#include "drivers/bench_io.hpp"
+#include "config/event_kind.hpp"
+#include "config/signal.hpp"
+#include "daemon/records/fault.hpp"
+#include "model/instant.hpp"
 #include "model/lifespan.hpp"
 
 /// What the controller asks to have stored, and what it gets back after a restart.
@@ -97,7 +99,7 @@ inline constexpr auto names_of<Level> = spelled("info", "warning", "error");
 
 struct LogEntry {
     Level level = Level::info;
-    std::string kind;
+    EventKind kind = EventKind::note;
     std::string message;
     /// 0 for no campaign, and for no run.
     RunKey run;

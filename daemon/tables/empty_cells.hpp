@@ -1,6 +1,6 @@
 #pragma once
 
-#include "config/csv/layout.hpp"
+#include "daemon/tables/layout.hpp"
 
 namespace twistbench {
 

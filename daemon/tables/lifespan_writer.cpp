@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "config/csv/lifespan_csv.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "config/text.hpp"
 
 namespace twistbench {

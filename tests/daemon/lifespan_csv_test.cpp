@@ -1,4 +1,4 @@
-#include "config/csv/lifespan_csv.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 
 #include <doctest/doctest.h>
 

@@ -1,4 +1,4 @@
-#include "daemon/service/file_lock.hpp"
+#include "daemon/os/file_lock.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>

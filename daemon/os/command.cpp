@@ -1,4 +1,4 @@
-#include "daemon/service/command.hpp"
+#include "daemon/os/command.hpp"
 
 #include <fmt/format.h>
 #include <spawn.h>

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <map>
 
-#include "config/csv/empty_cells.hpp"
-#include "config/csv/lifespan_csv.hpp"
-#include "config/csv/numbers.hpp"
-#include "config/csv/row_problems.hpp"
+#include "daemon/tables/empty_cells.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
+#include "daemon/tables/numbers.hpp"
+#include "daemon/tables/row_problems.hpp"
 #include "config/text.hpp"
 
 namespace twistbench {

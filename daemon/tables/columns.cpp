@@ -1,4 +1,4 @@
-#include "config/csv/columns.hpp"
+#include "daemon/tables/columns.hpp"
 
 #include <algorithm>
 #include <vector>

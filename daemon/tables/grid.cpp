@@ -1,4 +1,4 @@
-#include "config/csv/grid.hpp"
+#include "daemon/tables/grid.hpp"
 
 #include <csv.h>
 

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "model/names.hpp"
+
+namespace twistbench {
+
+/// What a line of the event log is about.
+enum class EventKind {
+    // What a person did.
+    submit,
+    load,
+    pause,
+    resume,
+    stop,
+    ack,
+    skip,
+    abort,
+    exclude,
+    include,
+    note,
+    import,
+    // What the daemon did.
+    start,
+    recovered,
+    shutdown,
+    plan,
+    warning,
+    // What happened on the bench.
+    state,
+    ready,
+    breakdown,
+    censored,
+    run_end,
+    campaign_end,
+    fault,
+    excursion,
+    rearm,
+    parked,
+};
+template <>
+inline constexpr auto names_of<EventKind> =
+    spelled("submit", "load", "pause", "resume", "stop", "ack", "skip", "abort", "exclude", "include", "note", "import",
+            "start", "recovered", "shutdown", "plan", "warning", "state", "ready", "breakdown", "censored", "run-end",
+            "campaign-end", "fault", "excursion", "rearm", "parked");
+
+}  // namespace twistbench
