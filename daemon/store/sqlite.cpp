@@ -84,4 +84,14 @@ Transaction::~Transaction() {
         sqlite3_exec(database_.handle(), "ROLLBACK", nullptr, nullptr, nullptr);
 }
 
+ReadTransaction::ReadTransaction(Database& database)
+    : database_{database}, outermost_{sqlite3_get_autocommit(database.handle()) != 0} {
+    // The state is that at the first query which follows.
+    if (outermost_) database_.run("BEGIN");
+}
+
+ReadTransaction::~ReadTransaction() {
+    if (outermost_) sqlite3_exec(database_.handle(), "ROLLBACK", nullptr, nullptr, nullptr);
+}
+
 }  // namespace twistbench

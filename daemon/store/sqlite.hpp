@@ -105,4 +105,18 @@ private:
     Database& database_;
 };
 
+/// While this lives, every query on the connection sees one state of the database, whatever others commit. It may nest,
+/// also inside a `Transaction`: only the outermost does anything. A `Transaction` may not begin inside one.
+class ReadTransaction {
+public:
+    explicit ReadTransaction(Database& database);
+    ReadTransaction(const ReadTransaction&) = delete;
+    ReadTransaction& operator=(const ReadTransaction&) = delete;
+    ~ReadTransaction();
+
+private:
+    Database& database_;
+    bool outermost_;
+};
+
 }  // namespace twistbench
