@@ -2,6 +2,7 @@
 
 #include "daemon/records/records.hpp"
 #include "daemon/control/state.hpp"
+#include "drivers/bench_io.hpp"
 
 /// What goes into the controller, beside the instruments' events, and what comes out.
 namespace twistbench {

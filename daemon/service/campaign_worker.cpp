@@ -1,6 +1,7 @@
 #include "daemon/service/campaign_worker.hpp"
 
 #include "daemon/service/logging.hpp"
+#include "drivers/bench_io.hpp"
 #include "daemon/os/priority.hpp"
 
 namespace twistbench {
