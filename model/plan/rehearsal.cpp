@@ -9,7 +9,7 @@ namespace {
 void carry_out(const Planning& planning, const Setting& setting, const Settings& planned, std::vector<double> lives,
                Standing& standing) {
     std::sort(lives.begin(), lives.end());
-    RunSample run{++standing.runs, setting.at, setting.point};
+    RunSample run{standing.runs + 1, setting.at, setting.point};
     for (const double life : lives) {
         const double now = log_life(std::min(life, planning.max_exposure_s));
         if (life <= planning.max_exposure_s) run.exact.push_back(now);
@@ -17,6 +17,7 @@ void carry_out(const Planning& planning, const Setting& setting, const Settings&
         if (life > planning.max_exposure_s || std::ssize(run.exact) == planning.failures) break;
         if (planning.spec.stop_early && !reason_to_stop(planning, standing, run, planned).empty()) break;
     }
+    ++standing.runs;
     standing.used_s += planning.times.overhead(setting.at) + exposure_of(run);
     standing.sample.push_back(std::move(run));
 }

@@ -36,7 +36,9 @@ bool has_room_after(const Planning& planning, const Standing& standing, const Ru
     const auto& spec = planning.spec.adaptive;
     const double least_s = standing.used_s + planning.times.overhead(open.stress) +
                            life_seconds(open.survivors.front()) + planning.times.overhead({});
-    return spec && open.number < spec->max_runs && least_s < spec->budget_s.value_or(INFINITY);
+    // The open run's number is its place in the design, and says nothing of how many runs came before it.
+    const int runs_so_far = standing.runs + 1;
+    return spec && runs_so_far < spec->max_runs && least_s < spec->budget_s.value_or(INFINITY);
 }
 
 std::string explain(const Proposal& run, bool is_check, int number) {

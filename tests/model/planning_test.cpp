@@ -124,17 +124,19 @@ TEST_CASE("an adaptive campaign ends at its precision or budget, checks its form
 TEST_CASE("a run ends early only when waiting is slow") {
     const Planning planning = study_planning("[adaptive]\nmax_runs = 99\n");
     const Sample sample = standing_of(planning, published_pairs()).sample;
-    const auto reason = [&](double minutes, std::size_t failures, int number = 33) {
+    const auto reason = [&](double minutes, std::size_t failures, int runs_before = 32, int number = 33) {
         const Setting at = planning.setting({{1000, 5000, 120}});
         RunSample open{number, at.at, at.point};
         for (std::size_t i = 0; i < failures; ++i)
             open.exact.push_back(std::log(minutes) + 0.1 * static_cast<double>(i));
         open.survivors.assign(6 - failures, open.exact.back());
-        return reason_to_stop(planning, {sample}, open, {});
+        return reason_to_stop(planning, {.sample = sample, .runs = runs_before}, open, {});
     };
     CHECK(reason(15, 2).empty());
     CHECK(reason(15'000, 1).empty());
-    CHECK(reason(15'000, 2, 99).empty());
+    // No run can follow the 99th, whatever its number in the design.
+    CHECK(reason(15'000, 2, 98, 3).empty());
+    CHECK_SAYS(reason(15'000, 2, 97, 99), "ends early");
     CHECK_SAYS(reason(15'000, 2), "ends early");
 }
 

@@ -83,6 +83,17 @@ def test_a_seed_gives_the_same_adaptive_campaign(tmp_path):
     assert "Leave out --replay" in refusal
 
 
+def test_the_last_run_of_a_shuffled_campaign_is_not_cut_short(tmp_path):
+    text = ADAPTIVE.read_text().replace("precision = 1.5", "max_runs = 8")
+    (tmp_path / "shuffled.toml").write_text(text.replace("[design]", '[design]\norder = "random"\nseed = 2'))
+    twistbench("run", tmp_path / "shuffled.toml", "--simulate", "--db", tmp_path / "a.db")
+    rows = exported("adaptive", tmp_path / "a.db")
+    last = max(rows, key=lambda row: row["ended_at"])["run"]
+    assert last != "8"
+    assert [row["outcome"] for row in rows if row["run"] == last] == ["failed"] * 6
+    assert any(row["outcome"] == "censored" for row in rows)
+
+
 def test_terms_and_the_use_condition_need_no_campaign_file():
     use = ("--voltage", "1 kV", "--frequency", "5 kHz", "--temperature", "120 C")
     assert "at 1 kV, 5 kHz, 120 °C" in twistbench("plan", PAIRS, *use, "--terms", "linear").stdout
