@@ -1,132 +1,105 @@
 #include "config/planning.hpp"
 
-#include <map>
+#include <algorithm>
+#include <cstddef>
+#include <optional>
 
-#include "model/design.hpp"
+#include "model/math/summary.hpp"
+#include "model/plan/grid.hpp"
+#include "model/sample.hpp"
 
 namespace twistbench {
 namespace {
 
-using Spans = PerFactor<std::optional<Range<double>>>;
+/// The first that there is of: [plan], the design's levels, the factor's range, its held level, the data's levels.
+std::optional<Range<double>> planning_range(Factor factor, const Campaign& campaign, const LifespanTable& table) {
+    if (campaign.plan.domain[factor]) return campaign.plan.domain[factor];
 
-/// Levels of each factor that a run may have. Temperature has more, as it sets a run's cost.
-constexpr PerFactor<int> grid_steps{{4, 4, 8}};
+    std::optional<Range<double>> designed;
+    for (const PlannedRun& run : campaign.runs) widen(designed, condition_of(run.stress)[factor]);
+    if (designed) return designed;
 
-Spans spanned_by(const Campaign& campaign, const LifespanTable& table) {
-    Spans spans;
-    for (const Factor factor : all_factors) {
-        const auto& spec = campaign.analysis.factors[factor];
-        for (const PlannedRun& run : campaign.runs) widen(spans[factor], condition_of(run.stress)[factor]);
-        if (!spans[factor] && spec) spans[factor] = spec->range;
-        if (!spans[factor]) widen(spans[factor], campaign.held[factor]);
-        if (!spans[factor]) spans[factor] = span_of(table, factor);
-    }
-    return spans;
+    const std::optional<FactorSpec>& spec = campaign.analysis.factors[factor];
+    if (spec && spec->range) return spec->range;
+
+    if (const std::optional<double> held = campaign.held[factor]) return Range<double>{*held, *held};
+    return span_of(table, factor);
 }
 
-/// Evenly spaced after the factor's transform. A factor that is not modelled stays at one level, or has none.
-std::vector<std::optional<double>> levels_of(Factor factor, const std::optional<Scale>& scale,
-                                             std::optional<Range<double>> range, const Bench* bench, int steps) {
-    if (!range) return {std::nullopt};
-    if (bench != nullptr) {
-        const Range<double> limits = bench->limits.range(factor);
-        const double least = factor == Factor::voltage ? 2 * bench->limits.safe_voltage.value : limits.low;
-        range = {std::max(range->low, least), std::min(range->high, limits.high)};
-        if (range->low > range->high) return {};
-    }
-    if (!scale || range->low == range->high) return {range->low};
-    std::vector<std::optional<double>> levels;
-    for (int step = 0; step <= steps; ++step) {
-        double level = settable_level(factor, {scale->transform, *range, scale->b}, 2.0 * step / steps - 1);
-        const double round = factor == Factor::temperature ? 1 : std::pow(10, std::floor(std::log10(level)) - 2);
-        if (step > 0 && step < steps) level = std::clamp(round * std::round(level / round), range->low, range->high);
-        if (std::isfinite(scale->code(level))) levels.emplace_back(level);
-    }
-    return levels;
+/// Empty for a factor that is not modelled, or that has only one level.
+std::optional<Scale> planning_scale(const std::optional<FactorSpec>& spec, std::optional<Range<double>> domain) {
+    if (!spec) return std::nullopt;
+
+    const std::optional<Range<double>> range = spec->range ? spec->range : domain;
+    const bool varies = range && range->low < range->high;
+    if (!varies) return std::nullopt;
+    return Scale{.transform = spec->transform, .range = *range, .b = spec->b};
 }
 
-/// `steps` of 1 gives the corners. `also` are further levels, which are used where they lie inside the domain.
-Settings grid(const Planning& planning, const Spans& domain, const Bench* bench, PerFactor<int> steps,
-              const Settings& also) {
-    std::vector<Condition> conditions{{}};
-    for (const Factor factor : all_factors) {
-        auto levels = levels_of(factor, planning.coding[factor], domain[factor], bench, steps[factor]);
-        for (const Setting& own : std::span{also}.first(std::min<std::size_t>(also.size(), 3))) {
-            const auto place = std::lower_bound(levels.begin(), levels.end(), own.at[factor]);
-            if (place != levels.begin() && place != levels.end() && *place != own.at[factor])
-                levels.insert(place, own.at[factor]);
-        }
-        for (Condition condition : std::exchange(conditions, {})) {
-            for (const auto level : levels) {
-                condition[factor] = level;
-                conditions.push_back(condition);
-            }
-        }
-    }
-    Settings settings(conditions.size());
-    std::transform(conditions.begin(), conditions.end(), settings.begin(),
-                   [&](const Condition& at) { return planning.setting(at); });
-    return settings;
+PlanningDomain planning_limits(const Bench* bench) {
+    PlanningDomain limits;
+    if (bench == nullptr) return limits;
+
+    for (const Factor factor : all_factors) limits[factor] = bench->limits.range(factor);
+    // A test voltage must be clearly above what counts as discharged.
+    limits[Factor::voltage]->low = 2 * bench->limits.safe_voltage.value;
+    return limits;
 }
 
-int usual_run_size(const LifespanTable& table) {
+int specimens_for_planning(const Procedure& procedure, const LifespanTable& table) {
+    if (procedure.specimens > 0) return procedure.specimens;
+
+    constexpr int usual_specimens = 6;
     std::size_t uncoded = 0;
     const Sample runs = group_by_run(table, {}, uncoded);
-    return runs.empty() ? 6 : std::min(most_channels, static_cast<int>(specimens_in(runs) / runs.size()));
+    if (runs.empty()) return usual_specimens;
+    return std::min(most_channels, static_cast<int>(specimens_in(runs) / runs.size()));
+}
+
+/// The chamber is taken to go all the way back to ambient after each run.
+BenchTimes bench_times_for(const Procedure& procedure, const Bench* bench) {
+    const ChamberRules chamber = bench != nullptr ? bench->chamber : ChamberRules{};
+    return {.reload_s = to_seconds(chamber.reload),
+            .soak_s = to_seconds(procedure.soak),
+            .heating = chamber.rate,
+            .cooling = chamber.rate,
+            .ambient = chamber.ambient.value,
+            .touch = {chamber.ambient.value, chamber.ambient.value}};
 }
 
 }  // namespace
 
 Planning planning_for(const Campaign& campaign, const Bench* bench, const LifespanTable& table) {
-    const Procedure& procedure = campaign.procedure;
     Planning planning{
         .spec = campaign.plan, .model = planning_model(campaign).value(), .confidence = campaign.analysis.confidence};
-    Spans domain = spanned_by(campaign, table);
+
+    PlanningDomain domain;
     for (const Factor factor : all_factors) {
-        const auto& spec = campaign.analysis.factors[factor];
-        if (campaign.plan.domain[factor]) domain[factor] = campaign.plan.domain[factor];
-        if (const auto range = spec && spec->range ? spec->range : domain[factor];
-            spec && range && range->low < range->high)
-            planning.coding[factor] = Scale{spec->transform, *range, spec->b};
+        domain[factor] = planning_range(factor, campaign, table);
+        planning.coding[factor] = planning_scale(campaign.analysis.factors[factor], domain[factor]);
     }
     planning.terms = planning.model.terms_for(modelled_factors(planning.coding));
-    for (const PredictSpec& wish : campaign.analysis.predictions) {
-        if (code(planning.coding, wish.at)) planning.targets.push_back(planning.setting(wish.at));
+
+    for (const PredictSpec& prediction : campaign.analysis.predictions) {
+        const bool has_all_levels = code(planning.coding, prediction.at).has_value();
+        if (has_all_levels) planning.targets.push_back(planning.setting(prediction.at));
     }
-    planning.candidates = grid(planning, domain, bench, grid_steps, planning.targets);
-    if (planning.targets.empty()) planning.targets = grid(planning, domain, nullptr, {{1, 1, 1}}, {});
-    planning.specimens = procedure.specimens > 0 ? procedure.specimens : usual_run_size(table);
+    // The grid takes in the levels of the targets that were asked for, so it comes before the corners stand in.
+    planning.candidates = candidate_grid(planning, domain, planning_limits(bench));
+    if (planning.targets.empty()) planning.targets = domain_corners(planning, domain);
+
+    const Procedure& procedure = campaign.procedure;
+    planning.specimens = specimens_for_planning(procedure, table);
     planning.failures = std::min(planning.specimens, procedure.stop_at_failures.value_or(planning.specimens));
     if (procedure.max_exposure) planning.max_exposure_s = to_seconds(*procedure.max_exposure);
-    const ChamberRules chamber = bench != nullptr ? bench->chamber : ChamberRules{};
-    planning.times = {to_seconds(chamber.reload),
-                      to_seconds(procedure.soak),
-                      chamber.rate,
-                      chamber.rate,
-                      chamber.ambient.value,
-                      {chamber.ambient.value, chamber.ambient.value}};
+    planning.times = bench_times_for(procedure, bench);
     return planning;
 }
 
-Standing standing_of(const Planning& planning, const RowSource& rows) {
-    std::size_t uncoded = 0;
-    Standing standing{group_by_run(rows, planning.coding, uncoded)};
-    // Excluded specimens have taken their time too.
-    std::map<std::tuple<int, std::string, Condition>, double> longest;
-    rows.each([&](const SpecimenResult& row) {
-        double& exposure = longest[{row.run, row.bench, row.stress}];
-        exposure = std::max(exposure, row.life.value_s);
-    });
-    for (const auto& [run, exposure] : longest)
-        standing.used_s += planning.times.overhead(std::get<Condition>(run)) + exposure;
-    standing.runs = static_cast<int>(longest.size());
-    return standing;
-}
-
 Settings settings_of(const Planning& planning, std::span<const PlannedRun> runs) {
-    Settings settings(runs.size());
-    std::transform(runs.begin(), runs.end(), settings.begin(),
-                   [&](const PlannedRun& run) { return planning.setting(condition_of(run.stress)); });
+    Settings settings;
+    settings.reserve(runs.size());
+    for (const PlannedRun& run : runs) settings.push_back(planning.setting(condition_of(run.stress)));
     return settings;
 }
 

@@ -1,155 +1,247 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "config/planning.hpp"
 #include "config/text.hpp"
 #include "daemon/cli/data_source.hpp"
+#include "daemon/cli/verb.hpp"
+#include "daemon/report/checks_json.hpp"
 #include "daemon/report/json.hpp"
 #include "daemon/report/text_table.hpp"
 #include "drivers/sim/specimens.hpp"
+#include "model/plan/completed_runs.hpp"
 #include "model/plan/form_check.hpp"
+#include "model/plan/next_run.hpp"
+#include "model/plan/precision.hpp"
 #include "model/plan/rehearsal.hpp"
-#include "model/plan/steering.hpp"
 #include "model/wording.hpp"
 
 // The `plan` verb.
 namespace twistbench {
 namespace {
 
+constexpr int usual_listed_runs = 5;
+constexpr int most_listed_runs = 100;
+constexpr int least_rehearsals = 20;
+constexpr int usual_rehearsals = 200;
+constexpr int most_rehearsals = 100'000;
+
 struct Plan {
     std::vector<Proposal> runs;
     /// The present factor between B10 and its bounds.
     double precision = INFINITY;
-    std::optional<Prospect> prospect;
+    std::optional<RehearsalSummary> design;
     std::vector<std::string> notes;
     bool simulated = false;
 };
 
-DataSet subject_of(const Arguments& arguments) {
-    const std::string what = arguments.words.empty() ? arguments.text("--campaign") : arguments.words.front();
-    if (what.empty()) throw BadInput{"Say what to plan for: a CSV file, a stored campaign's name, or a campaign file."};
-    if (!arguments.words.empty() && !lower_case(what).ends_with(".toml")) return load_data(arguments, what);
-    Campaign campaign = load_campaign(what);
+/// A campaign file alone: a design with no data yet.
+DataSet design_to_plan(const Arguments& arguments, const std::string& path) {
+    Campaign campaign = load_campaign(path);
     apply_options(arguments, campaign.analysis);
-    return {campaign.name, campaign};
+    return {.name = campaign.name, .campaign = campaign};
 }
 
-Prospect rehearse_design(const Planning& planning, const Campaign& campaign, int campaigns) {
-    const auto law = [&](Random& random) -> LifeSource {
-        if (planning.spec.prior.life_s) return draw_from_prior(planning, random);
-        return [&](const Setting& run, Random& chance) {
-            return draw_lives({}, stress_of(run.at), planning.specimens, chance);
-        };
-    };
-    return prospect_of(planning, settings_of(planning, campaign.runs), law, campaigns);
+DataSet data_to_plan(const Arguments& arguments) {
+    const bool has_word = !arguments.words.empty();
+    const std::string what = has_word ? arguments.words.front() : arguments.text("--campaign");
+    if (what.empty()) throw BadInput{"Say what to plan for: a CSV file, a stored campaign's name, or a campaign file."};
+
+    const bool is_campaign_file = !has_word || lower_case(what).ends_with(".toml");
+    if (is_campaign_file) return design_to_plan(arguments, what);
+    return load_data(arguments, what);
 }
 
-Plan plan_for(const Arguments& arguments, const DataSet& data, const Planning& planning) {
-    const Sample sample = standing_of(planning, data.table).sample;
-    Plan plan{next_runs(planning, sample, arguments.integer("--runs", 1, 100).value_or(5), data.vetoed),
-              precision_of(fitted_b10(planning, sample))};
-    plan.simulated =
-        std::any_of(data.table.begin(), data.table.end(), [](const SpecimenResult& row) { return row.simulated; });
-    if (data.campaign.analysis.predictions.empty())
-        plan.notes.emplace_back(
-            "There is no [[predict]] and no --voltage or the like, so the plan is for B10 at the corners of the "
-            "domain.");
-    if (std::isfinite(plan.precision) && runs_with_failures(sample) <= planning.terms.size()) {
-        plan.precision = INFINITY;
-        plan.notes.emplace_back("There are no more runs than terms, so the present precision cannot be told.");
-    }
-    if (plan.runs.empty() || plan.runs.front().narrowing() < least_narrowing)
-        plan.notes.emplace_back("No run would add much. If few specimens fail, max_exposure is too short.");
-    if (std::string doubt = doubt_about_form(planning, sample); !doubt.empty()) plan.notes.push_back(std::move(doubt));
-    if (std::any_of(plan.runs.begin(), plan.runs.end(), [](const Proposal& run) { return !run.known; }))
-        plan.notes.emplace_back(
-            "Where no time is given, there is no basis for the life, and the run is ranked without its exposure.");
-    if (!sample.empty() || data.campaign.runs.empty()) return plan;
+/// Fewer for a large design, so that the answer does not take long.
+int default_rehearsals(const Planning& planning, const Campaign& campaign) {
+    constexpr double affordable_specimen_fits = 1e6;
+    const auto runs = static_cast<double>(campaign.runs.size());
+    double specimen_fits = runs * planning.specimens;
     // With the early stop, each breakdown refits all the runs before it.
-    const double work = std::pow(data.campaign.runs.size(), planning.spec.stop_early ? 2 : 1) * planning.specimens;
-    const auto usual = static_cast<int>(std::clamp(1e6 / work, 20.0, 200.0));
-    plan.prospect =
-        rehearse_design(planning, data.campaign, arguments.integer("--rehearsals", 20, 100'000).value_or(usual));
-    if (!planning.spec.prior.life_s)
+    if (planning.spec.stop_early) specimen_fits *= runs;
+
+    const double affordable = affordable_specimen_fits / specimen_fits;
+    return static_cast<int>(std::clamp<double>(affordable, least_rehearsals, usual_rehearsals));
+}
+
+void add_rehearsals(const Arguments& arguments, const Planning& planning, const Campaign& campaign, Plan& plan) {
+    const bool has_prior = planning.spec.prior.life_s.has_value();
+    const LifeSource published_pairs = [&](const Setting& run, Random& random) {
+        return draw_lives({}, stress_of(run.at), planning.specimens, random);
+    };
+    const auto draw_law = [&](Random& random) {
+        return has_prior ? draw_from_prior(planning, random) : published_pairs;
+    };
+    const int campaigns = arguments.integer("--rehearsals", least_rehearsals, most_rehearsals)
+                              .value_or(default_rehearsals(planning, campaign));
+    plan.design = rehearse_many(planning, settings_of(planning, campaign.runs), draw_law, campaigns);
+
+    if (!has_prior) {
         plan.notes.emplace_back(
             "There is no [prior], so the simulation takes the specimens to be like the published twisted pairs. Yours "
             "may last far longer.");
-    if (plan.prospect->too_few_runs > 0.05)
+    }
+    constexpr double negligible_share = 0.05;
+    if (plan.design->share_without_spare_runs > negligible_share) {
         plan.notes.emplace_back(
             "The design may leave no run to estimate the scatter between runs. Its bounds are then too narrow, and the "
             "precision is flattered. Add center points or replicates.");
+    }
+}
+
+void add_present_precision(const Planning& planning, const Sample& sample, Plan& plan) {
+    const double precision = fitted_precision(planning, sample);
+    const bool is_flattered = std::isfinite(precision) && spare_runs(planning, sample) <= 0;
+    if (is_flattered) {
+        plan.notes.emplace_back("There are no more runs than terms, so the present precision cannot be told.");
+        return;
+    }
+    plan.precision = precision;
+}
+
+void add_notes_on_runs(const Planning& planning, const Sample& sample, Plan& plan) {
+    const bool adds_little = plan.runs.empty() || plan.runs.front().narrowing() < least_narrowing;
+    if (adds_little)
+        plan.notes.emplace_back("No run would add much. If few specimens fail, max_exposure is too short.");
+
+    if (const auto warning = form_warning_for(planning, sample)) plan.notes.push_back(*warning);
+
+    if (!std::ranges::all_of(plan.runs, &Proposal::life_is_predictable)) {
+        plan.notes.emplace_back(
+            "Where no time is given, there is no basis for the life, and the run is ranked without its exposure.");
+    }
+}
+
+Plan plan_for(const Arguments& arguments, const DataSet& data, const Planning& planning) {
+    const Sample sample = planning_sample(planning, data.table);
+    const int count = arguments.integer("--runs", 1, most_listed_runs).value_or(usual_listed_runs);
+    Plan plan{.runs = next_runs(planning, sample, count, data.vetoed),
+              .simulated = std::ranges::any_of(data.table, &SpecimenResult::simulated)};
+
+    if (data.campaign.analysis.predictions.empty()) {
+        plan.notes.emplace_back(
+            "There is no [[predict]] and no --voltage or the like, so the plan is for B10 at the corners of the "
+            "domain.");
+    }
+    add_present_precision(planning, sample, plan);
+    add_notes_on_runs(planning, sample, plan);
+
+    const bool is_untried_design = sample.empty() && !data.campaign.runs.empty();
+    if (is_untried_design) add_rehearsals(arguments, planning, data.campaign, plan);
     return plan;
 }
 
-Json plan_json(const Plan& plan) {
-    const auto run_json = [](const Proposal& run) {
-        Json json;
-        for (const Factor factor : all_factors) json[level_key(factor)] = nullptr;
-        json.update(levels_json(run.setting.at));
-        json.update({{"expected_s", run.known ? Json(run.time_s) : Json()},
-                     {"exposure_s", run.known ? Json(run.exposure_s) : Json()},
-                     {"narrowing_percent", 100 * run.narrowing()}});
-        return json;
-    };
-    Json json{{"runs", list_of(plan.runs, run_json)},
-              {"precision", plan.precision},
-              {"simulated", plan.simulated},
-              {"notes", plan.notes}};
-    if (!plan.prospect) return json;
-    const auto spread = [](const Interval& one) {
-        return Json{{"value", one.value}, {"low", one.low}, {"high", one.high}};
-    };
-    json["design"] = {{"rehearsals", plan.prospect->campaigns},
-                      {"time_s", spread(plan.prospect->time_s)},
-                      {"runs", spread(plan.prospect->runs)},
-                      {"precision", spread(plan.prospect->precision)}};
+Json proposal_json(const Proposal& run) {
+    // Every key is there, and is null where there is nothing to say.
+    Json json;
+    for (const Factor factor : all_factors) json[level_key(factor)] = nullptr;
+    json["expected_s"] = nullptr;
+    json["exposure_s"] = nullptr;
+    json["narrowing_percent"] = 100 * run.narrowing();
+
+    json.update(levels_json(run.setting.at));
+    if (run.life_is_predictable) {
+        json["expected_s"] = run.time_s;
+        json["exposure_s"] = run.exposure_s;
+    }
     return json;
 }
 
-std::string prospect_text(const Prospect& prospect) {
-    const auto line = [](const char* label, const Interval& spread, auto&& shown) {
-        return wrapped(
-            label,
-            shown(spread.value) +
-                (spread.low == spread.high ? "" : fmt::format(" ({} to {})", shown(spread.low), shown(spread.high))));
-    };
-    const auto factor = [](double value) { return std::isfinite(value) ? fmt::format("{:.3g}", value) : "no bounds"; };
-    return fmt::format("What the design gave in {} simulated campaigns, as the median and the 90 % range:\n",
-                       prospect.campaigns) +
-           line("  bench time                        ", prospect.time_s, show_seconds) +
-           line("  runs                              ", prospect.runs, factor) +
-           line("  factor between B10 and its bounds ", prospect.precision, factor) + '\n';
+Json plan_json(const Plan& plan) {
+    Json json{{"runs", list_of(plan.runs, proposal_json)},
+              {"precision", plan.precision},
+              {"simulated", plan.simulated},
+              {"notes", plan.notes}};
+    if (!plan.design) return json;
+
+    json["design"] = {{"rehearsals", plan.design->campaigns},
+                      {"time_s", interval_json(plan.design->time_s)},
+                      {"runs", interval_json(plan.design->runs)},
+                      {"precision", interval_json(plan.design->precision)}};
+    return json;
+}
+
+std::string three_digits_or_unbounded(double value) {
+    if (!std::isfinite(value)) return "no bounds";
+    return fmt::format("{:.3g}", value);
+}
+
+std::string rehearsed_figure(const char* label, const Interval& figure, std::string (*shown)(double)) {
+    std::string text = shown(figure.value);
+    if (figure.low != figure.high) text += fmt::format(" ({} to {})", shown(figure.low), shown(figure.high));
+    return wrapped(label, text);
+}
+
+std::string rehearsals_text(const RehearsalSummary& design) {
+    std::string text = fmt::format(
+        "What the design gave in {} simulated campaigns, as the median and the 90 % range:\n", design.campaigns);
+    text += rehearsed_figure("  bench time                        ", design.time_s, show_seconds);
+    text += rehearsed_figure("  runs                              ", design.runs, three_digits_or_unbounded);
+    text += rehearsed_figure("  factor between B10 and its bounds ", design.precision, three_digits_or_unbounded);
+    return text + '\n';
+}
+
+std::string proposals_text(const std::vector<Proposal>& runs) {
+    constexpr double percent_seconds_an_hour = 100 * 3600;
+
+    TextTable table{"lrrrr"};
+    table.add({"run at", "bench time", "exposure", "narrows by", "for each hour"});
+    for (const Proposal& run : runs) {
+        const std::string narrowing = fmt::format("{:.1f} %", 100 * run.narrowing());
+        if (!run.life_is_predictable) {
+            table.add({show(run.setting.at), "", "", narrowing, ""});
+            continue;
+        }
+        const std::string hourly = fmt::format("{:.1f} %", percent_seconds_an_hour * run.narrowing() / run.time_s);
+        table.add({show(run.setting.at), show_seconds(run.time_s), show_seconds(run.exposure_s), narrowing, hourly});
+    }
+    return "The best next runs, each as if those above it were done:\n" + table.text("  ");
 }
 
 std::string plan_text(const std::string& name, const Planning& planning, const Plan& plan) {
-    std::string text = fmt::format("{}{}: planning for B10 by the model {}", printable(name),
-                                   plan.simulated ? " (SIMULATED DATA)" : "", in_quotes(planning.model.name));
-    text += (planning.targets.size() == 1 ? " at " + show(planning.targets.front().at) : "") + "\n\n";
-    if (plan.prospect) text += prospect_text(*plan.prospect);
-    if (std::isfinite(plan.precision))
+    std::string text = printable(name);
+    if (plan.simulated) text += " (SIMULATED DATA)";
+    text += ": planning for B10 by the model " + in_quotes(planning.model.name);
+    if (planning.targets.size() == 1) text += " at " + show(planning.targets.front().at);
+    text += "\n\n";
+
+    if (plan.design) text += rehearsals_text(*plan.design);
+    if (std::isfinite(plan.precision)) {
         text += fmt::format("Its bounds are now within a factor of {:.3g}.\n", plan.precision);
-    TextTable table{"lrrrr"};
-    table.add({"run at", "bench time", "exposure", "narrows by", "for each hour"});
-    for (const Proposal& run : plan.runs) {
-        table.add({show(run.setting.at), run.known ? show_seconds(run.time_s) : "",
-                   run.known ? show_seconds(run.exposure_s) : "", fmt::format("{:.1f} %", 100 * run.narrowing()),
-                   run.known ? fmt::format("{:.1f} %", 360'000 * run.narrowing() / run.time_s) : ""});
     }
-    text += "The best next runs, each as if those above it were done:\n" + table.text("  ");
+    text += proposals_text(plan.runs);
     for (const std::string& note : plan.notes) text += wrapped("Note: ", note);
     return text;
 }
 
-int plan(const Arguments& arguments) {
-    DataSet data = subject_of(arguments);
+int run_plan_verb(const Arguments& arguments) {
+    DataSet data = data_to_plan(arguments);
+
+    // A use condition on the command line takes the place of each [[predict]].
     const Condition use = condition_given(arguments);
-    if (use != Condition{}) data.campaign.analysis.predictions = {{use}};
-    const auto bench = arguments.has("--bench") ? std::optional{load_bench(arguments.bench())} : std::nullopt;
+    const bool has_use = use != Condition{};
+    if (has_use) data.campaign.analysis.predictions = {PredictSpec{.at = use}};
+
+    std::optional<Bench> bench;
+    if (arguments.has("--bench")) bench = load_bench(arguments.bench());
+
     const Planning planning = planning_for(data.campaign, bench ? &*bench : nullptr, data.table);
-    if (use != Condition{}) require_levels(use, planning.coding);
-    if (planning.candidates.empty())
+    if (has_use) require_levels(use, planning.coding);
+    if (planning.candidates.empty()) {
         throw BadInput{"No point of the domain is inside the bench's limits. Give another domain under [plan]."};
-    const Plan found = plan_for(arguments, data, planning);
-    print(arguments.has("--json") ? json_text(plan_json(found), 2) + '\n' : plan_text(data.name, planning, found));
+    }
+
+    const Plan plan = plan_for(arguments, data, planning);
+    if (arguments.has("--json")) {
+        print(json_text(plan_json(plan), 2) + '\n');
+    } else {
+        print(plan_text(data.name, planning, plan));
+    }
     return 0;
 }
 
@@ -171,7 +263,7 @@ Verbs planning_verbs() {
                "How many campaigns to simulate when there is no data. Default: 200, fewer for a large design"},
               json_option,
               db_option},
-             plan}};
+             run_plan_verb}};
 }
 
 }  // namespace twistbench

@@ -1,52 +1,130 @@
 #include "daemon/service/adviser.hpp"
 
+#include <algorithm>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
 #include "config/planning.hpp"
-#include "model/plan/steering.hpp"
+#include "daemon/store/queries.hpp"
+#include "model/plan/completed_runs.hpp"
+#include "model/plan/early_stop.hpp"
+#include "model/plan/next_run.hpp"
 
 namespace twistbench {
+namespace {
 
-void Adviser::request_if_impatient(CampaignId campaign) {
-    if (const auto basis = estimates_.basis_of(campaign); !basis || basis->finish_times.planning().spec.stop_early)
-        request(campaign);
+/// A campaign as the store held it at one moment.
+struct PlannerInput {
+    Planning planning;
+    CompletedRuns completed;
+    /// The runs that have not ended, in the order of running.
+    std::vector<PlannedRun> pending;
+    /// What has been seen of the first of those. It is read only for the early stop.
+    std::optional<RunSample> open;
+};
+
+/// A skipped run may have no rows, so the counts come from the runs themselves.
+void count_ended_runs(const std::vector<StoredRun>& runs, CompletedRuns& completed) {
+    completed.count = 0;
+    for (const StoredRun& run : runs) {
+        if (!run.ended) continue;
+        ++completed.count;
+        if (run.skipped) {
+            completed.vetoed.push_back(condition_of(run.plan.stress));
+        } else if (run.plan.is_chosen()) {
+            ++completed.chosen;
+        }
+    }
+}
+
+/// Empty once the campaign is over.
+std::optional<PlannerInput> read_planner_input(Database& database, const Bench& bench, CampaignId campaign) {
+    // Otherwise a run could end between two queries, and count as neither open nor completed.
+    const ReadTransaction one_moment{database};
+
+    const StoredCampaign stored = campaign_with_id(database, campaign);
+    if (!stored.is_unfinished()) return std::nullopt;
+    PlannerInput input{.planning = planning_for(campaign_file(database, stored), &bench)};
+
+    const std::vector<StoredRun> runs = runs_of(database, campaign);
+    for (const StoredRun& run : runs) {
+        if (!run.ended) input.pending.push_back(run.plan);
+    }
+
+    const auto current = std::find_if(runs.begin(), runs.end(), [](const StoredRun& run) { return !run.ended; });
+    const auto is_of_current = [&](const SpecimenResult& row) {
+        if (current == runs.end()) return false;
+        return row.run == current->plan.number && row.bench == current->bench;
+    };
+    const RowSource rows = stored_rows(database, campaign, Living::censored);
+    input.completed = completed_runs_in(input.planning, rows.where(std::not_fn(is_of_current)));
+    count_ended_runs(runs, input.completed);
+
+    if (input.planning.spec.stop_early && current != runs.end()) {
+        // In a shuffled design, runs with higher numbers may have ended already.
+        const RowSource from_current = stored_rows(database, campaign, Living::censored, current->plan.number);
+        const Sample seen = planning_sample(input.planning, from_current.where(is_of_current));
+        if (!seen.empty()) input.open = seen.front();
+    }
+    return input;
+}
+
+Advice advice_on_next_run(CampaignId campaign, const PlannerInput& input) {
+    const Decision decision = decide(input.planning, input.completed);
+    const int number = next_run_number(input.completed);
+    Advice advice{.kind = Advice::Kind::end_campaign,
+                  .run = {campaign, number},
+                  .reason = decision.reason,
+                  .doubt = decision.form_warning.value_or("")};
+    if (!decision.next) return advice;
+
+    advice.kind = Advice::Kind::add_run;
+    advice.next = {.number = number,
+                   .stress = stress_of(decision.next->setting.at),
+                   .role = decision.is_check ? "check" : "adaptive"};
+    return advice;
+}
+
+std::optional<Advice> advice_on_open_run(CampaignId campaign, const PlannerInput& input) {
+    const Settings later = settings_of(input.planning, std::span{input.pending}.subspan(1));
+    const std::optional<std::string> reason = reason_to_stop(input.planning, input.completed, *input.open, later);
+    if (!reason) return std::nullopt;
+    return Advice{.kind = Advice::Kind::end_run, .run = {campaign, input.open->number}, .reason = *reason};
+}
+
+std::optional<Advice> advice_on(CampaignId campaign, const PlannerInput& input) {
+    if (input.open) return advice_on_open_run(campaign, input);
+
+    const bool needs_next_run = input.planning.spec.adaptive && input.pending.empty();
+    if (needs_next_run) return advice_on_next_run(campaign, input);
+    return std::nullopt;
+}
+
+}  // namespace
+
+void Adviser::request_after_breakdown(CampaignId campaign) {
+    // Until the campaign has been read once, its stop rules are not known here.
+    const auto basis = estimates_.basis_of(campaign);
+    const bool may_stop_early = !basis || basis->finish_times.planning().spec.stop_early;
+    if (may_stop_early) request(campaign);
 }
 
 void Adviser::consider(CampaignId campaign) {
-    const StoredCampaign stored = campaign_with_id(database_, campaign);
-    if (!stored.is_unfinished()) return estimates_.keep(campaign, nullptr);
-    const Planning planning = planning_for(campaign_file(database_, stored), &bench_);
-    // The runs are read first: whatever has ended by then has all its lifespans in the table.
-    const std::vector<StoredRun> runs = runs_of(database_, campaign);
-    const RowSource rows = stored_rows(database_, campaign, Living::censored);
-    const auto current = std::find_if(runs.begin(), runs.end(), [](const StoredRun& run) { return !run.ended; });
-    const auto is_current = [&](const SpecimenResult& row) {
-        return current != runs.end() && row.run == current->plan.number && row.bench == current->bench;
-    };
-    Standing standing = standing_of(planning, rows.where(std::not_fn(is_current)));
-    std::vector<PlannedRun> pending;
-    for (const StoredRun& run : runs) {
-        if (!run.ended) pending.push_back(run.plan);
-        if (run.skipped) standing.vetoed.push_back(condition_of(run.plan.stress));
-        standing.chosen += run.ended && !run.skipped && run.plan.is_chosen() ? 1 : 0;
+    const std::optional<PlannerInput> input = read_planner_input(database_, bench_, campaign);
+    if (!input) {
+        estimates_.forget(campaign);
+        return;
     }
-    standing.runs = static_cast<int>(runs.size() - pending.size());
-    if (pending.empty() && planning.spec.adaptive) {
-        const Decision decision = decide(planning, standing);
-        Advice advice{decision.next ? Advice::Kind::add_run : Advice::Kind::end_campaign,
-                      {campaign, standing.runs + 1},
-                      decision.reason,
-                      decision.doubt};
-        if (decision.next)
-            advice.next = {standing.runs + 1, stress_of(decision.next->setting.at),
-                           decision.is_check ? "check" : "adaptive"};
-        advise_(std::move(advice));
-    } else if (planning.spec.stop_early) {
-        const Sample seen = standing_of(planning, rows.where(is_current).table()).sample;
-        std::string reason = seen.empty() ? ""
-                                          : reason_to_stop(planning, standing, seen.front(),
-                                                           settings_of(planning, std::span{pending}.subspan(1)));
-        if (!reason.empty()) advise_({Advice::Kind::end_run, {campaign, pending.front().number}, std::move(reason)});
-    }
-    estimates_.keep(campaign, std::make_shared<const Estimates::Basis>(planning, standing, std::move(pending)));
+
+    // The advice goes first, as the bench may be waiting for it.
+    if (std::optional<Advice> advice = advice_on(campaign, *input)) advise_(std::move(*advice));
+
+    auto basis = std::make_shared<const Estimates::Basis>(input->planning, input->completed, input->pending);
+    estimates_.keep(campaign, std::move(basis));
 }
 
 }  // namespace twistbench

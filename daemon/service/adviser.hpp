@@ -1,10 +1,14 @@
 #pragma once
 
+#include <functional>
+#include <utility>
+
 #include "config/bench.hpp"
 #include "daemon/control/events.hpp"
+#include "daemon/records/records.hpp"
 #include "daemon/service/campaign_worker.hpp"
 #include "daemon/service/estimates.hpp"
-#include "daemon/store/queries.hpp"
+#include "daemon/store/sqlite.hpp"
 
 namespace twistbench {
 
@@ -16,8 +20,8 @@ public:
         : bench_{bench}, database_{std::move(database)}, estimates_{estimates}, advise_{std::move(advise)} {}
 
     void request(CampaignId campaign) { worker_.request(campaign); }
-    /// The same after a breakdown, which matters only to the early stop.
-    void request_if_impatient(CampaignId campaign);
+    /// A breakdown matters only to a campaign whose runs may stop early.
+    void request_after_breakdown(CampaignId campaign);
     void drain() { worker_.drain(); }
 
 private:

@@ -65,7 +65,7 @@ void Daemon::on_stored(const Stored& stored, std::span<const Batch> batches) {
         for (const Record& record : batch.records) {
             if (const auto* ended = std::get_if<SpecimenEnded>(&record)) {
                 refitter_.request(ended->run.campaign);
-                adviser_.request_if_impatient(ended->run.campaign);
+                adviser_.request_after_breakdown(ended->run.campaign);
             } else if (const auto* closed = std::get_if<RunClosed>(&record)) {
                 refitter_.request(closed->run.campaign);
                 adviser_.request(closed->run.campaign);

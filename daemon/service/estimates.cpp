@@ -1,77 +1,141 @@
 #include "daemon/service/estimates.hpp"
 
+#include <algorithm>
+#include <chrono>
+#include <exception>
+#include <utility>
+
 #include "config/planning.hpp"
+#include "drivers/bench_io.hpp"
+#include "model/plan/completed_runs.hpp"
 
 namespace twistbench {
 namespace {
 
-CurrentRun current_run(const Planning& planning, const Snapshot& now, const BenchTimes& times) {
-    const Snapshot::Run& run = *now.run;
-    const Setting setting = planning.setting(condition_of(run.plan.stress));
-    CurrentRun current{setting, {}, run.open ? run.alive() : planning.specimens, to_seconds(run.exposure)};
+constexpr Duration outlook_cached_for = std::chrono::seconds{1};
+
+/// The bench file's figures, but with the chamber's measured rates and with the door's real limits.
+BenchTimes measured_times(BenchTimes times, const Bench& bench, const Snapshot& now) {
+    times.heating = now.heating_rate.value_or(times.heating);
+    times.cooling = now.cooling_rate.value_or(times.cooling);
+    times.touch = {bench.limits.touch.low.value, bench.limits.touch.high.value};
+    return times;
+}
+
+double celsius_or_ambient(const Snapshot& now, const BenchTimes& times) {
+    return value_of(now.temperature).value_or(times.ambient);
+}
+
+/// While the chamber returns from one run, the snapshot shows the next, which is not current yet.
+bool has_current_run(const Snapshot& now) {
+    if (!now.run) return false;
+    return now.run->open || now.state == State::awaiting_load;
+}
+
+/// Its failures, and its living specimens as censored now.
+RunSample seen_so_far(const Planning& planning, const Snapshot::Run& run) {
+    const Lifespan still_alive = Lifespan::survived(to_seconds(run.exposure));
     LifespanTable rows;
-    for (const Specimen& specimen : run.specimens)
-        rows.push_back({run.plan.number, setting.at, specimen.life.value_or(Lifespan::survived(current.exposure_s))});
-    if (const Sample seen = standing_of(planning, rows).sample; !seen.empty()) current.seen = seen.front();
-    if (now.state != State::aging && now.state != State::energizing)
-        current.lead_s =
-            times.travel(value_of(now.temperature).value_or(times.ambient), run.plan.stress.temperature.value) +
-            to_seconds(run.soak_left);
-    return current;
+    for (const Specimen& specimen : run.specimens) {
+        rows.push_back({.run = run.plan.number,
+                        .stress = condition_of(run.plan.stress),
+                        .life = specimen.life.value_or(still_alive)});
+    }
+
+    const Sample sample = planning_sample(planning, rows);
+    if (sample.empty()) return {};
+    return sample.front();
+}
+
+double seconds_until_hv(const Snapshot& now, const BenchTimes& times) {
+    if (now.state == State::aging || now.state == State::energizing) return 0;
+
+    const double travel_s = times.travel(celsius_or_ambient(now, times), now.run->plan.stress.temperature.value);
+    return travel_s + to_seconds(now.run->soak_left);
+}
+
+std::optional<CurrentRun> current_run_in(const Snapshot& now, const Planning& planning, const BenchTimes& times) {
+    if (!has_current_run(now)) return std::nullopt;
+
+    const Snapshot::Run& run = *now.run;
+    return CurrentRun{.setting = planning.setting(condition_of(run.plan.stress)),
+                      .seen = seen_so_far(planning, run),
+                      .alive = run.open ? run.alive() : planning.specimens,
+                      .exposure_s = to_seconds(run.exposure),
+                      .lead_s = seconds_until_hv(now, times)};
+}
+
+/// The planned runs after the current one.
+Settings later_runs(const Estimates::Basis& basis, const Snapshot& now) {
+    if (!now.run) return {};
+
+    // The basis may be a moment behind the controller, and begin with a run that has ended.
+    auto first = std::find_if(basis.pending.begin(), basis.pending.end(),
+                              [&](const PlannedRun& run) { return run.number == now.run->plan.number; });
+    if (first == basis.pending.end()) return {};
+    if (has_current_run(now)) ++first;
+    return settings_of(basis.finish_times.planning(), {first, basis.pending.end()});
+}
+
+bool needs_person_now(State state) {
+    return state == State::awaiting_load || state == State::paused || state == State::fault;
+}
+
+Outlook work_out_outlook(const Estimates::Basis& basis, const Bench& bench, const Snapshot& now) {
+    const Planning& planning = basis.finish_times.planning();
+    const BenchTimes times = measured_times(planning.times, bench, now);
+    const double ready_s = times.way_back(celsius_or_ambient(now, times));
+
+    Outlook outlook =
+        basis.finish_times.outlook(current_run_in(now, planning, times), later_runs(basis, now), times, ready_s);
+    if (needs_person_now(now.state)) outlook.person_needed = {.value_s = 0.0, .low_s = 0, .high_s = 0};
+    return outlook;
 }
 
 }  // namespace
 
-Estimates::Basis::Basis(const Planning& planning, const Standing& standing, std::vector<PlannedRun> runs)
-    : pending{std::move(runs)}, finish_times{planning, standing, settings_of(planning, pending)} {}
-
-std::shared_ptr<const Estimates::Basis> Estimates::basis_of(CampaignId campaign) {
-    const std::lock_guard lock{mutex_};
-    return bases_.contains(campaign) ? bases_.at(campaign) : nullptr;
-}
+Estimates::Basis::Basis(const Planning& planning, const CompletedRuns& completed, std::vector<PlannedRun> pending_runs)
+    : pending{std::move(pending_runs)}, finish_times{planning, completed, settings_of(planning, pending)} {}
 
 void Estimates::keep(CampaignId campaign, std::shared_ptr<const Basis> basis) {
-    const std::lock_guard lock{mutex_};
-    basis ? void(bases_[campaign] = std::move(basis)) : void(bases_.erase(campaign));
+    const std::lock_guard lock{bases_mutex_};
+    bases_[campaign] = std::move(basis);
 }
 
-Outlook Estimates::work_out(const Basis& basis, const Snapshot& now) const {
-    const Planning& planning = basis.finish_times.planning();
-    BenchTimes times = planning.times;
-    times.heating = now.heating_rate.value_or(times.heating);
-    times.cooling = now.cooling_rate.value_or(times.cooling);
-    times.touch = {bench_.limits.touch.low.value, bench_.limits.touch.high.value};
-    // The basis may be a moment behind the controller.
-    const auto next = std::find_if(basis.pending.begin(), basis.pending.end(), [&](const PlannedRun& run) {
-        return now.run && run.number == now.run->plan.number;
-    });
-    const bool has_current = now.run && (now.run->open || now.state == State::awaiting_load);
-    const Settings later =
-        settings_of(planning, {next + (has_current && next != basis.pending.end() ? 1 : 0), basis.pending.end()});
-    Outlook outlook =
-        basis.finish_times.outlook(has_current ? std::optional{current_run(planning, now, times)} : std::nullopt, later,
-                                   times, times.way_back(value_of(now.temperature).value_or(times.ambient)));
-    if (now.state == State::awaiting_load || now.state == State::paused || now.state == State::fault)
-        outlook.person_needed = {0.0, 0, 0};
-    return outlook;
+void Estimates::forget(CampaignId campaign) {
+    const std::lock_guard lock{bases_mutex_};
+    bases_.erase(campaign);
+}
+
+std::shared_ptr<const Estimates::Basis> Estimates::basis_of(CampaignId campaign) {
+    const std::lock_guard lock{bases_mutex_};
+    const auto kept = bases_.find(campaign);
+    if (kept == bases_.end()) return nullptr;
+    return kept->second;
 }
 
 std::optional<Outlook> Estimates::outlook(const Snapshot& now) {
-    const auto basis = now.queue.empty() ? nullptr : basis_of(now.queue.front().id);
-    if (!basis) return std::nullopt;
-    const std::tuple of{basis, now.state, now.run ? now.run->plan.number : 0, now.run ? now.run->alive() : 0};
-    const std::lock_guard lock{latest_.mutex};
-    if (of != latest_.of || BenchClock::now() - latest_.at > std::chrono::seconds{1}) {
-        try {
-            latest_.outlook = work_out(*basis, now);
-        } catch (const std::exception&) {
-            // The status matters more than its estimates.
-            return std::nullopt;
-        }
-        latest_.of = of;
-        latest_.at = BenchClock::now();
+    if (now.queue.empty()) return std::nullopt;
+
+    CacheKey key{.basis = basis_of(now.queue.front().id), .state = now.state};
+    if (!key.basis) return std::nullopt;
+    if (now.run) {
+        key.run_number = now.run->plan.number;
+        key.alive = now.run->alive();
     }
-    return latest_.outlook;
+
+    const std::lock_guard lock{cache_mutex_};
+    const bool is_fresh = key == cached_.key && BenchClock::now() - cached_.at <= outlook_cached_for;
+    if (is_fresh) return cached_.outlook;
+
+    try {
+        Outlook outlook = work_out_outlook(*key.basis, bench_, now);
+        cached_ = {.key = key, .at = BenchClock::now(), .outlook = outlook};
+        return outlook;
+    } catch (const std::exception&) {
+        // The status matters more than its estimates.
+        return std::nullopt;
+    }
 }
 
 }  // namespace twistbench

@@ -1,13 +1,18 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <vector>
 
+#include "model/plan/completed_runs.hpp"
+#include "model/plan/planning.hpp"
 #include "model/plan/proposal.hpp"
+#include "model/sample.hpp"
 
 namespace twistbench {
 
-struct Belief;
-class Patience;
+struct Posterior;
+class EarlyStopRule;
 
 /// The run on the bench, or the one that waits to be loaded.
 struct CurrentRun {
@@ -24,7 +29,7 @@ struct CurrentRun {
 class FinishTimes {
 public:
     /// `planned` are the runs that have not ended, the current one first.
-    FinishTimes(Planning planning, const Standing& standing, const Settings& planned);
+    FinishTimes(Planning planning, const CompletedRuns& completed, const Settings& planned);
     FinishTimes(const FinishTimes&) = delete;
     FinishTimes& operator=(const FinishTimes&) = delete;
     ~FinishTimes();
@@ -36,8 +41,10 @@ public:
 
 private:
     Planning planning_;
-    std::unique_ptr<Belief> belief_;
-    std::unique_ptr<Patience> patience_;
+    std::unique_ptr<Posterior> posterior_;
+    /// Null unless runs may stop early.
+    std::unique_ptr<EarlyStopRule> early_stop_;
+    /// The runs that the planner may add, in equally likely futures.
     std::vector<Settings> futures_;
     double used_s_;
 };

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+#include <optional>
 #include <string>
 
 #include "model/plan/planning.hpp"
@@ -10,26 +13,18 @@ namespace twistbench {
 /// A run that could be done next.
 struct Proposal {
     Setting setting;
-    /// The expected bench time, and the exposure in it. They mean nothing unless `known`.
-    double time_s = 0, exposure_s = 0;
-    bool known = false;
+    /// The expected bench time, and the exposure in it. They mean nothing unless `life_is_predictable`.
+    double time_s = 0;
+    double exposure_s = 0;
+    bool life_is_predictable = false;
     double failures = 0;
-    /// The variance that it takes off what is sought, and what that was before.
-    double gain = 0, variance = 0;
+    /// What it takes off the design criterion, which is a variance, and what that was before.
+    double gain = 0;
+    double variance = 0;
 
     [[nodiscard]] double gain_per_second() const { return gain / time_s; }
     /// The share by which the interval narrows.
     [[nodiscard]] double narrowing() const { return 1 - std::sqrt(std::max(0.0, 1 - gain / variance)); }
-};
-
-/// How far a campaign has come.
-struct Standing {
-    Sample sample;
-    /// Bench time: the runs' overhead and exposure, without any waiting for people.
-    double used_s = 0;
-    /// Runs that have ended or been skipped, and the adaptive ones among those that were carried out.
-    int runs = 0, chosen = 0;
-    std::vector<Condition> vetoed;
 };
 
 /// An adaptive campaign's next step: a run, or with none its end.
@@ -39,19 +34,22 @@ struct Decision {
     bool is_check = false;
     std::string reason;
     /// How the runs contradict the model, if they do.
-    std::string doubt;
+    std::optional<std::string> form_warning;
 };
 
 /// Seconds from now. With a value it is a 90 % range about the median; with none, the bounds that the stop rules set.
 struct Span {
     std::optional<double> value_s;
-    double low_s = 0, high_s = 0;
+    double low_s = 0;
+    double high_s = 0;
 };
 
+/// The finish times.
 struct Outlook {
     /// Empty between runs.
     std::optional<Span> run_end;
-    Span person_needed, campaign_end;
+    Span person_needed;
+    Span campaign_end;
     /// What it rests on.
     std::string note;
 };

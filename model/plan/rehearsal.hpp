@@ -1,21 +1,24 @@
 #pragma once
 
 #include <functional>
+#include <vector>
 
 #include "model/check_results.hpp"
-#include "model/plan/proposal.hpp"
+#include "model/plan/completed_runs.hpp"
+#include "model/plan/planning.hpp"
 #include "model/random.hpp"
+#include "model/sample.hpp"
 
-/// Campaigns carried out on paper, with the planner's own choices.
+/// Rehearsals: campaigns that are simulated with the planner's own choices, but with no bench.
 namespace twistbench {
 
-/// The lives, in seconds, of one run's specimens.
+/// Draws the lives, in seconds, of one run's specimens.
 using LifeSource = std::function<std::vector<double>(const Setting&, Random&)>;
 
 struct Rehearsal {
-    Standing standing;
+    CompletedRuns runs;
     /// Whether the runs ever contradicted the model's form.
-    bool doubted = false;
+    bool had_form_warning = false;
 };
 
 /// Runs the design under the stop rules, and then the adaptive part, if there is one.
@@ -25,17 +28,19 @@ Rehearsal rehearse(const Planning& planning, const Settings& design, const LifeS
 LifeSource draw_from_prior(const Planning& planning, Random& random);
 
 /// What a design will give: the median of each figure over the rehearsals, and its 90 % range.
-struct Prospect {
+struct RehearsalSummary {
     int campaigns = 0;
-    Interval time_s, runs;
+    Interval time_s;
+    Interval runs;
     /// The factor between B10 and its farther bound; infinite where the model cannot be fitted.
     Interval precision;
     /// The share in which the scatter between runs cannot be estimated, so that the bounds are too narrow.
-    double too_few_runs = 0;
+    double share_without_spare_runs = 0;
 };
 
-Prospect prospect_of(const Planning& planning, const Settings& design, const std::function<LifeSource(Random&)>& law,
-                     int campaigns);
+/// Each campaign has a life law of its own, from `draw_law`.
+RehearsalSummary rehearse_many(const Planning& planning, const Settings& design,
+                               const std::function<LifeSource(Random&)>& draw_law, int campaigns);
 
 /// The longest time in a run, in seconds.
 double exposure_of(const RunSample& run);

@@ -1,5 +1,7 @@
 #include <benchmark/benchmark.h>
 
+#include <string>
+
 #include "tests/benchmarks/measures.hpp"
 #include "tests/support/planning_study.hpp"
 
@@ -26,7 +28,7 @@ void plan(benchmark::State& state, const std::string& design, double curvature) 
                           {"rmse", found.rmse},
                           {"bias", found.bias},
                           {"coverage_percent", found.coverage},
-                          {"doubted_percent", found.doubted},
+                          {"doubted_percent", found.form_warnings},
                           {"run_end_percent", found.run_end_held},
                           {"campaign_end_percent", found.campaign_end_held}};
     }

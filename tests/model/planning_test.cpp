@@ -2,9 +2,18 @@
 
 #include <doctest/doctest.h>
 
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/plan/completed_runs.hpp"
+#include "model/plan/early_stop.hpp"
+#include "model/plan/grid.hpp"
+#include "model/plan/next_run.hpp"
 #include "model/plan/outlook.hpp"
 #include "model/plan/run_location.hpp"
-#include "model/plan/steering.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/planning_study.hpp"
 
@@ -19,30 +28,60 @@ Planning study_planning(const std::string& more = {}, const Bench* bench = nullp
     return planning_for(campaign_from(study_campaign(eight_corners + more)), bench);
 }
 
-Outlook outlook_of(const Planning& planning, const LifespanTable& table, const Condition& at, RunSample seen = {},
-                   double exposure_s = 0) {
-    const Setting setting = planning.setting(at);
-    const int alive = planning.specimens - static_cast<int>(seen.exact.size());
-    if (exposure_s > 0) seen.survivors.assign(static_cast<std::size_t>(alive), log_life(exposure_s));
-    return FinishTimes{planning, standing_of(planning, table), {setting}}.outlook(
-        CurrentRun{setting, seen, alive, exposure_s}, {}, planning.times);
+/// For a campaign's last run, which has had no failure in this exposure.
+Outlook outlook_of(const Planning& planning, const LifespanTable& table, const Condition& at, double exposure_s = 0) {
+    CurrentRun current{.setting = planning.setting(at), .alive = planning.specimens, .exposure_s = exposure_s};
+    if (exposure_s > 0) current.seen.survivors.assign(static_cast<std::size_t>(current.alive), log_life(exposure_s));
+
+    const FinishTimes finish_times{planning, completed_runs_in(planning, table), {current.setting}};
+    return finish_times.outlook(current, {}, planning.times);
+}
+
+/// The step after the published runs, with these keys under [adaptive].
+Decision decision_with(const std::string& keys, int chosen = 0, const std::vector<Condition>& vetoed = {}) {
+    const Planning planning = study_planning("[adaptive]\n" + keys);
+    CompletedRuns completed = completed_runs_in(planning, published_pairs());
+    completed.chosen = chosen;
+    completed.vetoed = vetoed;
+    return decide(planning, completed);
+}
+
+/// A run of six specimens, in an adaptive campaign of at most 99 runs that has the published data.
+struct EarlyStopCase {
+    double first_failure_min = 0;
+    std::size_t failures = 2;
+    int runs_before = 32;
+    int number = 33;
+};
+
+std::optional<std::string> early_stop_of(const EarlyStopCase& given) {
+    const Planning planning = study_planning("[adaptive]\nmax_runs = 99\n");
+    const CompletedRuns completed{.sample = planning_sample(planning, published_pairs()), .count = given.runs_before};
+
+    const Setting setting = planning.setting({{1000, 5000, 120}});
+    RunSample open{.number = given.number, .stress = setting.at, .point = setting.point};
+    for (std::size_t i = 0; i < given.failures; ++i) {
+        open.exact.push_back(std::log(given.first_failure_min) + 0.1 * static_cast<double>(i));
+    }
+    open.survivors.assign(6 - given.failures, open.exact.back());
+    return reason_to_stop(planning, completed, open, {});
 }
 
 const Condition middle{{1732, 8660, 26}};
 
 TEST_CASE("a run's location agrees with the closed forms") {
     const RunLocation normal{{.exact = {1, 2, 3, 4}}, {Family::normal, 2}, 0, 1};
-    CHECK(normal.mean == Approx(1.25).epsilon(1e-3));
-    CHECK(normal.variance == Approx(0.5).epsilon(1e-2));
+    CHECK(normal.mean() == Approx(1.25).epsilon(1e-3));
+    CHECK(normal.variance() == Approx(0.5).epsilon(1e-2));
     CHECK(normal.quantile(0.95) == Approx(1.25 + 1.6449 * std::sqrt(0.5)).epsilon(1e-2));
     // With a flat prior, one exponential life gives a Gumbel distribution.
     const RunLocation gumbel{{.exact = {0}}, {Family::extreme_value, 1}, 0, 1e4};
-    CHECK(gumbel.mean == Approx(0.5772).epsilon(1e-2));
-    CHECK(gumbel.variance == Approx(1.6449).epsilon(1e-2));
+    CHECK(gumbel.mean() == Approx(0.5772).epsilon(1e-2));
+    CHECK(gumbel.variance() == Approx(1.6449).epsilon(1e-2));
 }
 
 TEST_CASE("with no basis the finish time is the stop rule's bound, and says so") {
-    const Outlook bounded = outlook_of(study_planning("[stop]\nmax_exposure = '4 h'\n"), {}, middle, {}, 3600);
+    const Outlook bounded = outlook_of(study_planning("[stop]\nmax_exposure = '4 h'\n"), {}, middle, 3600);
     CHECK(!bounded.run_end->value_s);
     CHECK(bounded.run_end->low_s == 0);
     CHECK(bounded.run_end->high_s == 3 * 3600);
@@ -61,13 +100,13 @@ TEST_CASE("the finish time follows the prior, then the data, and allows for surv
     CHECK(fitted.low_s < 5 * 60);
     CHECK(fitted.high_s > 6.2 * 60);
     CHECK(fitted.high_s < 20 * 60);
-    const Span late = *outlook_of(study_planning(), published_pairs(), middle, {}, 1800).run_end;
+    const Span late = *outlook_of(study_planning(), published_pairs(), middle, 1800).run_end;
     CHECK(late.low_s > 60);
 }
 
 TEST_CASE("the best next run is near the use condition, and inside the domain and the limits") {
     const Planning planning = study_planning();
-    const Sample sample = standing_of(planning, published_pairs()).sample;
+    const Sample sample = planning_sample(planning, published_pairs());
     const Condition best = next_runs(planning, sample, 1).at(0).setting.at;
     CHECK(best[Factor::voltage] == 1000);
     CHECK(best[Factor::frequency] == 5000);
@@ -82,62 +121,70 @@ TEST_CASE("the best next run is near the use condition, and inside the domain an
     }
 }
 
+TEST_CASE("the grid is evenly spaced inside the limits, and has the levels of the targets that lie inside it") {
+    Planning planning;
+    planning.coding[Factor::voltage] = Scale{.transform = Transform::linear, .range = {1000, 5000}};
+    planning.targets = {planning.setting({{1234}}), planning.setting({{500}}), planning.setting({{2000}})};
+    PlanningDomain domain;
+    domain[Factor::voltage] = Range<double>{1000, 5000};
+    PlanningDomain limits;
+    const auto voltages_of = [](const Settings& settings) {
+        std::vector<double> volts;
+        volts.reserve(settings.size());
+        for (const Setting& setting : settings) volts.push_back(setting.at[Factor::voltage].value());
+        return volts;
+    };
+
+    CHECK(voltages_of(domain_corners(planning, domain)) == std::vector<double>{1000, 5000});
+    limits[Factor::voltage] = Range<double>{100, 3000};
+    CHECK(voltages_of(candidate_grid(planning, domain, limits)) ==
+          std::vector<double>{1000, 1234, 1500, 2000, 2500, 3000});
+    limits[Factor::voltage] = Range<double>{100, 900};
+    CHECK(candidate_grid(planning, domain, limits).empty());
+}
+
 TEST_CASE("a slow chamber and a stop rule that would censor both change the choice") {
     Planning planning = study_planning();
-    const Sample sample = standing_of(planning, published_pairs()).sample;
-    planning.times.heating = planning.times.cooling = 0.1 / 60;
+    const Sample sample = planning_sample(planning, published_pairs());
+    planning.times.heating = 0.1 / 60;
+    planning.times.cooling = 0.1 / 60;
     CHECK(std::abs(*next_runs(planning, sample, 1).at(0).setting.at[Factor::temperature] - 23) < 10);
     const Proposal brief = next_runs(study_planning("[stop]\nmax_exposure = '2 min'\n"), sample, 1).at(0);
     CHECK(brief.failures > 0.5);
     CHECK(brief.setting.at != next_runs(study_planning(), sample, 1).at(0).setting.at);
 }
 
-TEST_CASE("an adaptive campaign ends at its precision or budget, checks its form, and heeds a veto") {
-    const auto decided = [](
-                             const std::string& keys, const std::function<void(Standing&)>& change = [](Standing&) {}) {
-        const Planning planning = study_planning("[adaptive]\n" + keys);
-        Standing standing = standing_of(planning, published_pairs());
-        change(standing);
-        return decide(planning, standing);
-    };
-    CHECK_SAYS(decided("precision = 5").reason, "known within a factor");
-    CHECK_SAYS(decided("budget = '10 h'").reason, "no further run fits");
-    CHECK_SAYS(decided("max_runs = 32").reason, "max_runs");
-    CHECK_SAYS(decided("precision = 1.1\n[stop]\nmax_exposure = '1 ms'").reason, "max_exposure is too short");
-    const Decision next = decided("precision = 1.1");
-    CHECK(!next.is_check);
-    CHECK(decided("precision = 1.1", [&](Standing& standing) {
-              standing.vetoed = {next.next->setting.at};
-          }).next->setting.at != next.next->setting.at);
+TEST_CASE("an adaptive campaign ends at its precision, budget or max_runs, or when no run would help") {
+    CHECK_SAYS(decision_with("precision = 5").reason, "known within a factor");
+    CHECK_SAYS(decision_with("budget = '10 h'").reason, "no further run fits");
+    CHECK_SAYS(decision_with("max_runs = 32").reason, "max_runs");
+    CHECK_SAYS(decision_with("precision = 1.1\n[stop]\nmax_exposure = '1 ms'").reason, "max_exposure is too short");
+}
+
+TEST_CASE("an adaptive campaign heeds a veto") {
+    const Decision first = decision_with("precision = 1.1");
+    CHECK(!first.is_check);
+    const Condition vetoed = first.next->setting.at;
+    CHECK(decision_with("precision = 1.1", 0, {vetoed}).next->setting.at != vetoed);
+}
+
+TEST_CASE("an adaptive campaign checks its form with its share of the runs") {
     int checks = 0;
-    for (int chosen = 0; chosen < 10; ++chosen)
-        checks += decided(
-                      "precision = 1.1\ncheck_share = '30 %'",
-                      [&](Standing& standing) {
-                          standing.chosen = chosen;
-                      }).is_check
-                      ? 1
-                      : 0;
+    for (int chosen = 0; chosen < 10; ++chosen) {
+        if (decision_with("precision = 1.1\ncheck_share = '30 %'", chosen).is_check) ++checks;
+    }
     CHECK(checks == 3);
 }
 
 TEST_CASE("a run ends early only when waiting is slow") {
-    const Planning planning = study_planning("[adaptive]\nmax_runs = 99\n");
-    const Sample sample = standing_of(planning, published_pairs()).sample;
-    const auto reason = [&](double minutes, std::size_t failures, int runs_before = 32, int number = 33) {
-        const Setting at = planning.setting({{1000, 5000, 120}});
-        RunSample open{number, at.at, at.point};
-        for (std::size_t i = 0; i < failures; ++i)
-            open.exact.push_back(std::log(minutes) + 0.1 * static_cast<double>(i));
-        open.survivors.assign(6 - failures, open.exact.back());
-        return reason_to_stop(planning, {.sample = sample, .runs = runs_before}, open, {});
-    };
-    CHECK(reason(15, 2).empty());
-    CHECK(reason(15'000, 1).empty());
-    // No run can follow the 99th, whatever its number in the design.
-    CHECK(reason(15'000, 2, 98, 3).empty());
-    CHECK_SAYS(reason(15'000, 2, 97, 99), "ends early");
-    CHECK_SAYS(reason(15'000, 2), "ends early");
+    CHECK(!early_stop_of({.first_failure_min = 15}));
+    CHECK(!early_stop_of({.first_failure_min = 15'000, .failures = 1}));
+    CHECK_SAYS(early_stop_of({.first_failure_min = 15'000}).value(), "ends early");
+}
+
+TEST_CASE("a run ends early only when another can follow, whatever its number in the design") {
+    CHECK(!early_stop_of({.first_failure_min = 15'000, .runs_before = 98, .number = 3}));
+    CHECK_SAYS(early_stop_of({.first_failure_min = 15'000, .runs_before = 97, .number = 99}).value(), "ends early");
 }
 
 TEST_CASE("seeded campaigns: the adaptive plan saves time, its ranges hold, and it notices a wrong model") {
@@ -147,11 +194,13 @@ TEST_CASE("seeded campaigns: the adaptive plan saves time, its ranges hold, and 
     // The margins are three standard errors of so few campaigns.
     CHECK(adaptive.rmse < 1.17 * fixed.rmse);
     CHECK(adaptive.coverage > 91);
-    for (const double held : {fixed.run_end_held, fixed.campaign_end_held, adaptive.run_end_held})
+    for (const double held : {fixed.run_end_held, fixed.campaign_end_held, adaptive.run_end_held}) {
         CHECK(held == Approx(90).epsilon(0.08));
+    }
+
     const std::string longer = eight_corners + "[adaptive]\nmax_runs = 20\n";
-    CHECK(study_plan(longer, curved_law(4), 30).doubted > 80);
-    CHECK(study_plan(longer, {}, 30).doubted < 15);
+    CHECK(study_plan(longer, curved_law(4), 30).form_warnings > 80);
+    CHECK(study_plan(longer, {}, 30).form_warnings < 15);
 }
 
 TEST_CASE("planning keys that are wrong are named") {

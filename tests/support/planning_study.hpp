@@ -16,13 +16,17 @@ TrueLaw curved_law(double strength);
 
 /// Means over the campaigns. Shares are in percent.
 struct PlanResult {
-    double hours = 0, runs = 0;
+    double hours = 0;
+    double runs = 0;
     /// Of log10 B10 as `fit` gives it.
-    double rmse = 0, bias = 0;
+    double rmse = 0;
+    double bias = 0;
     double coverage = 0;
-    double doubted = 0;
+    /// The campaigns whose runs ever contradicted the model's form.
+    double form_warnings = 0;
     /// How often the 90 % ranges held, asked once in each campaign at a random moment, where there was a basis.
-    double run_end_held = 0, campaign_end_held = 0;
+    double run_end_held = 0;
+    double campaign_end_held = 0;
 };
 
 PlanResult study_plan(const std::string& rest, const TrueLaw& law, int campaigns);

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "model/math/algebra.hpp"
+#include "model/plan/planning.hpp"
+#include "model/plan/posterior.hpp"
+#include "model/plan/proposal.hpp"
+
+namespace twistbench {
+
+/// The mean posterior variance of what is to be estimated, what a run would take off it, and what that run would cost.
+/// The planning and the posterior must outlive it, and it is out of date once the posterior changes.
+class DesignCriterion {
+public:
+    /// For the logarithm of B10 at the planning's targets.
+    static DesignCriterion for_b10(const Planning& planning, const Posterior& posterior);
+    /// For the coefficients from `first_term` on.
+    static DesignCriterion for_terms(const Planning& planning, const Posterior& posterior, Index first_term);
+
+    [[nodiscard]] double variance() const { return variance_; }
+    [[nodiscard]] Proposal evaluate(const Setting& setting) const;
+    /// The candidate with the most gain for its time, of those that are not vetoed and fit into `within_s`.
+    [[nodiscard]] std::optional<Proposal> best_run(const std::vector<Condition>& vetoed = {},
+                                                   double within_s = INFINITY) const;
+    /// What `more` failures would add to a run at x that the posterior holds with `failures`.
+    [[nodiscard]] double gain_of_waiting(const Vector& x, int failures, int more) const;
+
+private:
+    enum class Goal { b10, coefficients };
+
+    /// Each estimand is a linear combination of the coefficients.
+    DesignCriterion(const Planning& planning, const Posterior& posterior, Goal goal,
+                    const std::vector<Vector>& estimands);
+
+    [[nodiscard]] double expected_failures(double location, double location_variance) const;
+    [[nodiscard]] double gain_in_coefficients(const Vector& x, double model_variance, double information) const;
+    /// What the uncertainty of the two scatters adds to the variance, with this many more degrees of freedom.
+    [[nodiscard]] double variance_from_scatter(double more_between_runs, double more_within_runs) const;
+
+    const Planning& planning_;
+    const Posterior& posterior_;
+    Goal goal_;
+    /// Where a run's last failure is expected, about its location and in units of sigma.
+    double last_failure_z_;
+    /// The covariance of the coefficients with each estimand.
+    std::vector<Vector> cross_covariances_;
+    double variance_ = 0;
+};
+
+}  // namespace twistbench

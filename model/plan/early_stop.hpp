@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "model/plan/completed_runs.hpp"
+#include "model/plan/planning.hpp"
+#include "model/sample.hpp"
+
+namespace twistbench {
+
+/// Why to end the open run at the breakdown that it has just had. Empty when it is to go on.
+/// The open run is neither among the completed nor among the planned ones.
+std::optional<std::string> reason_to_stop(const Planning& planning, const CompletedRuns& completed,
+                                          const RunSample& open, const Settings& planned);
+
+}  // namespace twistbench

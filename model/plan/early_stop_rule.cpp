@@ -1,0 +1,68 @@
+#include "model/plan/early_stop_rule.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "model/plan/hazard.hpp"
+#include "model/sample.hpp"
+
+namespace twistbench {
+namespace {
+
+Posterior posterior_after(const Planning& planning, Posterior posterior, const Settings& planned) {
+    for (const Setting& run : planned) {
+        const double failures = DesignCriterion::for_b10(planning, posterior).evaluate(run).failures;
+        posterior.anticipate_run(posterior.x(run.point), failures);
+    }
+    return posterior;
+}
+
+}  // namespace
+
+EarlyStopRule::EarlyStopRule(const Planning& planning, Posterior posterior, const Settings& planned)
+    : planning_{planning},
+      posterior_{posterior_after(planning, std::move(posterior), planned)},
+      criterion_{DesignCriterion::for_b10(planning_, posterior_)} {
+    if (!is_informative(criterion_.variance())) return;
+    const std::optional<Proposal> further = criterion_.best_run();
+    if (further) further_gain_per_second_ = further->gain_per_second();
+}
+
+double EarlyStopRule::worth_of_waiting(const RunSoFar& run) const {
+    if (run.failures < least_failures) return INFINITY;
+    if (!further_gain_per_second_) return INFINITY;
+
+    const Scatter& scatter = posterior_.scatter;
+    const auto exposure_at = [&](double hazard) {
+        return life_seconds(run.location + scatter.sigma * z_at_hazard(scatter.family, hazard));
+    };
+    const Vector x = posterior_.x(run.point);
+    const int awaited = std::min(run.alive, planning_.failures - run.failures);
+
+    double best = 0;
+    for (int more = 1; more <= awaited; ++more) {
+        const double wait_s = exposure_at(run.hazard + mean_hazard_until(more, run.alive)) - exposure_at(run.hazard);
+        const double gain_per_second = criterion_.gain_of_waiting(x, run.failures, more) / wait_s;
+        best = std::max(best, gain_per_second / *further_gain_per_second_);
+        // Once waiting is worth it, nobody asks by how much.
+        if (best >= 1) break;
+    }
+    return best;
+}
+
+int EarlyStopRule::expected_last_failure(const Point& point, double location, int failures, int specimens) const {
+    int last = failures + 1;
+    while (last < planning_.failures) {
+        const RunSoFar then{.point = point,
+                            .location = location,
+                            .failures = last,
+                            .alive = specimens - last,
+                            .hazard = mean_hazard_until(last, specimens)};
+        if (worth_of_waiting(then) < 1) break;
+        ++last;
+    }
+    return last;
+}
+
+}  // namespace twistbench
