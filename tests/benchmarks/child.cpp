@@ -5,21 +5,40 @@
 #include <sys/resource.h>
 #include <sys/wait.h>
 
+#include <algorithm>
+#include <chrono>
+#include <csignal>
 #include <filesystem>
 #include <fstream>
+#include <iterator>
+#include <stdexcept>
+#include <thread>
 
 #include "daemon/api/http.hpp"
+#include "model/names.hpp"
+#include "tests/benchmarks/measures.hpp"
 #include "tests/support/waiting.hpp"
 
 namespace twistbench {
+namespace {
+
+std::string built_program() {
+    return std::filesystem::read_symlink("/proc/self/exe").replace_filename("twistbench").string();
+}
+
+std::filesystem::path process_folder(int pid) {
+    return "/proc/" + std::to_string(pid);
+}
+
+}  // namespace
 
 Child::Child(std::vector<std::string> words, const std::string& program, const std::string& output) {
-    words.insert(words.begin(),
-                 program.empty()
-                     ? std::filesystem::read_symlink("/proc/self/exe").replace_filename("twistbench").string()
-                     : program);
-    std::vector<char*> argv(words.size() + 1);
-    std::transform(words.begin(), words.end(), argv.begin(), [](std::string& word) { return word.data(); });
+    words.insert(words.begin(), program.empty() ? built_program() : program);
+    std::vector<char*> argv;
+    argv.reserve(words.size() + 1);
+    for (std::string& word : words) argv.push_back(word.data());
+    argv.push_back(nullptr);
+
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, output.c_str(), O_WRONLY | O_CREAT, 0600);
@@ -47,7 +66,7 @@ void Child::wait() {
 }
 
 double Child::status(const std::string& name) const {
-    std::ifstream file{"/proc/" + std::to_string(pid_) + "/status"};
+    std::ifstream file{process_folder(pid_) / "status"};
     double value = 0;
     for (std::string word; file >> word;) {
         if (word == name + ':') file >> value;
@@ -56,26 +75,25 @@ double Child::status(const std::string& name) const {
 }
 
 double Child::descriptors() const {
-    return static_cast<double>(
-        std::distance(std::filesystem::directory_iterator{"/proc/" + std::to_string(pid_) + "/fd"}, {}));
+    return static_cast<double>(std::distance(std::filesystem::directory_iterator{process_folder(pid_) / "fd"}, {}));
 }
 
 double Child::cpu_seconds() const {
     clockid_t clock{};
-    timespec time{};
     clock_getcpuclockid(pid_, &clock);
-    clock_gettime(clock, &time);
-    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
+    return seconds_on(clock);
 }
 
 double Child::control_cpu_seconds() const {
+    const int main_priority = getpriority(PRIO_PROCESS, static_cast<id_t>(pid_));
     double total = 0;
-    for (const auto& task : std::filesystem::directory_iterator{"/proc/" + std::to_string(pid_) + "/task"}) {
+    for (const auto& task : std::filesystem::directory_iterator{process_folder(pid_) / "task"}) {
+        const auto thread = static_cast<id_t>(std::stoi(task.path().filename()));
+        if (getpriority(PRIO_PROCESS, thread) != main_priority) continue;
+
         double nanoseconds = 0;
         std::ifstream{task.path() / "schedstat"} >> nanoseconds;
-        const auto thread = static_cast<id_t>(std::stoi(task.path().filename()));
-        if (getpriority(PRIO_PROCESS, thread) == getpriority(PRIO_PROCESS, static_cast<id_t>(pid_)))
-            total += nanoseconds / 1e9;
+        total += nanoseconds / 1e9;
     }
     return total;
 }
@@ -90,10 +108,15 @@ Json call(const std::string& socket, const std::string& method, const std::strin
     }
 }
 
-void wait_for_state(const std::string& socket, const std::string& state) {
+std::optional<State> state_in(const Json& status) {
+    if (!status.is_object()) return std::nullopt;
+    return named<State>(status.at("state").get<std::string>());
+}
+
+void wait_for_state(const std::string& socket, State state) {
     wait_until([&] {
-        const Json status = call(socket, "GET", "status");
-        return status.is_object() && status.at("state") == state;
+        const std::optional<State> now = state_in(call(socket, "GET", "status"));
+        return now && *now == state;
     });
 }
 

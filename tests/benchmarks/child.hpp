@@ -1,8 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "daemon/control/state.hpp"
 #include "daemon/report/json.hpp"
 
 namespace twistbench {
@@ -37,6 +39,8 @@ private:
 /// One API call. Empty when the daemon does not answer with 200.
 Json call(const std::string& socket, const std::string& method, const std::string& route,
           const Json& body = Json::object());
-void wait_for_state(const std::string& socket, const std::string& state);
+/// The state that a status gives. Empty when the daemon has not answered.
+std::optional<State> state_in(const Json& status);
+void wait_for_state(const std::string& socket, State state);
 
 }  // namespace twistbench

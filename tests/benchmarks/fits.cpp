@@ -1,14 +1,23 @@
 #include <benchmark/benchmark.h>
 
-#include "daemon/tables/lifespan_csv.hpp"
+#include <algorithm>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <thread>
+#include <vector>
+
 #include "config/text.hpp"
 #include "daemon/service/refitter.hpp"
 #include "daemon/store/recorder.hpp"
 #include "daemon/store/schema.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "drivers/sim/specimens.hpp"
 #include "model/fit/censored_regression.hpp"
 #include "tests/benchmarks/child.hpp"
 #include "tests/benchmarks/measures.hpp"
+#include "tests/benchmarks/published_replay.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/studies.hpp"
 
@@ -16,81 +25,102 @@
 namespace twistbench {
 namespace {
 
+constexpr std::int64_t published_specimens = 192;
+
 /// R's own time for one fit.
 double survreg(const std::string& csv, const std::string& mode, int repeats) {
     const Scratch folder;
-    Child{{in_source("tests/benchmarks/survreg.R"), csv, mode, std::to_string(repeats)}, "Rscript", folder / "out"}
-        .wait();
+    const std::string script = in_source("tests/benchmarks/survreg.R");
+    Child r{{script, csv, mode, std::to_string(repeats)}, "Rscript", folder / "out"};
+    r.wait();
     return parse_number(trim(folder.read("out"))).value();
+}
+
+/// Runs the benchmark's iterations, and returns the seconds that one took.
+template <class Work>
+double seconds_an_iteration(benchmark::State& state, const Work& work) {
+    const double total = seconds_for([&] {
+        while (state.KeepRunning()) work();
+    });
+    return total / static_cast<double>(state.iterations());
+}
+
+void report_against_r(benchmark::State& state, double our_seconds, double r_seconds) {
+    state.counters["R_ms"] = 1e3 * r_seconds;
+    state.counters["times_faster"] = r_seconds / our_seconds;
 }
 
 /// From the table to the estimates and their covariance, as survreg goes from a data frame.
 void weibull_fit(benchmark::State& state) {
-    const LifespanTable table = state.range(0) == 192 ? published_pairs() : large_table(state.range(0));
+    const bool is_published = state.range(0) == published_specimens;
+    const LifespanTable table = is_published ? published_pairs() : large_table(state.range(0));
     const Coding coding = published_campaign().coding();
     const Terms terms = expand(TermSet::full, modelled_factors(coding));
-    const double ours =
-        seconds_for([&] {
-            while (state.KeepRunning()) {
-                std::size_t uncoded = 0;
-                const Sample sample = group_by_run(table, coding, uncoded);
-                benchmark::DoNotOptimize(fit_censored(Family::extreme_value, design_of(terms, sample), sample).value());
-            }
-        }) /
-        static_cast<double>(state.iterations());
+    const double ours = seconds_an_iteration(state, [&] {
+        std::size_t uncoded = 0;
+        const Sample sample = group_by_run(table, coding, uncoded);
+        benchmark::DoNotOptimize(fit_censored(Family::extreme_value, design_of(terms, sample), sample).value());
+    });
+
     const Scratch folder;
     const std::string csv = folder.write("data.csv", format_lifespans(table));
-    const double theirs = survreg(csv, "fit", state.range(0) == 192 ? 300 : 3);
-    state.counters["R_ms"] = 1e3 * theirs;
-    state.counters["times_faster"] = theirs / ours;
+    const int repeats = is_published ? 300 : 3;
+    report_against_r(state, ours, survreg(csv, "fit", repeats));
+
     const std::string campaign = folder.write(
         "c.toml", "campaign.name = 'x'\nmodels = [{ method = 'weibull', terms = 'full', variation = 'specimen' }]");
     Child whole{{"fit", csv, "--campaign", campaign, "--json"}};
-    state.counters["whole_process_ms"] = 1e3 * seconds_for([&] { whole.wait(); });
+    state.counters["whole_process_ms"] = milliseconds_for([&] { whole.wait(); });
     state.counters["whole_process_MB"] = whole.peak_megabytes();
 }
 
 void bootstrap_process(benchmark::State& state) {
+    const std::string published = published_campaign().source.text;
+    const std::string without_models = published.substr(0, published.find("[[models]]"));
+    const std::string model =
+        "[[models]]\nmethod = 'weibull'\nterms = 'full'\nvariation = 'specimen'\n"
+        "bootstrap = { method = 'pairs', replicates = 2000 }";
     const Scratch folder;
-    const std::string text = published_campaign().source.text;
-    const std::string campaign =
-        folder.write("c.toml", text.substr(0, text.find("[[models]]")) +
-                                   "[[models]]\nmethod = 'weibull'\nterms = 'full'\nvariation = 'specimen'\nbootstrap "
-                                   "= { method = 'pairs', replicates = 2000 }");
+    const std::string campaign = folder.write("c.toml", without_models + model);
     const std::string csv = folder.write("data.csv", format_lifespans(published_pairs()));
-    const double ours =
-        seconds_for([&] {
-            while (state.KeepRunning())
-                Child{{"fit", csv, "--campaign", campaign, "--json", "--threads", std::to_string(state.range(0))}}
-                    .wait();
-        }) /
-        static_cast<double>(state.iterations());
-    const double theirs = seconds_for([&] { survreg(csv, "bootstrap", 2000); });
-    state.counters["R_ms"] = 1e3 * theirs;
-    state.counters["times_faster"] = theirs / ours;
+    const std::string threads = std::to_string(state.range(0));
+
+    const double ours = seconds_an_iteration(state, [&] {
+        Child fit{{"fit", csv, "--campaign", campaign, "--json", "--threads", threads}};
+        fit.wait();
+    });
+    report_against_r(state, ours, seconds_for([&] { survreg(csv, "bootstrap", 2000); }));
+}
+
+double time_refit_ms(Refitter& refitter) {
+    constexpr CampaignId campaign = 1;
+    const auto before = refitter.latest(campaign);
+    return milliseconds_for([&] {
+        refitter.request(campaign);
+        while (refitter.latest(campaign) == before) std::this_thread::sleep_for(std::chrono::microseconds{200});
+    });
 }
 
 /// From the request that follows a breakdown's commit to the new result, for all the example's models.
 void online_refit(benchmark::State& state) {
     const Scratch folder;
-    Child{{"run", published_campaign().source.name, "--simulate", "--replay", in_source("data/twisted_pairs.csv"),
-           "--db", folder / "db"}}
-        .wait();
+    replay_published_into(folder / "db");
     Refitter refitter{open_database(folder / "db", Access::write), wall_now};
-    std::array<std::vector<double>, 2> times;
-    for (std::size_t turn = 0; state.KeepRunning(); ++turn) {
-        // Every other breakdown follows the last result at once, which is the worst moment.
-        if (turn % 2 == 0) std::this_thread::sleep_for(std::chrono::milliseconds{200});
-        const auto before = refitter.latest(1);
-        times[turn % 2].push_back(1e3 * seconds_for([&] {
-                                      refitter.request(1);
-                                      while (refitter.latest(1) == before)
-                                          std::this_thread::sleep_for(std::chrono::microseconds{200});
-                                  }));
+
+    // Every other breakdown follows the last result at once, which is the worst moment.
+    std::vector<double> alone_ms;
+    std::vector<double> following_ms;
+    while (state.KeepRunning()) {
+        if (following_ms.size() < alone_ms.size()) {
+            following_ms.push_back(time_refit_ms(refitter));
+        } else {
+            std::this_thread::sleep_for(std::chrono::milliseconds{200});
+            alone_ms.push_back(time_refit_ms(refitter));
+        }
     }
-    state.counters["alone_ms"] = percentile(times[0], 0.5);
-    state.counters["following_ms"] = percentile(times[1], 0.5);
-    state.counters["slowest_ms"] = std::max(percentile(times[0], 1), percentile(times[1], 1));
+    state.counters["alone_ms"] = percentile(alone_ms, 0.5);
+    state.counters["following_ms"] = percentile(following_ms, 0.5);
+    state.counters["slowest_ms"] = std::max(percentile(alone_ms, 1), percentile(following_ms, 1));
 }
 
 void coverage(benchmark::State& state, Method method, Variation variation, double sigma_run) {
@@ -111,7 +141,7 @@ void at_both_sizes(benchmark::internal::Benchmark* benchmark) {
     once(benchmark->Arg(18)->Arg(32));
 }
 
-BENCHMARK(weibull_fit)->Arg(192)->Iterations(5000)->Unit(benchmark::kMillisecond);
+BENCHMARK(weibull_fit)->Arg(published_specimens)->Iterations(5000)->Unit(benchmark::kMillisecond);
 BENCHMARK(weibull_fit)->Arg(25'000)->Arg(50'000)->Arg(100'000)->Iterations(20)->Unit(benchmark::kMillisecond);
 BENCHMARK(bootstrap_process)
     ->ArgName("threads")

@@ -1,4 +1,12 @@
+#include <benchmark/benchmark.h>
+
+#include <chrono>
+#include <filesystem>
+#include <optional>
+#include <stdexcept>
+#include <string>
 #include <thread>
+#include <vector>
 
 #include "daemon/store/importer.hpp"
 #include "daemon/store/schema.hpp"
@@ -31,20 +39,24 @@ void watch_like_a_dashboard(const std::string& socket) {
 
 /// The answer to a request, and the whole `status` process beside one that only prints its version.
 void time_status(benchmark::State& state, const std::string& socket) {
-    std::vector<double> answers, times, floor;
-    for (int i = 0; i < 200; ++i, std::this_thread::sleep_for(20ms)) {
-        answers.push_back(1e3 * seconds_for([&] { call(socket, "GET", "status"); }));
-        times.push_back(1e3 * seconds_for([&] { Child{{"status", "--socket", socket}}.wait(); }));
-        floor.push_back(1e3 * seconds_for([&] { Child{{"--version"}}.wait(); }));
+    std::vector<double> answer_ms;
+    std::vector<double> status_ms;
+    std::vector<double> version_ms;
+    for (int i = 0; i < 200; ++i) {
+        answer_ms.push_back(milliseconds_for([&] { call(socket, "GET", "status"); }));
+        status_ms.push_back(milliseconds_for([&] { Child{{"status", "--socket", socket}}.wait(); }));
+        version_ms.push_back(milliseconds_for([&] { Child{{"--version"}}.wait(); }));
+        std::this_thread::sleep_for(20ms);
     }
-    report(state, "answer", answers);
-    report(state, "status", times);
-    report(state, "version", floor);
+    report(state, "answer", answer_ms);
+    report(state, "status", status_ms);
+    report(state, "version", version_ms);
 }
 
 /// From the start of the process, with HV left on, to the HV-off command and to the first status.
 void time_start(benchmark::State& state, TimedBench& rig) {
-    std::vector<double> off, answer;
+    std::vector<double> off;
+    std::vector<double> answer;
     for (int i = 0; i < 5; ++i) {
         rig.switch_on();
         const Instant start = BenchClock::now();
@@ -57,6 +69,24 @@ void time_start(benchmark::State& state, TimedBench& rig) {
     state.counters["start_to_status_ms"] = percentile(answer, 1);
 }
 
+void watch_memory_while_aging(benchmark::State& state, const Child& daemon, const std::string& socket) {
+    while (true) {
+        // A status that is not answered says nothing of the run.
+        const Json status = call(socket, "GET", "status");
+        const std::optional<State> now = state_in(status);
+        if (now && *now != State::aging) return;
+
+        watch_like_a_dashboard(socket);
+        if (now) {
+            const double days = status.at("run").at("exposure_s").get<double>() / day_s;
+            if (days <= 90) state.counters["day_90_MB"] = megabytes(daemon);
+            state.counters["days"] = days;
+            state.counters["last_day_MB"] = megabytes(daemon);
+        }
+        std::this_thread::sleep_for(500ms);
+    }
+}
+
 void scale_year(benchmark::State& state) {
     TimedBench rig{6, 0ms};
     const std::string db = rig.folder / "bench.db";
@@ -65,21 +95,14 @@ void scale_year(benchmark::State& state) {
         const std::string law = rig.folder.write("law.toml", "simulation.life.effects = { 1 = 5.85 }");
         const Child daemon{{"serve", "--simulate", "--simulation", law, "--speed", "max", "--db", db, "--socket",
                             socket, "--http", "off"}};
-        wait_for_state(socket, "idle");
+        wait_for_state(socket, State::idle);
         call(socket, "POST", "submit", {{"text", one_run_text(48) + "stop.max_exposure = '365 d'"}});
-        wait_for_state(socket, "awaiting-load");
+        wait_for_state(socket, State::awaiting_load);
         call(socket, "POST", "load");
-        wait_for_state(socket, "aging");
-        for (Json now; now = call(socket, "GET", "status"), !now.is_object() || now.at("state") == "aging";
-             std::this_thread::sleep_for(500ms)) {
-            watch_like_a_dashboard(socket);
-            if (!now.is_object()) continue;
-            const double days = now.at("run").at("exposure_s").get<double>() / day_s;
-            if (days <= 90) state.counters["day_90_MB"] = megabytes(daemon);
-            state.counters["days"] = days;
-            state.counters["last_day_MB"] = megabytes(daemon);
-        }
-        wait_for_state(socket, "idle");
+        wait_for_state(socket, State::aging);
+        watch_memory_while_aging(state, daemon, socket);
+
+        wait_for_state(socket, State::idle);
         state.counters["peak_MB"] = megabytes(daemon, "VmHWM");
         state.counters["growth_MB_a_day"] = file_megabytes(db) / 365;
         time_status(state, socket);
@@ -97,18 +120,18 @@ void scale_specimens(benchmark::State& state) {
     time_start(state, rig);
     while (state.KeepRunning()) {
         const Served served{rig};
-        wait_for_state(served.socket, "idle");
+        wait_for_state(served.socket, State::idle);
         state.counters["at_start_MB"] = megabytes(served.daemon);
         watch_like_a_dashboard(served.socket);
         served.submit(6, 4);
         for (int run = 1; run <= 4; ++run) {
-            wait_for_state(served.socket, "awaiting-load");
+            wait_for_state(served.socket, State::awaiting_load);
             rig.mount({1, 2, 3, 4, 5, 6});
             call(served.socket, "POST", "load");
             watch_like_a_dashboard(served.socket);
             if (run == 3) time_status(state, served.socket);
         }
-        wait_for_state(served.socket, "idle");
+        wait_for_state(served.socket, State::idle);
         state.counters["peak_MB"] = megabytes(served.daemon, "VmHWM");
     }
 }
@@ -116,7 +139,7 @@ void scale_specimens(benchmark::State& state) {
 void scale_idle(benchmark::State& state) {
     const TimedBench rig{6, 0ms};
     const Served served{rig};
-    wait_for_state(served.socket, "idle");
+    wait_for_state(served.socket, State::idle);
     while (state.KeepRunning()) {
         const double before = served.daemon.cpu_seconds();
         const double seconds = seconds_for([] { std::this_thread::sleep_for(30s); });
@@ -127,9 +150,11 @@ void scale_idle(benchmark::State& state) {
 /// Looks as a dashboard does, and loads a run whose lives lie in this range if one is due. Says whether it has.
 bool attend(TimedBench& rig, const Served& served, Random& random, Range<double> lives_s) {
     watch_like_a_dashboard(served.socket);
-    const Json now = call(served.socket, "GET", "status");
-    if (now.at("state") == "fault") throw std::runtime_error{now.at("summary").get<std::string>()};
-    if (now.at("state") != "awaiting-load") return false;
+    const Json status = call(served.socket, "GET", "status");
+    const State now = state_in(status).value();
+    if (now == State::fault) throw std::runtime_error{status.at("summary").get<std::string>()};
+    if (now != State::awaiting_load) return false;
+
     std::vector<double> lives(6);
     for (double& life : lives) life = random.uniform(lives_s.low, lives_s.high);
     rig.mount(lives);
@@ -144,13 +169,19 @@ void soak(benchmark::State& state) {
     served.submit(6, 200);
     Random random{1};
     // The dashboard asks for the last so many of everything, and its answers grow until there are that many.
-    for (int runs = 0; runs < 130; std::this_thread::sleep_for(100ms))
-        runs += attend(rig, served, random, {0.1, 0.7}) ? 1 : 0;
+    int filling_runs = 0;
+    while (filling_runs < 130) {
+        if (attend(rig, served, random, {0.1, 0.7})) ++filling_runs;
+        std::this_thread::sleep_for(100ms);
+    }
+
     while (state.KeepRunning()) {
         const Instant start = BenchClock::now();
         for (const int minute : {0, 10, 20, 30}) {
-            for (; BenchClock::now() - start < 1min * minute + 1s; std::this_thread::sleep_for(500ms))
+            while (BenchClock::now() - start < 1min * minute + 1s) {
                 attend(rig, served, random, {10, 70});
+                std::this_thread::sleep_for(500ms);
+            }
             const std::string when = "minute_" + std::to_string(minute);
             state.counters[when + "_MB"] = megabytes(served.daemon);
             state.counters[when + "_threads"] = served.daemon.status("Threads");

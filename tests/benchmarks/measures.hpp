@@ -3,6 +3,10 @@
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
+#include <ctime>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "drivers/bench_io.hpp"
 #include "model/math/summary.hpp"
@@ -16,10 +20,19 @@ double seconds_for(Work&& work) {
     return to_seconds(BenchClock::now() - start);
 }
 
-inline double thread_cpu_seconds() {
+template <class Work>
+double milliseconds_for(Work&& work) {
+    return 1e3 * seconds_for(std::forward<Work>(work));
+}
+
+inline double seconds_on(clockid_t clock) {
     timespec time{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    clock_gettime(clock, &time);
     return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
+}
+
+inline double thread_cpu_seconds() {
+    return seconds_on(CLOCK_THREAD_CPUTIME_ID);
 }
 
 inline double percentile(std::vector<double> values, double share) {
@@ -33,6 +46,7 @@ inline void report(benchmark::State& state, const std::string& name, const std::
     state.counters[name + "_count"] = static_cast<double>(milliseconds.size());
 }
 
+/// For a benchmark that takes its own samples.
 inline void once(benchmark::internal::Benchmark* benchmark) {
     benchmark->Iterations(1)->Unit(benchmark::kSecond);
 }

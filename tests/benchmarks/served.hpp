@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <string>
+
 #include "config/text.hpp"
 #include "tests/benchmarks/child.hpp"
 #include "tests/benchmarks/timed_bench.hpp"
@@ -16,14 +19,14 @@ struct Served {
 
     /// Queues so many runs at one stress. `more` is added to the campaign file.
     void submit(int specimens, int runs, const std::string& more = {}) const {
-        wait_for_state(socket, "idle");
-        call(socket, "POST", "submit",
-             {{"text", replace_all(one_run_text(specimens), "type = 'list',",
-                                   "type = 'list', replicates = " + std::to_string(runs) + ',') +
-                           more}});
+        wait_for_state(socket, State::idle);
+        const std::string replicated = "type = 'list', replicates = " + std::to_string(runs) + ',';
+        const std::string text = replace_all(one_run_text(specimens), "type = 'list',", replicated);
+        call(socket, "POST", "submit", {{"text", text + more}});
     }
 
-    std::string socket, db;
+    std::string socket;
+    std::string db;
     Child daemon;
 };
 

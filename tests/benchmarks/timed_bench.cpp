@@ -12,9 +12,10 @@ namespace {
 Bench write_bench(const Scratch& folder, const Wired& chamber, int channels) {
     const std::string text =
         replace_all(local_bench_text("bench.toml", folder), "channels = 6", "channels = " + std::to_string(channels));
-    return load_bench(
-        folder.write("bench.toml", std::regex_replace(text, std::regex{"link = .*\n"}, chamber.peer.link(),
-                                                      std::regex_constants::format_first_only)));
+    // The first link is the chamber's.
+    const std::string relinked = std::regex_replace(text, std::regex{"link = .*\n"}, chamber.peer.link(),
+                                                    std::regex_constants::format_first_only);
+    return load_bench(folder.write("bench.toml", relinked));
 }
 
 Bench inverter_alone(Bench bench) {
@@ -41,14 +42,29 @@ void TimedBench::mount(const std::vector<double>& lives) {
 
 void TimedBench::observe(Plant& plant) {
     const Instant now = BenchClock::now();
+    time_hv(plant, now);
+    time_isolation(plant, now);
+}
+
+void TimedBench::time_hv(Plant& plant, Instant now) {
     const bool on = plant.read(Signal::hv_on) != 0;
-    if (on != std::exchange(was_on_, on)) {
-        if (on) on_at_ = now;
-        off_at_ = on ? std::nullopt : std::optional{now};
+    if (on == was_on_) return;
+
+    was_on_ = on;
+    if (on) {
+        on_at_ = now;
+        off_at_.reset();
+    } else {
+        off_at_ = now;
     }
+}
+
+void TimedBench::time_isolation(Plant& plant, Instant now) {
     for (ChannelId channel{1}; channel.index() < isolated_.size(); ++channel.number) {
-        if (isolated_[channel.index()] || !plant.is_broken(channel) || plant.read(Signal::connect, channel) != 0)
-            continue;
+        if (isolated_[channel.index()]) continue;
+        const bool is_isolated = plant.is_broken(channel) && plant.read(Signal::connect, channel) == 0;
+        if (!is_isolated) continue;
+
         isolated_[channel.index()] = true;
         // HV has been on without a break, so the breakdown came one life after it.
         isolation_ms_.push_back(1e3 * to_seconds(now - on_at_ - plant.true_exposure(channel)));

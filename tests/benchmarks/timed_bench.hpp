@@ -1,6 +1,12 @@
 #pragma once
 
+#include <chrono>
+#include <optional>
+#include <vector>
+
+#include "config/bench.hpp"
 #include "drivers/sim/wire_bench.hpp"
+#include "tests/support/files.hpp"
 #include "tests/support/peer.hpp"
 
 namespace twistbench {
@@ -27,6 +33,8 @@ public:
 
 private:
     void observe(Plant& plant);
+    void time_hv(Plant& plant, Instant now);
+    void time_isolation(Plant& plant, Instant now);
 
     std::vector<double> isolation_ms_;
     std::vector<bool> isolated_;
@@ -35,6 +43,7 @@ private:
     bool was_on_ = false;
 
 public:
+    /// Last, as its thread uses all the rest.
     WireBench inverter;
 };
 
