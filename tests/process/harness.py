@@ -1,8 +1,10 @@
 """The built program, driven as a user or a script would."""
+import contextlib
 import csv
 import http.client
 import json
 import os
+import signal
 import socket
 import subprocess
 import time
@@ -27,11 +29,19 @@ def exported(name, db):
 
 
 def wait_for(condition, what, seconds=30, every=0.02):
+    """Return the condition's first true result. `what` describes it, or is a function that tells how things stand.
+
+    The time limit only keeps a broken test from hanging.
+    """
     deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what() if callable(what) else what}"
+    while True:
+        result = condition()
+        if result:
+            return result
+        if time.monotonic() >= deadline:
+            description = what() if callable(what) else what
+            raise AssertionError(f"gave up waiting for {description}")
         time.sleep(every)
-    return result
 
 
 def one_run(name="trial", specimens=2, celsius=30, soak="100 ms", runs=1, extra=""):
@@ -51,8 +61,12 @@ class Daemon:
     """`twistbench serve` in a folder of its own."""
 
     def __init__(self, folder, *words, http="off", **options):
-        self.folder, self.words, self.options = Path(folder), (*words, "--http", http), options
-        self.db, self.socket, self.log = (self.folder / name for name in ("bench.db", "control.sock", "daemon.log"))
+        self.folder = Path(folder)
+        self.words = (*words, "--http", http)
+        self.options = options
+        self.db = self.folder / "bench.db"
+        self.socket = self.folder / "control.sock"
+        self.log = self.folder / "daemon.log"
         self.process = None
 
     def __enter__(self):
@@ -64,12 +78,25 @@ class Daemon:
         assert "Sanitizer" not in self.log.read_text(), self.log.read_text()
 
     def start(self, wait=True):
+        command = [PROGRAM, "serve", "--db", self.db, "--socket", self.socket, *map(str, self.words)]
         with self.log.open("a") as log:
-            self.process = subprocess.Popen([PROGRAM, "serve", "--db", self.db, "--socket", self.socket,
-                                             *map(str, self.words)], stderr=log, **self.options)
+            self.process = subprocess.Popen(command, stderr=log, **self.options)
         if wait:
-            wait_for(lambda: self.process.poll() is not None or self.answers(), self.log.read_text)
-            assert self.process.poll() is None, self.log.read_text()
+            wait_for(lambda: self.has_exited() or self.answers(), self.log.read_text)
+            assert not self.has_exited(), self.log.read_text()
+
+    def has_exited(self):
+        return self.process.poll() is not None
+
+    @contextlib.contextmanager
+    def frozen(self):
+        """The process stands still for all of the block."""
+        self.process.send_signal(signal.SIGSTOP)
+        os.waitid(os.P_PID, self.process.pid, os.WSTOPPED)
+        try:
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
 
     def kill(self):
         self.process.kill()
@@ -86,10 +113,12 @@ class Daemon:
             return False
 
     def call(self, method, route, body=None):
+        """Return the HTTP status and the answer. A body that is not text already is sent as JSON."""
+        if body is not None and not isinstance(body, (str, bytes)):
+            body = json.dumps(body)
         connection = UnixConnection(str(self.socket))
         try:
-            text = body if isinstance(body, (str, bytes, type(None))) else json.dumps(body)
-            connection.request(method, "/api/v1/" + route, text, {"Host": "localhost"})
+            connection.request(method, "/api/v1/" + route, body, {"Host": "localhost"})
             response = connection.getresponse()
             return response.status, json.loads(response.read())
         finally:
@@ -114,6 +143,7 @@ class Daemon:
         self.ask("submit", self.folder / "campaign.toml")
 
     def begin(self, text, *labels):
+        """Submit a campaign, and load its first run."""
         self.submit(text)
         self.wait_state("awaiting-load")
         self.ask("load", *labels)

@@ -47,6 +47,13 @@ class Sim:
         self.process.stdin.write(line.encode() + b"\n")
         self.process.stdin.flush()
 
+    def break_down(self, channel):
+        """Break a specimen of the first run now. The exposure that the simulator tells becomes its true life."""
+        self.type(f"break {channel}")
+        news = re.compile(rf"run 1: channel {channel} broke down after (\S+) s")
+        told = wait_for(lambda: news.search(self.output.read_text()), self.output.read_text)
+        self.lives[channel - 1] = float(told[1])
+
     def daemon(self, **options):
         return Daemon(self.folder, "--bench", self.bench, **options)
 
