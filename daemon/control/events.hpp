@@ -1,7 +1,14 @@
 #pragma once
 
-#include "daemon/records/records.hpp"
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
 #include "daemon/control/state.hpp"
+#include "daemon/records/records.hpp"
 #include "drivers/bench_io.hpp"
 
 /// What goes into the controller, beside the instruments' events, and what comes out.
@@ -35,7 +42,8 @@ struct Advice {
     Kind kind = Kind::add_run;
     /// The open run, or else the one that would come next.
     RunKey run;
-    std::string reason, doubt;
+    std::string reason;
+    std::string doubt;
     PlannedRun next;
 };
 

@@ -1,7 +1,14 @@
 #pragma once
 
-#include "daemon/records/records.hpp"
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "daemon/control/parts/door_verdict.hpp"
 #include "daemon/control/state.hpp"
+#include "daemon/records/fault.hpp"
+#include "daemon/records/records.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
@@ -27,30 +34,34 @@ struct Snapshot {
     struct Campaign {
         CampaignId id = 0;
         std::string name;
-        int specimens = 0, finished_runs = 0, total_runs = 0;
+        int specimens = 0;
+        int finished_runs = 0;
+        int total_runs = 0;
         bool adaptive = false;
     };
 
     State state = State::idle;
     Hv hv = Hv::unknown;
     bool safe_to_open = false;
+    /// Empty exactly when it is safe to open.
+    std::vector<UnmetCondition> unsafe_because;
+    /// Empty while any instrument is silent.
     std::optional<bool> interlock_closed;
     std::optional<Temperature> temperature;
     Temperature temperature_setpoint;
     std::optional<Voltage> voltage;
     std::optional<Frequency> frequency;
     /// As measured, in K/s.
-    std::optional<double> heating_rate, cooling_rate;
+    std::optional<double> heating_rate;
+    std::optional<double> cooling_rate;
     /// The current campaign first.
     std::vector<Campaign> queue;
     /// The open run, or else the next one.
     std::optional<Run> run;
     Faults faults;
     /// What is happening, and the next thing to do.
-    std::string summary, next_action;
+    std::string summary;
+    std::string next_action;
 };
-
-/// Fills in the two sentences from the rest.
-void narrate(Snapshot& snapshot);
 
 }  // namespace twistbench

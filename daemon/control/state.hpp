@@ -1,8 +1,5 @@
 #pragma once
 
-#include <optional>
-#include <string>
-
 #include "model/names.hpp"
 
 namespace twistbench {
@@ -21,9 +18,7 @@ enum class Verb { load, pause, resume, stop, ack, skip, abort };
 template <>
 inline constexpr auto names_of<Verb> = spelled("load", "pause", "resume", "stop", "ack", "skip", "abort");
 
-/// The one table of what an operator may do when. A legal verb can still be refused for what the bench reads.
+/// Whether an operator may use the verb in this state. A legal verb can still be refused for what the bench reads.
 bool is_legal(Verb verb, State state);
-/// Why the verb is not legal in this state.
-std::string illegal_because(Verb verb, State state);
 
 }  // namespace twistbench

@@ -1,8 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <compare>
+#include <cstdint>
 #include <deque>
+#include <optional>
+#include <string>
 #include <variant>
+#include <vector>
 
 #include "config/campaign.hpp"
 #include "config/event_kind.hpp"
@@ -127,6 +132,8 @@ struct QueuedCampaign {
     Procedure procedure;
     std::deque<PlannedRun> pending;
     int finished_runs = 0;
+
+    [[nodiscard]] int total_runs() const { return finished_runs + static_cast<int>(pending.size()); }
 };
 
 struct Specimen {
@@ -134,6 +141,10 @@ struct Specimen {
     /// Empty while it is alive.
     std::optional<Lifespan> life;
 };
+
+inline bool is_alive(const std::vector<Specimen>& specimens, ChannelId channel) {
+    return channel.index() < specimens.size() && !specimens[channel.index()].life;
+}
 
 inline int count_alive(const std::vector<Specimen>& specimens) {
     return static_cast<int>(

@@ -1,0 +1,58 @@
+#include "daemon/control/parts.hpp"
+
+#include <utility>
+
+namespace twistbench {
+namespace {
+
+/// No start leads to HV: that takes a person's `load` or `resume`.
+State first_state(const Recovered& recovered) {
+    if (!recovered.faults.empty()) return State::fault;
+    if (recovered.run && !recovered.run->checkpoint.ending) return State::paused;
+    return State::discharging;
+}
+
+}  // namespace
+
+Parts::Parts(Bench config, const Recovered& recovered, Instant start)
+    : bench{std::move(config)},
+      now{start},
+      machine{first_state(recovered)},
+      latched{recovered.faults},
+      queue{recovered.queue, journal} {
+    environment.begin_standstill(start);
+}
+
+bool Parts::hv_may_reach_specimens() const {
+    return run_is_live() && energizer.step() != Energizer::Step::committing;
+}
+
+bool Parts::hv_gone() const {
+    const std::optional<Instant> discharged_at = discharge.discharged_at();
+    return discharged_at && detector.all_read_since(*discharged_at);
+}
+
+bool Parts::chamber_is_touchable(Kelvins margin) const {
+    return is_touchable(readings.temperature(now), bench, margin);
+}
+
+void Parts::aim_chamber() {
+    if (run_goes_on()) {
+        environment.aim({{.level = run->stress().temperature, .band = run->procedure().band}});
+    } else {
+        environment.aim(std::nullopt);
+    }
+}
+
+void Parts::log(Level level, EventKind kind, std::string message, std::string who) {
+    RunKey about;
+    if (run) {
+        about = run->key();
+    } else if (!queue.is_empty()) {
+        about.campaign = queue.current().id;
+    }
+    journal.add(
+        LogEntry{.level = level, .kind = kind, .message = std::move(message), .run = about, .who = std::move(who)});
+}
+
+}  // namespace twistbench

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "config/bench.hpp"
+#include "config/event_kind.hpp"
+#include "daemon/control/parts/breakdown_detector.hpp"
+#include "daemon/control/parts/campaign_queue.hpp"
+#include "daemon/control/parts/discharge_evidence.hpp"
+#include "daemon/control/parts/door_verdict.hpp"
+#include "daemon/control/parts/energizer.hpp"
+#include "daemon/control/parts/environment_control.hpp"
+#include "daemon/control/parts/history_clock.hpp"
+#include "daemon/control/parts/journal.hpp"
+#include "daemon/control/parts/latch_reset.hpp"
+#include "daemon/control/parts/lifecycle.hpp"
+#include "daemon/control/parts/open_run.hpp"
+#include "daemon/control/parts/outputs.hpp"
+#include "daemon/control/parts/readings.hpp"
+#include "daemon/control/parts/state_machine.hpp"
+#include "daemon/control/parts/stray_watch.hpp"
+#include "daemon/control/state.hpp"
+#include "daemon/records/fault.hpp"
+#include "daemon/records/records.hpp"
+#include "model/instant.hpp"
+
+namespace twistbench {
+
+/// All that the controller remembers. Each part owns its state; the stages of `Controller::on` pass facts between them.
+struct Parts {
+    Parts(Bench config, const Recovered& recovered, Instant start);
+    Parts(const Parts&) = delete;
+    Parts& operator=(const Parts&) = delete;
+
+    const Bench bench;
+    Instant now;
+
+    StateMachine machine;
+    Lifecycle lifecycle{now};
+    /// Until a person's `ack`.
+    Faults latched;
+
+    Readings readings{bench, now};
+    Outputs outputs{bench};
+    Journal journal{bench.store};
+    HistoryClock history;
+
+    Energizer energizer;
+    DischargeEvidence discharge{bench, now};
+    StrayWatch strays{bench.supply};
+    EnvironmentControl environment{bench};
+    BreakdownDetector detector{bench};
+    LatchReset latch_reset{bench.offers(Signal::trip_reset)};
+
+    CampaignQueue queue;
+    std::optional<OpenRun> run;
+
+    [[nodiscard]] State state() const { return machine.state(); }
+    /// A run is loaded, and has not been told to end.
+    [[nodiscard]] bool run_goes_on() const { return run && !run->ending(); }
+    [[nodiscard]] bool run_is_live() const { return run && run->is_live(); }
+    /// Whether an over-current now is a breakdown: HV has been switched on, and is not accounted for yet.
+    [[nodiscard]] bool hv_may_reach_specimens() const;
+    /// The supply is discharged, and the detectors have been read since.
+    [[nodiscard]] bool hv_gone() const;
+    [[nodiscard]] bool chamber_is_touchable(Kelvins margin = {}) const;
+    [[nodiscard]] bool has_soaked() const { return environment.has_soaked(now, run->procedure().soak); }
+
+    /// Points the chamber at the run's temperature, or at ambient.
+    void aim_chamber();
+    /// Adds a line about the open run, or else the current campaign, to the event log.
+    void log(Level level, EventKind kind, std::string message, std::string who = {});
+};
+
+}  // namespace twistbench

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/bench.hpp"
+#include "daemon/control/parts/discharge_evidence.hpp"
+#include "daemon/control/state.hpp"
+#include "model/instant.hpp"
+#include "model/names.hpp"
+#include "model/units.hpp"
+
+/// The door may be opened only while every one of these conditions is met.
+namespace twistbench {
+
+enum class DoorCondition {
+    /// HV is not on, and will not come on by itself.
+    run_at_rest,
+    hv_off_confirmed,
+    voltage_known,
+    /// A read that was sent after the confirmation shows less than `safe_voltage`.
+    discharged,
+    /// No doubt stands about that reading.
+    voltage_trusted,
+    /// No `hv-not-off` fault is latched.
+    supply_trusted,
+    temperature_touchable,
+    /// No `sensor` fault is latched, and the thermometer shows no alarm.
+    thermometer_trusted,
+    /// The chamber has confirmed a set point that is safe to touch.
+    setpoint_touchable,
+    instruments_answer,
+    /// The last run is wound up, and the next is known.
+    bench_ready,
+};
+template <>
+inline constexpr auto names_of<DoorCondition> =
+    spelled("run-at-rest", "hv-off-confirmed", "voltage-known", "discharged", "voltage-trusted", "supply-trusted",
+            "temperature-touchable", "thermometer-trusted", "setpoint-touchable", "instruments-answer", "bench-ready");
+
+struct UnmetCondition {
+    DoorCondition condition = DoorCondition::run_at_rest;
+    /// A sentence.
+    std::string reason;
+    /// How much longer it will stay unmet, where that is known or can be estimated.
+    std::optional<Duration> remaining;
+};
+
+/// All that the verdict rests on.
+struct DoorFacts {
+    Instant now;
+    State state = State::idle;
+
+    DischargeEvidence::Phase supply = DischargeEvidence::Phase::on;
+    /// Empty when its reading is missing or stale, as is the temperature.
+    std::optional<Voltage> voltage;
+    std::optional<Duration> time_to_safe_voltage;
+    std::optional<DischargeEvidence::StandingDoubt> doubt;
+    bool hv_not_off_latched = false;
+
+    std::optional<Temperature> temperature;
+    /// In K/s, toward ambient.
+    double chamber_rate = 0;
+    bool sensor_fault_latched = false;
+    bool thermometer_in_alarm = false;
+    bool setpoint_touchable = false;
+
+    bool all_readings_fresh = false;
+};
+
+/// Empty when it is safe to open.
+std::vector<UnmetCondition> unmet_door_conditions(const DoorFacts& facts, const Bench& bench);
+
+/// Whether somebody who opened the door now could be hurt, which makes an open door a fault. The last two conditions
+/// only hold the verdict back: a bench that waits for its disk, or for a silent relay box, hurts nobody.
+bool could_hurt(const std::vector<UnmetCondition>& unmet);
+
+}  // namespace twistbench

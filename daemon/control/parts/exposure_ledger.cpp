@@ -1,0 +1,89 @@
+#include "daemon/control/parts/exposure_ledger.hpp"
+
+#include <algorithm>
+
+namespace twistbench {
+
+Exposure ExposureLedger::Total::until(Instant time) const {
+    Exposure sum = earlier;
+    for (const Range<Instant>& span : spans) sum += std::clamp(time, span.low, span.high) - span.low;
+    return sum;
+}
+
+void ExposureLedger::Total::forget_before(Instant time) {
+    // The last span stays, as it may still grow.
+    while (spans.size() > 1 && spans.front().high <= time) {
+        earlier += spans.front().high - spans.front().low;
+        spans.erase(spans.begin());
+    }
+}
+
+ExposureLedger::ExposureLedger(const InterruptedRun& run, Instant now)
+    : certain_{.earlier = run.checkpoint.low},
+      possible_{.earlier = run.checkpoint.high.value_or(Exposure{})},
+      unbounded_{!run.checkpoint.high} {
+    const Checkpoint& last = run.checkpoint;
+    if (!last.live) return;
+
+    const bool same_clock = run.same_boot && last.at <= now;
+    if (same_clock) {
+        possible_since_ = last.at;
+        if (last.outlives) watchdog_deadline_ = last.at + *last.outlives;
+    } else if (last.outlives) {
+        // After a reboot, the watchdog has had all its time.
+        possible_since_ = now - *last.outlives;
+        watchdog_deadline_ = now;
+    } else {
+        // Only the wall clock spans a reboot, and that may have been set to anything.
+        unbounded_ = true;
+    }
+}
+
+void ExposureLedger::count_certain(Range<Instant> span) {
+    if (span.high <= span.low) return;
+    const bool extends_last = !certain_.spans.empty() && certain_.spans.back().low == span.low;
+    if (extends_last) {
+        certain_.spans.back() = span;
+    } else {
+        certain_.spans.push_back(span);
+    }
+}
+
+void ExposureLedger::begin_possible(Instant now) {
+    if (!possible_since_) possible_since_ = now;
+    watchdog_deadline_.reset();
+}
+
+void ExposureLedger::count_possible_until(Window read) {
+    if (!possible_since_) return;
+    const Instant end = capped_by_watchdog(read.arrived);
+    if (end > *possible_since_) possible_.spans.push_back({*possible_since_, end});
+    possible_since_ = std::max(*possible_since_, read.arrived);
+}
+
+void ExposureLedger::skip_possible_until(Window read) {
+    if (!possible_since_) return;
+    possible_since_ = std::max(*possible_since_, read.sent);
+}
+
+void ExposureLedger::expire_at(Instant deadline) {
+    watchdog_deadline_ = std::max(deadline, watchdog_deadline_.value_or(deadline));
+}
+
+void ExposureLedger::forget_before(Instant time) {
+    certain_.forget_before(time);
+    possible_.forget_before(time);
+}
+
+Instant ExposureLedger::capped_by_watchdog(Instant time) const {
+    return std::min(time, watchdog_deadline_.value_or(time));
+}
+
+std::optional<Exposure> ExposureLedger::high(Instant time) const {
+    if (unbounded_) return std::nullopt;
+    const Exposure counted = possible_.until(time);
+    if (!possible_since_) return counted;
+    return counted + std::max(Exposure{}, capped_by_watchdog(time) - *possible_since_);
+}
+
+}  // namespace twistbench

@@ -1,0 +1,187 @@
+#include "daemon/control/parts/open_run.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <utility>
+
+#include "daemon/control/parts/bracket.hpp"
+
+namespace twistbench {
+namespace {
+
+constexpr Duration live_checkpoint_period = std::chrono::milliseconds{500};
+constexpr Duration resting_checkpoint_period = std::chrono::seconds{30};
+
+int count_failed(const std::vector<Specimen>& specimens) {
+    const auto has_failed = [](const Specimen& one) { return one.life && one.life->outcome == Outcome::failed; };
+    return static_cast<int>(std::count_if(specimens.begin(), specimens.end(), has_failed));
+}
+
+}  // namespace
+
+OpenRun::OpenRun(const Bench& bench, const QueuedCampaign& campaign, const InterruptedRun& start, Instant now,
+                 Journal& journal)
+    : bench_{bench},
+      journal_{journal},
+      unattended_limit_{bench.unattended_limit()},
+      stress_{campaign.pending.front().stress},
+      procedure_{campaign.procedure},
+      specimens_{start.specimens},
+      flags_{start.flags},
+      progress_{start.checkpoint},
+      monitor_{bench, stress_, ExposureLedger{start, now}} {}
+
+/// The order of these five stages is what keeps each true life inside its bracket.
+bool OpenRun::take_poll(const Poll& poll, BreakdownDetector& detector, std::optional<Instant> off_for_sure_since) {
+    // 1. Where the read-backs have not changed, the time up to this poll is exposure, for a breakdown in it too.
+    monitor_.count_unchanged(poll);
+
+    // 2. Breakdowns come before any change of the read-backs: one that pulls the voltage down has happened under the
+    //    voltage of the read before.
+    const bool breakdown = record_breakdowns(detector);
+
+    // 3. The read-backs are judged with the knowledge of who is left, and that the voltage may have dipped.
+    const StressMonitor::Verdict verdict = monitor_.judge(
+        poll, {.specimens = specimens_, .breakdown = breakdown, .off_for_sure_since = off_for_sure_since});
+
+    // 4. The clear reads that this stress has outlasted now prove their specimens whole.
+    detector.confirm_healthy(verdict.certain_span);
+
+    // 5. The rise ends last, so that a breakdown in the poll that first shows the set point is one of the rise.
+    if (verdict.voltage_at_setpoint) {
+        mark_risen();
+        // HV that is seen to be there has not been ended by the watchdog.
+        if (bench_.instruments[poll.instrument].offers(Signal::voltage)) note_watchdog_fed(poll.finished);
+    }
+    return breakdown;
+}
+
+bool OpenRun::record_breakdowns(const BreakdownDetector& detector) {
+    bool any = false;
+    for (ChannelId channel{1}; channel.number <= bench_.channels; ++channel.number) {
+        if (!is_alive(channel) || !detector.is_tripped(channel)) continue;
+        record_end(channel, bracket_breakdown(channel, detector));
+        any = true;
+    }
+    return any;
+}
+
+/// The low total when the specimen was last proved whole, and the high total when it was first seen tripped.
+Lifespan OpenRun::bracket_breakdown(ChannelId channel, const BreakdownDetector& detector) const {
+    if (!has_risen()) return Lifespan::on_rise();
+    return failure_between(monitor_.low(detector.healthy_at(channel)), monitor_.high(detector.tripped_at(channel)));
+}
+
+void OpenRun::record_end(ChannelId channel, const Lifespan& life) {
+    specimens_[channel.index()].life = life;
+    checkpoint_is_outdated_ = true;
+    journal_.add(SpecimenEnded{.run = key(), .channel = channel, .life = life});
+    journal_.add(
+        LogEntry{.level = Level::info,
+                 .kind = life.outcome == Outcome::censored ? EventKind::censored : EventKind::breakdown,
+                 .message = fmt::format("Run {}, channel {} {}.", key().number, channel.number, describe_end(life)),
+                 .run = key(),
+                 .channel = channel,
+                 .life = life});
+}
+
+void OpenRun::begin_live() {
+    progress_.live = true;
+    checkpoint_is_outdated_ = true;
+
+    // HV needs the store to keep up, so it can outlive the last checkpoint on disk by no more than this.
+    progress_.outlives.reset();
+    if (unattended_limit_) progress_.outlives = live_checkpoint_period + bench_.store.timeout + *unattended_limit_;
+}
+
+void OpenRun::end_live() {
+    progress_.live = false;
+    checkpoint_is_outdated_ = true;
+    monitor_.ledger().end_possible();
+}
+
+void OpenRun::note_watchdog_fed(Instant time) {
+    if (unattended_limit_) monitor_.ledger().expire_at(time + *unattended_limit_);
+}
+
+void OpenRun::end(RunEnd reason) {
+    progress_.ending = reason;
+    checkpoint_is_outdated_ = true;
+}
+
+bool OpenRun::spend_rearm() {
+    if (progress_.rearms >= bench_.detection.rearm) return false;
+    ++progress_.rearms;
+    flag(RunFlag::rearmed);
+    return true;
+}
+
+bool OpenRun::has_flag(RunFlag flag) const {
+    return std::find(flags_.begin(), flags_.end(), flag) != flags_.end();
+}
+
+void OpenRun::flag(RunFlag flag) {
+    if (has_flag(flag)) return;
+    flags_.push_back(flag);
+    journal_.add(RunFlagged{key(), flag});
+}
+
+Instant OpenRun::all_healthy_at(const BreakdownDetector& detector) const {
+    Instant earliest = Instant::max();
+    for (ChannelId channel{1}; channel.index() < specimens_.size(); ++channel.number) {
+        if (!is_alive(channel)) continue;
+        // The bench file may have lost channels since the run was loaded, and nothing watches those.
+        if (channel.number > bench_.channels) return {};
+        earliest = std::min(earliest, detector.healthy_at(channel));
+    }
+    return earliest;
+}
+
+Exposure OpenRun::exposure(const BreakdownDetector& detector) const {
+    return monitor_.low(all_healthy_at(detector));
+}
+
+std::optional<RunEnd> OpenRun::stop_rule_met(const BreakdownDetector& detector) const {
+    if (count_alive(specimens_) == 0) return RunEnd::all_failed;
+
+    const std::optional<int> failures = procedure_.stop_at_failures;
+    if (failures && count_failed(specimens_) >= *failures) return RunEnd::failures_reached;
+
+    const std::optional<Exposure> longest = procedure_.max_exposure;
+    if (longest && exposure(detector) >= *longest) return RunEnd::max_exposure;
+    return std::nullopt;
+}
+
+void OpenRun::checkpoint_if_due(Instant now, const BreakdownDetector& detector) {
+    const Duration period = is_live() ? live_checkpoint_period : resting_checkpoint_period;
+    const bool routine_is_due = now - progress_.at >= period && journal_.is_keeping_up();
+    if (routine_is_due || checkpoint_is_outdated_) checkpoint(now, detector);
+}
+
+void OpenRun::checkpoint(Instant now, const BreakdownDetector& detector) {
+    const Exposure low = exposure(detector);
+    if (low > progress_.low) last_gain_at_ = now;
+    progress_.at = now;
+    progress_.low = low;
+    progress_.high = monitor_.high(now);
+
+    // Until every counter has been read, the stored ones stand.
+    std::vector<double> counters = detector.counters();
+    if (!counters.empty()) progress_.counters = std::move(counters);
+
+    journal_.add(progress_);
+    checkpoint_is_outdated_ = false;
+    monitor_.ledger().forget_before(all_healthy_at(detector));
+}
+
+void OpenRun::close(Instant now, const BreakdownDetector& detector) {
+    checkpoint(now, detector);
+    const Exposure survived = std::min(progress_.low, procedure_.max_exposure.value_or(Exposure::max()));
+    for (ChannelId channel{1}; channel.index() < specimens_.size(); ++channel.number) {
+        if (is_alive(channel)) record_end(channel, survival_of(survived));
+    }
+}
+
+}  // namespace twistbench

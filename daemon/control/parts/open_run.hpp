@@ -1,0 +1,91 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "config/bench.hpp"
+#include "config/campaign.hpp"
+#include "daemon/control/parts/breakdown_detector.hpp"
+#include "daemon/control/parts/journal.hpp"
+#include "daemon/control/parts/stress_monitor.hpp"
+#include "daemon/records/records.hpp"
+#include "drivers/bench_io.hpp"
+#include "model/instant.hpp"
+#include "model/lifespan.hpp"
+#include "model/units.hpp"
+
+namespace twistbench {
+
+/// The specimens in the chamber: their exposure, their breakdowns, and what is recorded of them.
+class OpenRun {
+public:
+    OpenRun(const Bench& bench, const QueuedCampaign& campaign, const InterruptedRun& start, Instant now,
+            Journal& journal);
+
+    [[nodiscard]] RunKey key() const { return progress_.run; }
+    [[nodiscard]] const Stress& stress() const { return stress_; }
+    [[nodiscard]] const Procedure& procedure() const { return procedure_; }
+    [[nodiscard]] const std::vector<Specimen>& specimens() const { return specimens_; }
+    [[nodiscard]] bool is_alive(ChannelId channel) const { return twistbench::is_alive(specimens_, channel); }
+    [[nodiscard]] const StressMonitor& monitor() const { return monitor_; }
+
+    /// A run is live from "about to energize" until HV is gone and the detectors have been read once more.
+    [[nodiscard]] bool is_live() const { return progress_.live; }
+    void begin_live();
+    void end_live();
+    void switch_on(Instant now) { monitor_.switch_on(now); }
+    void switch_off() { monitor_.switch_off(); }
+    /// The hardware watchdog was fed no later than this, so it bounds how long HV can last unseen.
+    void note_watchdog_fed(Instant time);
+
+    /// Whether the first voltage rise is over. A breakdown before that has no exposure.
+    [[nodiscard]] bool has_risen() const { return progress_.risen; }
+    void mark_risen() { progress_.risen = true; }
+
+    [[nodiscard]] std::optional<RunEnd> ending() const { return progress_.ending; }
+    void end(RunEnd reason);
+    /// Uses up one of the re-armings that the bench allows a run, if any is left.
+    [[nodiscard]] bool spend_rearm();
+    void add_unpowered(Duration time) { progress_.unpowered += time; }
+
+    [[nodiscard]] const std::vector<RunFlag>& flags() const { return flags_; }
+    [[nodiscard]] bool has_flag(RunFlag flag) const;
+    void flag(RunFlag flag);
+
+    /// Turns a poll, which the detector has seen already, into exposure and breakdowns. Says whether one broke down.
+    bool take_poll(const Poll& poll, BreakdownDetector& detector, std::optional<Instant> off_for_sure_since);
+
+    [[nodiscard]] std::optional<RunEnd> stop_rule_met(const BreakdownDetector& detector) const;
+    /// What every living specimen has certainly withstood.
+    [[nodiscard]] Exposure exposure(const BreakdownDetector& detector) const;
+    /// When a checkpoint last showed more exposure than the one before.
+    [[nodiscard]] Instant last_gain_at() const { return last_gain_at_; }
+
+    /// Adds a checkpoint if something has changed or its time has come.
+    void checkpoint_if_due(Instant now, const BreakdownDetector& detector);
+    /// Censors the survivors.
+    void close(Instant now, const BreakdownDetector& detector);
+
+private:
+    bool record_breakdowns(const BreakdownDetector& detector);
+    [[nodiscard]] Lifespan bracket_breakdown(ChannelId channel, const BreakdownDetector& detector) const;
+    void record_end(ChannelId channel, const Lifespan& life);
+    [[nodiscard]] Instant all_healthy_at(const BreakdownDetector& detector) const;
+    void checkpoint(Instant now, const BreakdownDetector& detector);
+
+    const Bench& bench_;
+    Journal& journal_;
+    /// How long HV can outlive the control loop. Empty without a hardware watchdog.
+    std::optional<Duration> unattended_limit_;
+    Stress stress_;
+    Procedure procedure_;
+    std::vector<Specimen> specimens_;
+    std::vector<RunFlag> flags_;
+    /// Its time and exposures are those of the last checkpoint; the rest is current.
+    Checkpoint progress_;
+    bool checkpoint_is_outdated_ = true;
+    StressMonitor monitor_;
+    Instant last_gain_at_;
+};
+
+}  // namespace twistbench

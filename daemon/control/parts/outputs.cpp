@@ -1,0 +1,174 @@
+#include "daemon/control/parts/outputs.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <utility>
+
+namespace twistbench {
+namespace {
+
+constexpr Duration retry_after = std::chrono::milliseconds{100};
+/// A write that only waits its turn behind others on a slow link gets this many times as long as one that has failed.
+constexpr int allowance_for_waiting = 10;
+
+bool is_written_before(const Command& a, const Command& b) {
+    return std::pair{slot(a.signal), a.channel} < std::pair{slot(b.signal), b.channel};
+}
+
+}  // namespace
+
+Outputs::Outputs(const Bench& bench) : bench_{bench} {
+    for (InstrumentId id = 0; id < bench.instruments.size(); ++id) {
+        for (const SignalConfig& config : bench.instruments[id].signals) {
+            if (!is_output(config.signal) || config.signal == Signal::heartbeat) continue;
+            for (int number = config.channels.low; number <= config.channels.high; ++number) {
+                outputs_.push_back({.command = {.instrument = id, .signal = config.signal, .channel = {number}}});
+            }
+        }
+    }
+    std::stable_sort(outputs_.begin(), outputs_.end(),
+                     [](const Output& a, const Output& b) { return is_written_before(a.command, b.command); });
+
+    for (std::size_t i = 0; i < outputs_.size(); ++i) {
+        Slice& slice = slices_[slot(outputs_[i].command.signal)];
+        if (slice.count == 0) slice.first = i;
+        ++slice.count;
+    }
+}
+
+std::span<Outputs::Output> Outputs::outputs_of(Signal signal) {
+    const Slice slice = slices_[slot(signal)];
+    return std::span{outputs_}.subspan(slice.first, slice.count);
+}
+
+std::span<const Outputs::Output> Outputs::outputs_of(Signal signal) const {
+    const Slice slice = slices_[slot(signal)];
+    return std::span{outputs_}.subspan(slice.first, slice.count);
+}
+
+void Outputs::want(Signal signal, double value, ChannelId channel) {
+    const std::span<Output> outputs = outputs_of(signal);
+    if (!is_per_channel(signal)) {
+        for (Output& output : outputs) want(output, value);
+    } else if (channel.index() < outputs.size()) {
+        want(outputs[channel.index()], value);
+    }
+}
+
+void Outputs::want(Output& output, double value) {
+    if (output.wanted && output.command.value == value) return;
+    output = {.command = output.command, .wanted = true, .due = true, .unconfirmed_since = output.unconfirmed_since};
+    output.command.value = value;
+    may_be_pending_ = true;
+}
+
+void Outputs::release(Signal signal) {
+    for (Output& output : outputs_of(signal)) {
+        if (output.wanted) output = {.command = output.command};
+    }
+}
+
+void Outputs::write_again(Output& output) {
+    if (!output.wanted || output.command.switches_hv_on()) return;
+    output.due = true;
+    may_be_pending_ = true;
+}
+
+void Outputs::repeat_now(Signal signal) {
+    for (Output& output : outputs_of(signal)) write_again(output);
+}
+
+void Outputs::repeat(Signal signal) {
+    for (Output& output : outputs_of(signal)) {
+        if (!output.under_way) write_again(output);
+    }
+}
+
+void Outputs::repeat_all_of(InstrumentId instrument) {
+    for (Output& output : outputs_) {
+        if (output.command.instrument == instrument && !output.under_way) write_again(output);
+    }
+}
+
+void Outputs::repeat_all() {
+    for (Output& output : outputs_) {
+        if (!output.under_way) write_again(output);
+    }
+}
+
+void Outputs::take(const Written& written) {
+    for (Output& output : outputs_of(written.command.signal)) {
+        if (!output.under_way || output.command.id != written.command.id) continue;
+        output.under_way = false;
+        output.error = written.error.empty() ? std::nullopt : std::optional{written.error};
+        output.confirmed = !output.error;
+        if (output.confirmed) {
+            output.unconfirmed_since.reset();
+        } else {
+            output.due = !output.command.switches_hv_on();
+            output.retry_at = written.finished + retry_after;
+        }
+    }
+}
+
+void Outputs::issue(Instant now, std::vector<Command>& commands) {
+    if (!may_be_pending_) return;
+    may_be_pending_ = false;
+    for (Output& output : outputs_) {
+        if (output.due && now >= output.retry_at) {
+            output.command.id = ++last_id_;
+            commands.push_back(output.command);
+            output.due = false;
+            output.under_way = true;
+            if (!output.unconfirmed_since) output.unconfirmed_since = now;
+        }
+        if (output.is_pending()) may_be_pending_ = true;
+    }
+}
+
+bool Outputs::beat(Instant now, std::vector<Command>& commands) {
+    const std::size_t first = commands.size();
+    const bool any = heartbeat_.beat(now, commands);
+    for (Command& command : std::span{commands}.subspan(first)) command.id = ++last_id_;
+    return any;
+}
+
+bool Outputs::is_confirmed(Signal signal) const {
+    const std::span<const Output> outputs = outputs_of(signal);
+    return std::all_of(outputs.begin(), outputs.end(), [](const Output& output) { return output.confirmed; });
+}
+
+bool Outputs::all_confirmed() const {
+    if (!may_be_pending_) return true;
+    return std::none_of(outputs_.begin(), outputs_.end(), [](const Output& output) { return output.is_pending(); });
+}
+
+bool Outputs::has_failed(const Output& output, Instant now) const {
+    if (!output.unconfirmed_since) return false;
+    if (output.error && output.command.switches_hv_on()) return true;
+
+    const InstrumentConfig& instrument = bench_.instruments[output.command.instrument];
+    Duration allowed = instrument.stale_after + instrument.timeout;
+    if (!output.error) allowed *= allowance_for_waiting;
+    return now - *output.unconfirmed_since > allowed;
+}
+
+void Outputs::check(Instant now, Faults& faults) const {
+    if (!may_be_pending_) return;
+    const auto failed =
+        std::find_if(outputs_.begin(), outputs_.end(), [&](const Output& output) { return has_failed(output, now); });
+    if (failed == outputs_.end()) return;
+
+    const Command& command = failed->command;
+    std::string what{name_of(command.signal)};
+    if (is_per_channel(command.signal)) what += fmt::format(" of channel {}", command.channel.number);
+    faults.push_back(
+        {.kind = is_thermal(command.signal) ? FaultKind::chamber : FaultKind::output,
+         .cause = fmt::format("The {} did not confirm {}: {}.", bench_.instruments[command.instrument].name, what,
+                              failed->error.value_or("no answer")),
+         .remedy = "Check that it is in remote mode and shows no error of its own"});
+}
+
+}  // namespace twistbench

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "config/bench.hpp"
+#include "daemon/control/parts/heartbeat.hpp"
+#include "daemon/records/fault.hpp"
+#include "drivers/bench_io.hpp"
+#include "model/instant.hpp"
+
+namespace twistbench {
+
+/// Keeps the instruments' outputs at what the controller wants, and knows which of them are confirmed.
+/// Every failed write is tried again, except HV-on, which is never written twice.
+class Outputs {
+public:
+    explicit Outputs(const Bench& bench);
+
+    void want(Signal signal, double value, ChannelId channel = {});
+    void want_switch(Signal signal, bool on, ChannelId channel = {}) { want(signal, on ? 1 : 0, channel); }
+    /// Leaves an output as it is from now on.
+    void release(Signal signal);
+
+    /// Writes a signal again although it is confirmed. A write of it that is under way no longer counts.
+    void repeat_now(Signal signal);
+    /// These write again only what has no write under way.
+    void repeat(Signal signal);
+    void repeat_all_of(InstrumentId instrument);
+    void repeat_all();
+    void take(const Written& written);
+
+    /// Appends the writes that are due, those that make the bench safe first.
+    void issue(Instant now, std::vector<Command>& commands);
+    /// Appends the heartbeats that are due, and says whether there was one.
+    bool beat(Instant now, std::vector<Command>& commands);
+
+    /// Whether every instrument that has this output has confirmed what is wanted now.
+    [[nodiscard]] bool is_confirmed(Signal signal) const;
+    /// Whether nothing is left to write.
+    [[nodiscard]] bool all_confirmed() const;
+    void check(Instant now, Faults& faults) const;
+
+private:
+    /// One signal of one instrument, or one channel of it.
+    struct Output {
+        /// The command last issued, or to be issued.
+        Command command;
+        bool wanted = false;
+        bool confirmed = false;
+        /// It is to be written, but not before `retry_at`.
+        bool due = false;
+        Instant retry_at;
+        bool under_way = false;
+        /// Since the first write that no confirmation has followed.
+        std::optional<Instant> unconfirmed_since;
+        std::optional<std::string> error;
+
+        [[nodiscard]] bool is_pending() const { return due || unconfirmed_since; }
+    };
+
+    std::span<Output> outputs_of(Signal signal);
+    [[nodiscard]] std::span<const Output> outputs_of(Signal signal) const;
+    void want(Output& output, double value);
+    void write_again(Output& output);
+    [[nodiscard]] bool has_failed(const Output& output, Instant now) const;
+
+    struct Slice {
+        std::size_t first = 0;
+        std::size_t count = 0;
+    };
+
+    const Bench& bench_;
+    /// In the order of writing, and then by channel.
+    std::vector<Output> outputs_;
+    std::array<Slice, names_of<Signal>.size()> slices_{};
+    Heartbeat heartbeat_{bench_};
+    std::uint64_t last_id_ = 0;
+    /// False only while no output is pending, which spares looking at them.
+    bool may_be_pending_ = false;
+};
+
+}  // namespace twistbench

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/bench.hpp"
+#include "daemon/records/fault.hpp"
+#include "drivers/bench_io.hpp"
+#include "model/instant.hpp"
+#include "model/units.hpp"
+
+namespace twistbench {
+
+enum class VoltageEvidence { unknown, safe, live };
+
+/// The latest readings, and whether they can be trusted.
+class Readings {
+public:
+    Readings(const Bench& bench, Instant start);
+
+    /// A new event begins: what was read before is no longer "just read".
+    void begin_step() { interlock_just_read_ = false; }
+    void take(const Poll& poll);
+    void take(const LinkTrouble& trouble) { sources_.at(trouble.instrument).trouble = trouble.reason; }
+
+    /// Whether every instrument has answered, and recently enough.
+    [[nodiscard]] bool all_fresh(Instant now) const;
+    /// Empty when not read yet, stale, or not a number.
+    [[nodiscard]] std::optional<Voltage> voltage(Instant now) const;
+    [[nodiscard]] std::optional<Temperature> temperature(Instant now) const;
+    [[nodiscard]] std::optional<Frequency> frequency(Instant now) const;
+    [[nodiscard]] VoltageEvidence voltage_evidence(Instant now) const;
+    /// Chambers report a broken sensor as an alarm, and may show any temperature meanwhile.
+    [[nodiscard]] bool thermometer_in_alarm() const;
+
+    /// An interlock that has not been read yet is neither open nor closed.
+    [[nodiscard]] bool interlock_open() const;
+    /// Whether every interlock has been seen closed by a read sent at `since` or later.
+    [[nodiscard]] bool interlock_closed(Instant since = {}) const;
+    [[nodiscard]] bool interlock_just_read() const { return interlock_just_read_; }
+
+    void check_links(Instant now, Faults& faults) const;
+    /// Readings beyond the bench's limits, and the devices' own alarms.
+    void check_values(Instant now, Faults& faults) const;
+
+private:
+    enum class Interlock { absent, unread, open, closed };
+    struct Source {
+        std::optional<Instant> answered_at;
+        /// Why its last exchange failed, and what it complains of itself.
+        std::optional<std::string> trouble;
+        std::optional<std::string> alarm;
+        Interlock interlock = Interlock::absent;
+        Instant interlock_sent_at;
+    };
+    struct Value {
+        InstrumentId source = 0;
+        double number = 0;
+    };
+
+    [[nodiscard]] bool is_stale(InstrumentId id, Instant now) const;
+    template <class Level>
+    [[nodiscard]] std::optional<Level> trusted(const std::optional<Value>& value, Instant now) const;
+    void check_limits(Instant now, Faults& faults) const;
+    void check_numbers(Faults& faults) const;
+    void check_temperature(Instant now, Faults& faults) const;
+    void check_alarms(Faults& faults) const;
+
+    const Bench& bench_;
+    Instant start_;
+    std::vector<Source> sources_;
+    std::optional<Value> voltage_;
+    std::optional<Value> temperature_;
+    std::optional<Value> frequency_;
+    bool interlock_just_read_ = false;
+};
+
+}  // namespace twistbench

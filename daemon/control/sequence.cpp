@@ -1,0 +1,198 @@
+#include "daemon/control/sequence.hpp"
+
+#include <fmt/format.h>
+
+#include <chrono>
+#include <optional>
+
+#include "daemon/control/change_state.hpp"
+#include "daemon/control/faults.hpp"
+#include "daemon/control/supervision.hpp"
+#include "model/wording.hpp"
+
+namespace twistbench {
+namespace {
+
+/// The chamber must be this far inside the touch range, or noise would take "safe to open" back.
+constexpr Kelvins touch_margin{0.5};
+constexpr Duration longest_start = std::chrono::seconds{2};
+constexpr Duration longest_slow_start = std::chrono::seconds{8};
+
+/// Whether no HV can reach the specimens any more, and none of their trips is unread.
+bool hv_is_accounted_for(const Parts& parts) {
+    if (!parts.hv_may_reach_specimens()) return false;
+    return parts.hv_gone() && !parts.discharge.may_still_rise(parts.now);
+}
+
+void wind_up_run(Parts& parts) {
+    OpenRun& run = *parts.run;
+    if (!run.ending()) {
+        if (const std::optional<RunEnd> reason = run.stop_rule_met(parts.detector)) run.end(*reason);
+    }
+
+    const bool is_winding_down = parts.state() == State::discharging || parts.state() == State::fault;
+    if (run.ending() && !is_winding_down) change_state(parts, Trigger::run_ending);
+
+    if (hv_is_accounted_for(parts)) {
+        run.end_live();
+        parts.detector.rebase_counters();
+    }
+
+    // Survivors are censored only now, as one may still break down while the voltage falls.
+    if (run.ending() && !run.is_live()) {
+        run.close(parts.now, parts.detector);
+        parts.queue.close_run(*run.ending());
+        parts.run.reset();
+        parts.latch_reset.request();
+    }
+}
+
+void park_forgotten_run(Parts& parts) {
+    if (is_active(parts.state()) || !parts.environment.is_time_to_park(parts.now)) return;
+    parts.environment.park();
+    parts.log(Level::warning, EventKind::parked,
+              fmt::format("The run has stood still for {}, so the chamber goes to ambient.",
+                          show(parts.bench.chamber.pause_timeout)));
+}
+
+void advance_latch_reset(Parts& parts) {
+    LatchReset& reset = parts.latch_reset;
+    if (!reset.is_done()) {
+        const bool latches_are_stored = !parts.run_is_live() && parts.journal.vital_is_on_disk();
+        reset.advance(parts.now, {.allowed = parts.hv_gone() && latches_are_stored,
+                                  .output_confirmed = parts.outputs.is_confirmed(Signal::trip_reset),
+                                  .detectors_read = parts.detector.all_read_since(reset.since())});
+    }
+    // Here and not with the other outputs, as the energizer waits for it in this same step.
+    parts.outputs.want_switch(Signal::trip_reset, reset.is_high());
+}
+
+/// Shows the next run, or that there is none.
+void offer_next_run(Parts& parts) {
+    if (parts.queue.is_empty()) {
+        if (parts.state() != State::idle) change_state(parts, Trigger::queue_empty);
+    } else {
+        if (parts.state() != State::awaiting_load) change_state(parts, Trigger::run_queued);
+    }
+}
+
+void step_between_runs(Parts& parts) {
+    if (!parts.chamber_is_touchable() || parts.queue.is_choosing()) {
+        change_state(parts, Trigger::not_ready);
+    } else {
+        offer_next_run(parts);
+    }
+}
+
+void step_conditioning(Parts& parts) {
+    if (parts.has_soaked()) {
+        change_state(parts, Trigger::soaked);
+        return;
+    }
+    const Procedure& procedure = parts.run->procedure();
+    const std::optional<Fault> fault = parts.environment.check_tries(parts.now, procedure.soak, procedure.band);
+    if (fault) latch_fault(parts, *fault);
+}
+
+Energizer::Facts energizer_facts(const Parts& parts) {
+    const Instant since = parts.energizer.since();
+    const Readings& readings = parts.readings;
+    return {.hv_gone = parts.hv_gone(),
+            .run_is_live = parts.run->is_live(),
+            .outputs_confirmed = parts.outputs.all_confirmed(),
+            .latches_cleared = parts.latch_reset.is_done(),
+            .record_on_disk = parts.journal.vital_is_on_disk(),
+            .interlock_just_read_closed = readings.interlock_just_read() && readings.interlock_closed(since),
+            .detectors_read = parts.detector.all_read_since(since),
+            .stress_certain = parts.run->monitor().is_certain()};
+}
+
+void step_energizing(Parts& parts) {
+    // Once HV is on, leaving the band is an excursion instead.
+    if (!parts.discharge.is_on() && !parts.environment.is_in_band()) {
+        change_state(parts, Trigger::left_band);
+        return;
+    }
+
+    switch (parts.energizer.advance(parts.now, energizer_facts(parts))) {
+        case Energizer::Action::none:
+            if (parts.discharge.is_on()) supervise_stress(parts);
+            break;
+        case Energizer::Action::write_outputs:
+            // An instrument may have lost its outputs to its watchdog or a power cycle.
+            parts.outputs.repeat_all();
+            if (!parts.detector.showing_over_current(parts.bench.channels).empty()) parts.latch_reset.request();
+            break;
+        case Energizer::Action::record_intent:
+            parts.run->begin_live();
+            parts.run->checkpoint_if_due(parts.now, parts.detector);
+            parts.journal.mark_vital();
+            break;
+        case Energizer::Action::switch_on:
+            // The only place where HV comes to be wanted.
+            parts.discharge.switch_on();
+            parts.run->switch_on(parts.now);
+            parts.strays.forget_breakdown();
+            break;
+        case Energizer::Action::start_aging: change_state(parts, Trigger::stress_reached); break;
+    }
+}
+
+void step_discharging(Parts& parts) {
+    if (parts.run) return;
+    if (!parts.hv_gone() || parts.discharge.standing_doubt(parts.now)) return;
+    if (!parts.latch_reset.is_done() || !parts.readings.all_fresh(parts.now)) return;
+
+    // Were the specimens changed before their run's end is on disk, a crash would resume it with the new ones.
+    if (!parts.journal.vital_is_on_disk()) return;
+    change_state(parts, Trigger::discharged);
+}
+
+void step_returning(Parts& parts) {
+    if (parts.chamber_is_touchable(touch_margin) && !parts.queue.is_choosing()) offer_next_run(parts);
+}
+
+void step_state(Parts& parts) {
+    switch (parts.state()) {
+        case State::idle:
+        case State::awaiting_load: step_between_runs(parts); break;
+        case State::conditioning: step_conditioning(parts); break;
+        case State::energizing: step_energizing(parts); break;
+        case State::aging: supervise_stress(parts); break;
+        case State::discharging: step_discharging(parts); break;
+        case State::returning: step_returning(parts); break;
+        // These wait for a person.
+        case State::paused:
+        case State::fault: break;
+    }
+}
+
+bool start_is_over(const Parts& parts) {
+    const bool supply_is_known = parts.hv_gone() && parts.latch_reset.is_done();
+    const bool rest_is_known = parts.readings.all_fresh(parts.now) && parts.environment.setpoint_is_touchable();
+    if (supply_is_known && rest_is_known) return true;
+
+    // A slow chamber may need seconds to confirm its set point, and an open door is no fault before that.
+    const bool all_is_well_so_far = parts.latched.empty() && parts.discharge.is_discharged();
+    const Duration allowed = all_is_well_so_far ? longest_slow_start : longest_start;
+    return parts.lifecycle.time_since_start(parts.now) > allowed;
+}
+
+}  // namespace
+
+void advance_sequence(Parts& parts) {
+    if (parts.run) wind_up_run(parts);
+    if (parts.run) park_forgotten_run(parts);
+    advance_latch_reset(parts);
+
+    // One event may carry the bench through several states.
+    State before{};
+    do {
+        before = parts.state();
+        step_state(parts);
+    } while (parts.state() != before);
+
+    if (!parts.lifecycle.has_started() && start_is_over(parts)) parts.lifecycle.finish_start();
+}
+
+}  // namespace twistbench
