@@ -17,10 +17,9 @@ void trips_supply(Bench& bench, int rearm) {
 
 TEST_CASE("a bit, a latch, a counter and a current each time a breakdown, run after run") {
     const Stress stress{{2000}, {10'000}, {30}};
-    for (int kind = 0; kind < 4; ++kind) {
-        Scenario bench{{.lives = {5s, 9s}, .runs = {stress, stress}, .bench = [&](Bench& own) {
-                            kind == 3 ? detect_by_current(own) : detect_by(own, static_cast<TripKind>(kind));
-                        }}};
+    for (const Detector detector : all_detectors) {
+        Scenario bench{
+            {.lives = {5s, 9s}, .runs = {stress, stress}, .bench = [&](Bench& own) { detect_by(own, detector); }}};
         const LifespanTable table = bench.run_to_end().lifespans();
         REQUIRE(table.size() == 4);
         for (const SpecimenResult& row : table) CHECK(std::abs(row.life.value_s - (row.channel == 1 ? 5 : 9)) < 0.002);
@@ -29,10 +28,10 @@ TEST_CASE("a bit, a latch, a counter and a current each time a breakdown, run af
 
 TEST_CASE("confirmation ignores a glitch, and times a breakdown from its first read") {
     Scenario bench{{.bench = [](Bench& own) {
-        detect_by(own, TripKind::bit);
+        detect_by(own, Detector::bit);
         own.detection.confirm = 20;
     }}};
-    bench.age_for(10s).change([](Mishaps& mishaps) { mishaps.stuck_detector = {1}; }, false).wait(5ms).repair();
+    bench.age_for(10s).change_now([](Mishaps& mishaps) { mishaps.stuck_detector = {1}; }).wait(5ms).repair();
     CHECK(bench.lifespans().empty());
     CHECK(bench.run_to_end().brackets(1, 60s));
     CHECK(*bench.result(1).life.high_s < 60.003);
@@ -80,7 +79,7 @@ TEST_CASE("a collapse that no new trip explains is never re-armed") {
 TEST_CASE("nor is one during which the interlock opened") {
     Scenario bench{{.lives = {10s, 60s}, .bench = [](Bench& own) { trips_supply(own, 5); }}};
     bench.age_for(10s + 50ms)
-        .change([](Mishaps& mishaps) { mishaps.door_open = true; }, false)
+        .change_now([](Mishaps& mishaps) { mishaps.door_open = true; })
         .wait(3ms)
         .close_door()
         .wait(10s);
@@ -147,7 +146,7 @@ TEST_CASE("a dip that a slow voltage poll cannot see stays inside the survivors'
                         own.simulation.discharge = 1ms;
                     }}};
     bench.load().until([&] { return bench.plant().is_broken({1}); });
-    bench.change([](Mishaps& mishaps) { mishaps.supply_gain = 0.5; }, false).wait(40ms).repair();
+    bench.change_now([](Mishaps& mishaps) { mishaps.supply_gain = 0.5; }).wait(40ms).repair();
     CHECK(bench.run_to_end().brackets(2, 10s));
 }
 

@@ -313,7 +313,6 @@ TEST_CASE("read-backs that stray too often for any exposure to count are a fault
 
 TEST_CASE("a latch that has lost its power vouches for nobody") {
     Scenario bench{{.bench = [](Bench& own) { split_off_io(own, 1ms, 1ms); }}};
-    constexpr InstrumentId io_link = 2;
     bench.age_for(10s).set_link(io_link, false).wait(50ms).plant().break_down({1});
     const Duration life = bench.plant().true_exposure({1});
     for (const double level : {1, 0}) bench.wait(5s).plant().write(Signal::trip_reset, level, {});

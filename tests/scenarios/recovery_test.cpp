@@ -25,7 +25,7 @@ TEST_CASE("after a crash the run comes back paused, with what went unseen in its
 TEST_CASE("a counter keeps a breakdown through a crash too") {
     const Stress stress{{2000}, {10'000}, {30}};
     Scenario bench{{.lives = {20s + 500ms, 40s}, .runs = {stress, stress}, .bench = [](Bench& own) {
-                        detect_by(own, TripKind::counter);
+                        detect_by(own, Detector::counter);
                     }}};
     bench.load().until(State::awaiting_load).age_for(20s).crash(1min).check_store();
     CHECK(bench.lifespans().size() == 3);
@@ -84,7 +84,7 @@ TEST_CASE("steps of the wall clock change labels alone") {
 
 TEST_CASE("shutting down makes the bench safe, and loses no exposure") {
     Scenario bench;
-    bench.age_for(20s).send(Shutdown{}).until([&] { return bench.controller().done_stopping(); });
+    bench.age_for(20s).shut_down();
     CHECK(bench.plant().true_voltage() < Voltage{50});
     CHECK(bench.plant().read(Signal::temperature_setpoint) == 23);
     CHECK_SAYS(bench.ask({Verb::resume}), "stopping");

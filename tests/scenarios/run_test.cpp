@@ -91,7 +91,7 @@ TEST_CASE("a pause stops the exposure clock") {
         CHECK(bench.run_to_end().brackets(1, 60s));
         CHECK(bench.result(1).life.is_exact());
         CHECK(bench.result(1).flags == "paused");
-        CHECK(bench.result(1).unpowered_s > 310);
+        CHECK(bench.result(1).unpowered_s.value() > 310);
     }
 }
 

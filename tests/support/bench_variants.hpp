@@ -1,6 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <iterator>
+#include <vector>
 
 #include "config/bench.hpp"
 #include "drivers/bench_io.hpp"
@@ -10,6 +13,8 @@ namespace twistbench {
 
 inline constexpr InstrumentId chamber_link = 0;
 inline constexpr InstrumentId inverter_link = 1;
+/// After `split_off_io`.
+inline constexpr InstrumentId io_link = 2;
 
 inline void add_signal(Bench& bench, Signal signal) {
     bench.instruments.back().signals.push_back(
@@ -17,8 +22,9 @@ inline void add_signal(Bench& bench, Signal signal) {
 }
 
 inline void remove_signal(Bench& bench, Signal signal) {
-    for (InstrumentConfig& instrument : bench.instruments)
+    for (InstrumentConfig& instrument : bench.instruments) {
         std::erase_if(instrument.signals, [&](const SignalConfig& own) { return own.signal == signal; });
+    }
 }
 
 inline void remove_watchdog(Bench& bench) {
@@ -26,16 +32,22 @@ inline void remove_watchdog(Bench& bench) {
     for (InstrumentConfig& instrument : bench.instruments) instrument.watchdog.reset();
 }
 
-inline void detect_by(Bench& bench, TripKind kind) {
-    bench.detection.trip = kind;
-    if (kind != TripKind::latch) remove_signal(bench, Signal::trip_reset);
-}
+enum class Detector { bit, latch, counter, current };
+inline constexpr std::array all_detectors{Detector::bit, Detector::latch, Detector::counter, Detector::current};
 
-inline void detect_by_current(Bench& bench) {
-    detect_by(bench, TripKind::bit);
-    remove_signal(bench, Signal::trip);
-    add_signal(bench, Signal::current);
-    bench.detection.threshold = {0.02};
+inline void detect_by(Bench& bench, Detector detector) {
+    if (detector != Detector::latch) remove_signal(bench, Signal::trip_reset);
+    switch (detector) {
+        case Detector::bit: bench.detection.trip = TripKind::bit; break;
+        case Detector::latch: bench.detection.trip = TripKind::latch; break;
+        case Detector::counter: bench.detection.trip = TripKind::counter; break;
+        case Detector::current:
+            bench.detection.trip = TripKind::bit;
+            bench.detection.threshold = {0.02};
+            remove_signal(bench, Signal::trip);
+            add_signal(bench, Signal::current);
+            break;
+    }
 }
 
 /// Moves the detectors, the relays and the interlock to a third instrument.

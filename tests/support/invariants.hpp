@@ -1,6 +1,10 @@
 #pragma once
 
+#include <compare>
 #include <map>
+#include <optional>
+#include <stdexcept>
+#include <vector>
 
 #include "daemon/control/controller.hpp"
 #include "daemon/store/sqlite.hpp"
@@ -31,15 +35,26 @@ private:
         Duration exposure;
         bool broken;
     };
-    using Key = std::pair<RunKey, int>;
+    struct Key {
+        RunKey run;
+        int channel = 0;
 
-    void check_command(Instant now, const Command& command, Plant& plant) const;
+        friend auto operator<=>(const Key&, const Key&) = default;
+    };
+
+    void note_world(Instant now, const Event& event, const Plant& plant);
+    void note_permission(const Event& event, const Actions& actions, State state);
+    [[nodiscard]] Duration time_door_open(Instant now) const { return now - door_opened_at_.value_or(now); }
+    void check_hv_on(Instant now, Plant& plant) const;
     void check_door(Instant now, const Snapshot& snapshot, Plant& plant) const;
     void check_against_truth(const Key& key, const Lifespan& life) const;
 
     const Bench& bench_;
-    Instant temperature_read_at_, door_open_since_ = Instant::max();
-    bool hv_permitted_ = false, hv_wanted_ = false;
+    Instant temperature_read_at_;
+    std::optional<Instant> door_opened_at_;
+    /// A person has asked for HV, and nothing has taken that back.
+    bool hv_permitted_ = false;
+    bool hv_wanted_ = false;
     std::map<Key, Lifespan> stored_;
     std::map<Key, Truth> truth_;
 };

@@ -1,11 +1,17 @@
 #pragma once
 
+#include <cstdint>
+#include <functional>
+
 #include "tests/support/scenario.hpp"
 
 namespace twistbench {
 
 struct RandomTally {
-    int faults = 0, crashes = 0, verbs = 0, lifespans = 0;
+    int faults = 0;
+    int crashes = 0;
+    int verbs = 0;
+    int lifespans = 0;
 };
 
 /// A whole campaign on a bench of random wiring, under random faults, verbs, clock steps and crashes. All of it follows

@@ -3,6 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <stdexcept>
+#include <variant>
 
 #include "daemon/store/schema.hpp"
 #include "tests/support/files.hpp"
@@ -12,7 +16,7 @@ namespace {
 
 Bench bench_for(const Setup& setup) {
     Bench bench = simulated_bench(static_cast<int>(setup.lives.size()));
-    bench.limits = {{3000}, {{1000}, {20'000}}, {{-55}, {180}}};
+    bench.limits = {.voltage = {3000}, .frequency = {{1000}, {20'000}}, .temperature = {{-55}, {180}}};
     bench.simulation.chamber_rate = 0.5;
     bench.simulation.chamber_lag = 2s;
     if (setup.bench) setup.bench(bench);
@@ -58,7 +62,7 @@ Scenario& Scenario::send(const Event& event) {
 }
 
 void Scenario::note_truth() {
-    if (mounted_) invariants_.note_truth(mounted_->first, mounted_->second, hardware_.truth());
+    if (mounted_) invariants_.note_truth(mounted_->run, mounted_->specimens, hardware_.truth());
 }
 
 std::string Scenario::feed(Event event) {
@@ -66,33 +70,50 @@ std::string Scenario::feed(Event event) {
     Actions actions = controller_->on(now(), event);
     if (tamper_actions) tamper_actions(actions);
     invariants_.check_step(now(), event, actions, *controller_, hardware_.truth());
-    for (const Command& command : actions.commands) {
-        hardware_.send(command);
-        command.signal == Signal::heartbeat ? void(++heartbeats) : commands.push_back({now(), command});
-    }
+
+    send_commands(actions.commands);
     for (const Record& record : actions.records) {
-        const auto* loaded = std::get_if<RunLoaded>(&record);
-        if (loaded == nullptr) continue;
-        note_truth();
-        SimulatedRun specimens(loaded->labels.size());
-        for (std::size_t i = 0; i < std::min(specimens.size(), setup_.lives.size()); ++i)
-            specimens[i].life_s = to_seconds(setup_.lives[i]);
-        if (setup_.specimens) setup_.specimens(specimens, loaded->run.number);
-        plant().mount(specimens, status().run->plan.stress);
-        mounted_ = {loaded->run, static_cast<int>(specimens.size())};
+        if (const auto* loaded = std::get_if<RunLoaded>(&record)) mount_specimens(*loaded);
     }
-    if (!actions.records.empty())
-        unwritten_.push_back({now(), {WallTime{now().time_since_epoch() + wall_offset}, std::move(actions.records)}});
+    if (!actions.records.empty()) {
+        const WallTime wall_time{now().time_since_epoch() + wall_offset};
+        unwritten_.push_back({.since = now(), .batch = {wall_time, std::move(actions.records)}});
+    }
     flush();
     return actions.refusal;
 }
 
+void Scenario::send_commands(const std::vector<Command>& sent) {
+    for (const Command& command : sent) {
+        hardware_.send(command);
+        if (command.signal == Signal::heartbeat) {
+            ++heartbeats;
+        } else {
+            commands.emplace_back(now(), command);
+        }
+    }
+}
+
+void Scenario::mount_specimens(const RunLoaded& loaded) {
+    note_truth();
+    SimulatedRun specimens(loaded.labels.size());
+    for (std::size_t i = 0; i < std::min(specimens.size(), setup_.lives.size()); ++i) {
+        specimens[i].life_s = to_seconds(setup_.lives[i]);
+    }
+    if (setup_.specimens) setup_.specimens(specimens, loaded.run.number);
+    plant().mount(specimens, status().run->plan.stress);
+    mounted_ = {.run = loaded.run, .specimens = static_cast<int>(specimens.size())};
+}
+
 void Scenario::flush() {
+    if (disk_ != Disk::working) return;
     const std::uint64_t before = written_;
-    for (; disk_ == Disk::working && !unwritten_.empty() && now() - unwritten_.front().first >= disk_lag;
-         unwritten_.pop_front(), ++written_) {
-        write_batches(database_, {&unwritten_.front().second, 1}, origin_);
-        invariants_.stored(unwritten_.front().second.records);
+    while (!unwritten_.empty() && now() - unwritten_.front().since >= disk_lag) {
+        const Batch& batch = unwritten_.front().batch;
+        write_batches(database_, {&batch, 1}, origin_);
+        invariants_.stored(batch.records);
+        unwritten_.pop_front();
+        ++written_;
     }
     if (written_ != before) feed(Stored{written_});
 }
@@ -144,10 +165,7 @@ Scenario& Scenario::age_for(Duration duration) {
 
 Scenario& Scenario::run_to_end() {
     while (state() != State::idle) {
-        until([&] {
-            return state() == State::idle || state() == State::awaiting_load || state() == State::fault ||
-                   state() == State::paused;
-        });
+        until([&] { return waits_for_a_person(); });
         if (state() != State::idle) order(Verb::load);
     }
     check_store();
@@ -164,22 +182,26 @@ std::string Scenario::ask(Request request) {
 }
 
 Scenario& Scenario::order(Verb verb) {
-    if (const std::string refusal = ask({verb, "test"}); !refusal.empty())
-        throw std::runtime_error{refusal + ' ' + status().summary};
+    const std::string refusal = ask({.verb = verb, .who = "test"});
+    if (!refusal.empty()) throw std::runtime_error{refusal + ' ' + status().summary};
     return *this;
 }
 
-Scenario& Scenario::change(const std::function<void(Mishaps&)>& change, bool wait_to_see) {
+Scenario& Scenario::change_now(const std::function<void(Mishaps&)>& change) {
     Mishaps mishaps = plant().mishaps();
     change(mishaps);
     plant().set(mishaps);
-    return wait_to_see ? wait(1100ms) : *this;
+    return *this;
 }
 
 Scenario& Scenario::set_link(InstrumentId instrument, bool up) {
     hardware_.set_link(instrument, up);
     plant();
     return *this;
+}
+
+Scenario& Scenario::shut_down() {
+    return send(Shutdown{}).until([&] { return controller_->done_stopping(); });
 }
 
 Scenario& Scenario::crash(Duration downtime, bool reboot) {
@@ -210,8 +232,18 @@ SpecimenResult Scenario::result(int channel) {
 bool Scenario::brackets(int channel, Duration life, double widest_s) {
     const Lifespan stored = result(channel).life;
     const Range<double> bracket{stored.low_s, stored.high_s.value_or(INFINITY)};
-    return stored.outcome == Outcome::failed && bracket.contains(to_seconds(life)) &&
-           bracket.high - bracket.low <= widest_s;
+    if (stored.outcome != Outcome::failed) return false;
+    return bracket.contains(to_seconds(life)) && bracket.high - bracket.low <= widest_s;
+}
+
+bool Scenario::waits_for_a_person() const {
+    switch (state()) {
+        case State::idle:
+        case State::awaiting_load:
+        case State::paused:
+        case State::fault: return true;
+        default: return false;
+    }
 }
 
 bool Scenario::has_fault(FaultKind kind) const {

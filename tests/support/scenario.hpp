@@ -1,6 +1,13 @@
 #pragma once
 
+#include <chrono>
+#include <cstdint>
+#include <deque>
 #include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "daemon/store/queries.hpp"
 #include "daemon/store/recorder.hpp"
@@ -48,8 +55,10 @@ public:
     Scenario& send(const Event& event);
     Scenario& submit(const Campaign& campaign);
 
+    /// No time passes.
+    Scenario& change_now(const std::function<void(Mishaps&)>& change);
     /// The instruments have seen the change when this returns.
-    Scenario& change(const std::function<void(Mishaps&)>& change, bool wait_to_see = true);
+    Scenario& change(const std::function<void(Mishaps&)>& change) { return change_now(change).wait(1100ms); }
     Scenario& open_door() {
         return change([](Mishaps& mishaps) { mishaps.door_open = true; });
     }
@@ -60,6 +69,8 @@ public:
         return change([](Mishaps& mishaps) { mishaps = {}; });
     }
     Scenario& set_link(InstrumentId instrument, bool up);
+    /// Asks the daemon to stop, and waits until it would exit.
+    Scenario& shut_down();
     /// The daemon dies, and what was not durable with it. With `reboot`, its clock is a new one too.
     Scenario& crash(Duration downtime, bool reboot = false);
     /// The PC sleeps, and the daemon goes on afterwards.
@@ -69,6 +80,7 @@ public:
     Scenario& set_disk(Disk disk);
 
     [[nodiscard]] State state() const { return controller_->state(); }
+    [[nodiscard]] bool waits_for_a_person() const;
     [[nodiscard]] Snapshot status() const { return controller_->snapshot(); }
     [[nodiscard]] const Controller& controller() const { return *controller_; }
     [[nodiscard]] Instant now() const { return hardware_.now(); }
@@ -96,10 +108,21 @@ public:
     std::function<void(Actions&)> tamper_actions;
 
 private:
+    struct Unwritten {
+        Instant since;
+        Batch batch;
+    };
+    struct Mounted {
+        RunKey run;
+        int specimens = 0;
+    };
+
     void start();
     void thin_out(Poll& poll);
     void step(Instant until);
     std::string feed(Event event);
+    void send_commands(const std::vector<Command>& sent);
+    void mount_specimens(const RunLoaded& loaded);
     void flush();
     void note_truth();
 
@@ -110,12 +133,12 @@ private:
     Database database_;
     Origin origin_{"test", "boot"};
     std::optional<Controller> controller_;
-    std::deque<std::pair<Instant, Batch>> unwritten_;
+    std::deque<Unwritten> unwritten_;
     std::uint64_t written_ = 0;
     std::vector<double> last_trips_;
     Instant polled_whole_at_;
     Disk disk_ = Disk::working;
-    std::optional<std::pair<RunKey, int>> mounted_;
+    std::optional<Mounted> mounted_;
 };
 
 }  // namespace twistbench

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "model/random.hpp"
+#include "model/units.hpp"
+#include "tests/support/scenario.hpp"
+
+namespace twistbench {
+
+/// A time whose logarithm is uniform, so that each order of magnitude gets its share.
+Duration log_uniform(Random& random, double low_s, double high_s);
+
+/// A short campaign on a bench of random wiring. `random` must outlive the scenario.
+Setup random_setup(Random& random);
+
+}  // namespace twistbench
