@@ -1,5 +1,8 @@
 #include "daemon/report/analysis_json.hpp"
 
+#include <optional>
+#include <string>
+
 #include "daemon/report/checks_json.hpp"
 #include "daemon/report/phrases.hpp"
 #include "model/sample.hpp"
@@ -8,8 +11,8 @@ namespace twistbench {
 namespace {
 
 Json uncertainty_json(const std::optional<Effect::Uncertainty>& known) {
-    return known ? Json{{"se", known->se}, {"low", known->low}, {"high", known->high}, {"p", known->p}}
-                 : Json{{"se", nullptr}, {"low", nullptr}, {"high", nullptr}, {"p", nullptr}};
+    if (!known) return {{"se", nullptr}, {"low", nullptr}, {"high", nullptr}, {"p", nullptr}};
+    return {{"se", known->se}, {"low", known->low}, {"high", known->high}, {"p", known->p}};
 }
 
 Json effect_json(const Effect& effect) {
@@ -19,45 +22,72 @@ Json effect_json(const Effect& effect) {
     return json;
 }
 
+std::string letter_text(Factor factor) {
+    return {letter_of(factor)};
+}
+
+/// A coded level in the unit of its `level_key`.
+double decoded_level(Factor factor, double coded, const Coding& coding) {
+    return coding[factor]->decode(coded) / level_unit(factor);
+}
+
+Json split_json(const TreeNode& node, const Coding& coding) {
+    const Factor factor = *node.factor;
+    return {{"node", node.number},
+            {"factor", letter_text(factor)},
+            {"threshold", node.threshold},
+            {"n", node.n},
+            {level_key(factor), decoded_level(factor, node.threshold, coding)},
+            {"shorter_life", node.shorter_above ? "above" : "below"}};
+}
+
+Json leaf_json(const TreeNode& node) {
+    return {{"node", node.number}, {"n", node.n}, {"life_s", life_seconds(node.mean)}};
+}
+
 Json tree_json(const Tree& tree, const Coding& coding) {
-    Json json{{"splits", Json::array()}, {"leaves", Json::array()}, {"importance", Json::object()}};
+    Json splits = Json::array();
+    Json leaves = Json::array();
     for (const TreeNode& node : tree.nodes) {
-        if (!node.factor) {
-            json["leaves"].push_back({{"node", node.number}, {"n", node.n}, {"life_s", life_seconds(node.mean)}});
-            continue;
+        if (node.factor) {
+            splits.push_back(split_json(node, coding));
+        } else {
+            leaves.push_back(leaf_json(node));
         }
-        const Factor factor = *node.factor;
-        json["splits"].push_back({{"node", node.number},
-                                  {"factor", std::string(1, letter_of(factor))},
-                                  {"threshold", node.threshold},
-                                  {"n", node.n},
-                                  {level_key(factor), coding[factor]->decode(node.threshold) / level_unit(factor)},
-                                  {"shorter_life", node.shorter_above ? "above" : "below"}});
     }
-    for (const Factor factor : modelled_factors(coding))
-        json["importance"][std::string(1, letter_of(factor))] = tree.importance[factor];
-    return json;
+
+    Json importance = Json::object();
+    for (const Factor factor : modelled_factors(coding)) importance[letter_text(factor)] = tree.importance[factor];
+
+    return {{"splits", splits}, {"leaves", leaves}, {"importance", importance}};
+}
+
+Json equation_json(const ModelResult& model) {
+    Json terms = Json::array();
+    for (const auto& [term, coefficient] : model.equation->coefficients) {
+        terms.push_back({{"name", term.name()}, {"coefficient", coefficient}});
+    }
+    return {{"text", show_equation(model)}, {"terms", terms}};
+}
+
+Json zones_json(const Term::Zone& zone, const Coding& coding) {
+    return {{"factor", letter_text(zone.factor)},
+            {"threshold", zone.threshold},
+            {level_key(zone.factor), decoded_level(zone.factor, zone.threshold, coding)}};
+}
+
+Json significant_json(const ModelResult::Significant& significant) {
+    return {{"terms", list_of(significant.terms, effect_json)},
+            {"sigma", or_null(significant.sigma)},
+            {"r2_adjusted", or_null(significant.r2_adjusted)}};
 }
 
 Json model_json(const ModelResult& model, const Coding& coding) {
     Json json = model_summary_json(model);
-    if (model.equation) {
-        json["equation"] = {{"text", show_equation(model)},
-                            {"terms", list_of(model.equation->coefficients, [](const auto& entry) -> Json {
-                                 return {{"name", entry.first.name()}, {"coefficient", entry.second}};
-                             })}};
-    }
+    if (model.equation) json["equation"] = equation_json(model);
     if (model.tree) json.update(tree_json(*model.tree, coding));
-    if (const auto& zone = model.zone) {
-        json["zones"] = {
-            {"factor", std::string(1, letter_of(zone->factor))},
-            {"threshold", zone->threshold},
-            {level_key(zone->factor), coding[zone->factor]->decode(zone->threshold) / level_unit(zone->factor)}};
-    }
-    if (const auto& part = model.significant)
-        json["significant"] = {{"terms", list_of(part->terms, effect_json)},
-                               {"sigma", or_null(part->sigma)},
-                               {"r2_adjusted", or_null(part->r2_adjusted)}};
+    if (model.zone) json["zones"] = zones_json(*model.zone, coding);
+    if (model.significant) json["significant"] = significant_json(*model.significant);
     json.update(checks_json(model.checks));
     return json;
 }
@@ -73,37 +103,64 @@ Json factor_json(Factor factor, const Scale& scale) {
 }
 
 Json comparison_json(const ModelResult& model) {
-    return {{"name", model.spec.name},
-            {"status", name_of(model.status)},
-            {"n", model.n},
-            {"aicc", or_null(model.aicc)},
-            {"unseen_runs", model.checks.unseen ? score_json(*model.checks.unseen, false) : Json()}};
+    Json json{{"name", model.spec.name},
+              {"status", name_of(model.status)},
+              {"n", model.n},
+              {"aicc", or_null(model.aicc)},
+              {"unseen_runs", nullptr}};
+    if (model.checks.unseen) json["unseen_runs"] = score_json(*model.checks.unseen);
+    return json;
+}
+
+Json quantile_json(const Prediction::At& quantile) {
+    Json json{{"failed", quantile.given}};
+    json.update(life_json(quantile.result));
+    return json;
+}
+
+Json survival_json(const Prediction::At& survival) {
+    Json json{{"time_s", survival.given}};
+    json.update(interval_json(survival.result));
+    return json;
+}
+
+Json acceleration_json(const Prediction& prediction) {
+    Json json = interval_json(*prediction.acceleration);
+    json["compared_with"] = levels_json(prediction.compared_with);
+    return json;
+}
+
+Json highest_voltage_json(const Prediction& prediction) {
+    const Interval& volts = *prediction.highest_voltage;
+    const double kilovolt = level_unit(Factor::voltage);
+    return {{"life_s", prediction.wanted_life_s},
+            {"failed", prediction.wanted_quantile},
+            {"value_kV", volts.value / kilovolt},
+            {"low_kV", volts.low / kilovolt},
+            {"high_kV", volts.high / kilovolt}};
 }
 
 Json prediction_json(const Prediction& prediction) {
     Json json = levels_json(prediction.at);
     if (!prediction.reason.empty()) json["reason"] = prediction.reason;
-    for (const auto& [key, life] :
-         {std::pair{"median", &prediction.median}, {"b10", &prediction.b10}, {"new_run", &prediction.new_run}}) {
-        if (*life) json[key] = life_json(**life);
-    }
-    for (const Prediction::At& one : prediction.quantiles)
-        json["quantiles"].emplace_back(Json{{"failed", one.given}}).update(life_json(one.result));
-    for (const Prediction::At& one : prediction.survival)
-        json["survival"].emplace_back(Json{{"time_s", one.given}}).update(interval_json(one.result));
-    if (prediction.acceleration)
-        (json["acceleration"] = interval_json(*prediction.acceleration))["compared_with"] =
-            levels_json(prediction.compared_with);
+
+    if (prediction.median) json["median"] = life_json(*prediction.median);
+    if (prediction.b10) json["b10"] = life_json(*prediction.b10);
+    if (prediction.new_run) json["new_run"] = life_json(*prediction.new_run);
+    if (!prediction.quantiles.empty()) json["quantiles"] = list_of(prediction.quantiles, quantile_json);
+    if (!prediction.survival.empty()) json["survival"] = list_of(prediction.survival, survival_json);
+    if (prediction.acceleration) json["acceleration"] = acceleration_json(prediction);
     if (prediction.endurance_exponent) json["endurance_exponent"] = interval_json(*prediction.endurance_exponent);
-    if (const auto& volts = prediction.highest_voltage) {
-        json["highest_voltage"] = {{"life_s", prediction.wanted_life_s},
-                                   {"failed", prediction.wanted_quantile},
-                                   {"value_kV", volts->value / 1000},
-                                   {"low_kV", volts->low / 1000},
-                                   {"high_kV", volts->high / 1000}};
-    }
-    json.update({{"outside_domain", prediction.outside_domain}, {"warnings", prediction.warnings}});
+    if (prediction.highest_voltage) json["highest_voltage"] = highest_voltage_json(prediction);
+
+    json["outside_domain"] = prediction.outside_domain;
+    json["warnings"] = prediction.warnings;
     return json;
+}
+
+Json recommended_json(const Analysis& analysis) {
+    if (!analysis.recommended) return nullptr;
+    return {{"name", analysis.leading().spec.name}, {"because", analysis.recommended_because}};
 }
 
 }  // namespace
@@ -112,23 +169,27 @@ Json model_summary_json(const ModelResult& model) {
     Json json{{"name", model.spec.name}, {"method", name_of(model.spec.method)}, {"status", name_of(model.status)}};
     if (model.status == FitStatus::not_estimable) json["reason"] = model.reason;
     if (model.status == FitStatus::reduced) json["missing_terms"] = model.missing_terms;
-    json.update({{"n", model.n}, {"failures", model.failures}, {"runs", model.runs}, {"sigma", or_null(model.sigma)}});
-    for (const auto& [key, value] : {std::pair{"sigma_run", model.sigma_run},
-                                     {"sigma_run_corrected", model.sigma_run_corrected},
-                                     {"r2", model.r2},
-                                     {"r2_adjusted", model.r2_adjusted},
-                                     {"shape", model.shape},
-                                     {"loglik", model.loglik},
-                                     {"aicc", model.aicc}}) {
-        put(json, key, value);
-    }
-    if (model.bootstrap)
+    json["n"] = model.n;
+    json["failures"] = model.failures;
+    json["runs"] = model.runs;
+
+    json["sigma"] = or_null(model.sigma);
+    put(json, "sigma_run", model.sigma_run);
+    put(json, "sigma_run_corrected", model.sigma_run_corrected);
+    put(json, "r2", model.r2);
+    put(json, "r2_adjusted", model.r2_adjusted);
+    put(json, "shape", model.shape);
+    put(json, "loglik", model.loglik);
+    put(json, "aicc", model.aicc);
+
+    if (model.bootstrap) {
         json["bootstrap"] = {{"method", name_of(model.spec.bootstrap->method)},
                              {"replicates", model.bootstrap->replicates},
                              {"failed", model.bootstrap->failed}};
-    json.update({{"terms", list_of(model.terms, effect_json)},
-                 {"predictions", list_of(model.predictions, prediction_json)},
-                 {"warnings", model.warnings}});
+    }
+    json["terms"] = list_of(model.terms, effect_json);
+    json["predictions"] = list_of(model.predictions, prediction_json);
+    json["warnings"] = model.warnings;
     return json;
 }
 
@@ -141,13 +202,12 @@ Json analysis_json(const Analysis& analysis, Detail detail) {
               {"failed_on_rise", analysis.failed_on_rise},
               {"excluded", analysis.excluded},
               {"warnings", analysis.warnings},
-              {"recommended", analysis.recommended ? Json{{"name", analysis.leading().spec.name},
-                                                          {"because", analysis.recommended_because}}
-                                                   : Json()}};
+              {"recommended", recommended_json(analysis)}};
     json["factors"] = list_of(modelled_factors(analysis.coding),
                               [&](Factor factor) { return factor_json(factor, *analysis.coding[factor]); });
     json["models"] = list_of(analysis.models, [&](const ModelResult& model) {
-        return detail == Detail::full ? model_json(model, analysis.coding) : model_summary_json(model);
+        if (detail == Detail::summary) return model_summary_json(model);
+        return model_json(model, analysis.coding);
     });
     json["comparison"] = list_of(analysis.models, comparison_json);
     if (detail == Detail::full) json.update(checks_json(analysis.checks));

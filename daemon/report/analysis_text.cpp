@@ -2,7 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
 #include "config/text.hpp"
+#include "daemon/report/findings.hpp"
 #include "daemon/report/phrases.hpp"
 #include "daemon/report/result_rows.hpp"
 #include "daemon/report/text_table.hpp"
@@ -14,119 +20,190 @@ namespace {
 
 constexpr std::size_t most_tree_lines = 200;
 
-/// Nothing for a table that has only its headings.
+/// Nothing for a table that has only its headings. The last letter of `alignment` holds for all further columns.
 std::string table_text(const CellRows& rows, std::string alignment, std::string_view indent = "  ") {
-    alignment.resize(12, alignment.back());
+    if (!has_body(rows)) return {};
+
+    alignment.resize(rows.front().size(), alignment.back());
     TextTable table{alignment};
     for (const Cells& row : rows) table.add(row);
-    return rows.size() > 1 ? table.text(indent) : "";
+    return table.text(indent);
 }
 
 std::string paragraphs(std::string_view lead, const std::vector<std::string>& texts) {
     std::string text;
-    for (const std::string& one : texts) text += wrapped(lead, one);
+    for (const std::string& paragraph : texts) text += wrapped(lead, paragraph);
     return text;
 }
 
 std::string title_text(const std::string& name, const Analysis& analysis) {
-    return fmt::format("{}{}: {}\n", printable(name), analysis.simulated ? " (SIMULATED DATA)" : "",
-                       show_counts(analysis));
+    return show_data(printable(name), analysis) + '\n';
 }
 
 std::string coding_text(const Analysis& analysis) {
     std::string text =
         fmt::format("Effects are on log10 of the life in minutes. Intervals are {:g} %.\n", 100 * analysis.confidence);
-    for (const Factor factor : modelled_factors(analysis.coding))
-        text += "  " + show_coding(factor, *analysis.coding[factor]) + '\n';
+    for (const std::string& coding : show_codings(analysis.coding)) text += "  " + coding + '\n';
     return text;
 }
 
 std::string prediction_text(const Prediction& prediction) {
-    if (!prediction.reason.empty())
+    if (!prediction.reason.empty()) {
         return fmt::format("  No prediction at {}: {}.\n", show(prediction.at), prediction.reason);
+    }
+
     TextTable table{"ll"};
     for (const Cells& row : prediction_rows(prediction)) table.add(row);
-    return fmt::format("  Predicted life at {}\n{}{}", show(prediction.at), table.text("    "),
-                       paragraphs("    Note: ", prediction.warnings));
+
+    std::string text = fmt::format("  Predicted life at {}\n", show(prediction.at));
+    text += table.text("    ");
+    text += paragraphs("    Note: ", prediction.warnings);
+    return text;
+}
+
+/// The condition that leads to a node, indented by its depth.
+std::string branch_text(const TreeNode& node, const std::vector<const TreeNode*>& ancestors, const Coding& coding) {
+    if (ancestors.empty()) return "all";
+
+    const std::string indent(2 * ancestors.size(), ' ');
+    const TreeBranch branch = node.number % 2 == 0 ? TreeBranch::shorter_life : TreeBranch::longer_life;
+    return indent + show_branch(*ancestors.back(), branch, coding);
 }
 
 std::string tree_text(const Tree& tree, const Coding& coding) {
     TextTable table{"lrr"};
-    std::vector<const TreeNode*> path;
-    for (std::size_t i = 0; i < std::min(tree.nodes.size(), most_tree_lines); ++i) {
+    std::vector<const TreeNode*> ancestors;
+    const std::size_t lines = std::min(tree.nodes.size(), most_tree_lines);
+    for (std::size_t i = 0; i < lines; ++i) {
         const TreeNode& node = tree.nodes[i];
-        while (!path.empty() && path.back()->number != node.number / 2) path.pop_back();
-        table.add({path.empty()
-                       ? "all"
-                       : std::string(2 * path.size(), ' ') + show_branch(*path.back(), node.number % 2 == 0, coding),
-                   fmt::format("n = {}", node.n), show_seconds(life_seconds(node.mean))});
-        path.push_back(&node);
+
+        // The nodes come depth first, so the parent is on the path to the previous one.
+        const auto parent = node.number / 2;
+        while (!ancestors.empty() && ancestors.back()->number != parent) ancestors.pop_back();
+
+        table.add({branch_text(node, ancestors, coding), fmt::format("n = {}", node.n),
+                   show_seconds(life_seconds(node.mean))});
+        ancestors.push_back(&node);
     }
-    return table.text("  ") + (tree.nodes.size() > most_tree_lines ? "  ... --json has the whole tree.\n" : "");
+
+    std::string text = table.text("  ");
+    if (lines < tree.nodes.size()) text += "  ... --json has the whole tree.\n";
+    return text;
 }
 
 std::string model_title(const ModelResult& model) {
-    std::string text = fmt::format(
-        "\nModel {} ({}): {} in {}\n", printable(model.spec.name), name_of(model.spec.method),
-        counted(model.n, model.spec.response == Response::specimen ? "specimen" : "value"), counted(model.runs, "run"));
+    const char* observation = model.spec.response == Response::specimen ? "specimen" : "value";
+    std::string text =
+        fmt::format("\nModel {} ({}): {} in {}\n", printable(model.spec.name), name_of(model.spec.method),
+                    counted(model.n, observation), counted(model.runs, "run"));
     if (model.status == FitStatus::not_estimable) text += wrapped("  No estimate: ", model.reason + '.');
-    if (model.status == FitStatus::reduced)
+    if (model.status == FitStatus::reduced) {
         text += wrapped("  Reduced: ", fmt::format("the data cannot carry {}.", fmt::join(model.missing_terms, ", ")));
+    }
     return text;
 }
 
 std::string effects_text(const ModelResult& model) {
-    return table_text(effect_rows(model.terms), "lr") + (model.sigma ? wrapped("  ", show_measures(model)) : "");
+    std::string text = table_text(effect_rows(model.terms), "lr");
+    if (model.sigma) text += wrapped("  ", show_measures(model));
+    return text;
 }
 
-std::string outlook_text(const ModelResult& model) {
+std::string warnings_and_predictions(const ModelResult& model) {
     std::string text = paragraphs("  Note: ", model.warnings);
     for (const Prediction& prediction : model.predictions) text += prediction_text(prediction);
     return text;
 }
 
-std::string details_text(const ModelResult& model, const Coding& coding) {
-    std::string text = model.equation ? wrapped("  ", show_equation(model)) : "";
-    if (model.spec.method == Method::tree && model.tree) text += tree_text(*model.tree, coding);
+std::string structure_text(const ModelResult& model, const Coding& coding) {
+    std::string text;
+    if (model.equation) text += wrapped("  ", show_equation(model));
+
+    // A hybrid model has a tree too, of which only the first split matters.
+    if (model.tree && model.spec.method == Method::tree) text += tree_text(*model.tree, coding);
     if (model.zone) text += wrapped("  ", show_zones(*model.zone, coding));
-    if (model.tree && model.tree->nodes.size() > 1) text += wrapped("  ", show_importance(*model.tree, coding));
-    text += table_text(anova_rows(model.checks.anova), "lr") + paragraphs("  - ", findings_of(model));
-    return text + (model.checks.test ? table_text(score_rows(*model.checks.test), "r", "    ") : "");
+
+    const bool has_split = model.tree && model.tree->nodes.size() > 1;
+    if (has_split) text += wrapped("  ", show_importance(*model.tree, coding));
+    return text;
+}
+
+std::string model_checks_text(const ModelResult& model) {
+    std::string text = table_text(anova_rows(model.checks.anova), "lr");
+    text += paragraphs("  - ", findings_of(model));
+    if (model.checks.test) text += table_text(score_rows(*model.checks.test), "r", "    ");
+    return text;
+}
+
+std::string data_checks_text(const DataChecks& checks) {
+    std::string text;
+    if (!checks.runs.empty()) text += "\nRuns\n" + table_text(run_rows(checks.runs), "rlrllr");
+    text += paragraphs("  - ", findings_of(checks));
+    for (const PooledRuns& pooled : checks.pooled) {
+        text += "\nPooled runs " + show_pooled(pooled) + '\n';
+        text += table_text(pooled_rows(pooled), "lr");
+    }
+    return text;
+}
+
+std::string comparison_text(const Analysis& analysis) {
+    std::string text;
+    const CellRows radar = radar_rows(analysis);
+    if (has_body(radar)) text += "\nEight criteria, each better when smaller\n" + table_text(radar, "llr");
+
+    text += "\nComparison. AICc compares only models of the same lifespans.\n";
+    text += table_text(comparison_rows(analysis), "lllrrrrrl");
+    return text + '\n';
+}
+
+std::string recommendation_text(const Analysis& analysis) {
+    if (!analysis.recommended) return {};
+
+    const char* scope = analysis.simulated ? " for these SIMULATED data" : "";
+    return wrapped(
+        "", fmt::format("* Recommended{}: {}. {}", scope, analysis.leading().spec.name, analysis.recommended_because));
 }
 
 }  // namespace
 
 std::string analysis_text(const std::string& name, const Analysis& analysis) {
-    std::string text = title_text(name, analysis) + coding_text(analysis);
-    if (!analysis.checks.runs.empty()) text += "\nRuns\n" + table_text(run_rows(analysis.checks.runs), "rlrllr");
-    text += paragraphs("  - ", findings_of(analysis.checks));
-    for (const PooledRuns& pooled : analysis.checks.pooled) {
-        text += fmt::format("\nPooled runs {}: {} at {}\n{}", show_numbers(pooled.runs), counted(pooled.n, "lifespan"),
-                            show(pooled.stress), table_text(pooled_rows(pooled), "lr"));
+    std::string text = title_text(name, analysis);
+    text += coding_text(analysis);
+    text += data_checks_text(analysis.checks);
+
+    for (const ModelResult& model : analysis.models) {
+        text += model_title(model);
+        text += effects_text(model);
+        text += structure_text(model, analysis.coding);
+        text += model_checks_text(model);
+        text += warnings_and_predictions(model);
     }
-    for (const ModelResult& model : analysis.models)
-        text += model_title(model) + effects_text(model) + details_text(model, analysis.coding) + outlook_text(model);
-    if (const std::string radar = table_text(radar_rows(analysis), "llr"); !radar.empty())
-        text += "\nEight criteria, each better when smaller\n" + radar;
-    text += "\nComparison. AICc compares only models of the same lifespans.\n" +
-            table_text(comparison_rows(analysis), "lllrrrrrl") + '\n';
-    if (analysis.recommended)
-        text +=
-            wrapped("", fmt::format("* Recommended{}: {}. {}", analysis.simulated ? " for these SIMULATED data" : "",
-                                    analysis.leading().spec.name, analysis.recommended_because));
+
+    text += comparison_text(analysis);
+    text += recommendation_text(analysis);
     for (const Prediction& prediction : analysis.leading().predictions) text += prediction_text(prediction);
-    return text + paragraphs("Note: ", analysis.warnings);
+    text += paragraphs("Note: ", analysis.warnings);
+    return text;
 }
 
 std::string conclusion_text(const std::string& name, const Analysis& analysis) {
     const ModelResult& model = analysis.leading();
-    return title_text(name, analysis) + coding_text(analysis) + paragraphs("Note: ", analysis.warnings) +
-           model_title(model) + effects_text(model) + outlook_text(model);
+    std::string text = title_text(name, analysis);
+    text += coding_text(analysis);
+    text += paragraphs("Note: ", analysis.warnings);
+    text += model_title(model);
+    text += effects_text(model);
+    text += warnings_and_predictions(model);
+    return text;
 }
 
 std::string predictions_text(const std::string& name, const Analysis& analysis, const ModelResult& model) {
-    return fmt::format("{}Intervals are {:g} %.\n", title_text(name, analysis), 100 * analysis.confidence) +
-           paragraphs("Note: ", analysis.warnings) + model_title(model) + outlook_text(model);
+    std::string text = title_text(name, analysis);
+    text += fmt::format("Intervals are {:g} %.\n", 100 * analysis.confidence);
+    text += paragraphs("Note: ", analysis.warnings);
+    text += model_title(model);
+    text += warnings_and_predictions(model);
+    return text;
 }
 
 }  // namespace twistbench

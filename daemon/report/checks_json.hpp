@@ -8,7 +8,8 @@ namespace twistbench {
 Json interval_json(const Interval& interval);
 /// With keys that end in _s.
 Json life_json(const Interval& seconds);
-Json score_json(const Score& score, bool with_runs);
+/// Its totals, without the runs.
+Json score_json(const Score& score);
 /// The fields that these add to a model, and to the whole.
 Json checks_json(const ModelChecks& checks);
 Json checks_json(const DataChecks& checks);

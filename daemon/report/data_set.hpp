@@ -1,7 +1,11 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "config/campaign.hpp"
-#include "daemon/report/phrases.hpp"
+#include "daemon/report/cells.hpp"
+#include "model/analysis_result.hpp"
 #include "model/lifespan.hpp"
 
 namespace twistbench {

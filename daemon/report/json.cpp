@@ -2,6 +2,15 @@
 
 namespace twistbench {
 
+const char* level_key(Factor factor) {
+    switch (factor) {
+        case Factor::voltage: return "voltage_kV";
+        case Factor::frequency: return "frequency_kHz";
+        case Factor::temperature: return "temperature_C";
+    }
+    return "";
+}
+
 Json levels_json(const Condition& condition) {
     Json levels = Json::object();
     for (const Factor factor : all_factors) {
@@ -11,7 +20,7 @@ Json levels_json(const Condition& condition) {
 }
 
 std::string json_text(const Json& value, int indent) {
-    return value.dump(indent, ' ', false, Json::error_handler_t::replace);
+    return value.dump(indent, ' ', /*ensure_ascii=*/false, Json::error_handler_t::replace);
 }
 
 }  // namespace twistbench

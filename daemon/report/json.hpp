@@ -1,8 +1,8 @@
 #pragma once
 
-#include <cmath>
 #include <nlohmann/json.hpp>
 #include <optional>
+#include <string>
 
 #include "model/factor.hpp"
 
@@ -13,7 +13,8 @@ using Json = nlohmann::ordered_json;
 /// Null for a value that is absent.
 template <class T>
 Json or_null(const std::optional<T>& value) {
-    return value ? Json(*value) : Json();
+    if (!value) return nullptr;
+    return Json(*value);
 }
 
 /// Sets `key` only when there is a value.
@@ -31,9 +32,7 @@ Json list_of(const Items& items, Convert&& convert) {
 }
 
 /// The key that carries a factor's level, in kV, kHz or °C.
-inline const char* level_key(Factor factor) {
-    return PerFactor<const char*>{{"voltage_kV", "frequency_kHz", "temperature_C"}}[factor];
-}
+const char* level_key(Factor factor);
 Json levels_json(const Condition& condition);
 /// Never throws on text that is not UTF-8. A number that is not finite becomes null.
 std::string json_text(const Json& value, int indent = -1);

@@ -1,16 +1,13 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "model/analysis_result.hpp"
 #include "model/plan/proposal.hpp"
 
 /// Results in words, for the terminal and the report alike.
 namespace twistbench {
-
-using Cells = std::vector<std::string>;
-/// The first row holds the headings.
-using CellRows = std::vector<Cells>;
 
 std::string show_p(double p);
 /// Three digits, with no exponent below a million.
@@ -22,16 +19,21 @@ std::string show_interval(const Interval& interval);
 /// The same for a finish time, which may have only bounds.
 std::string show_span(const Span& span);
 std::string show_equation(const ModelResult& model);
+/// "192 specimens, 190 failed, 2 censored".
 std::string show_counts(const Analysis& analysis);
-std::string show_coding(Factor factor, const Scale& scale);
+/// The data's name, whether they are simulated, and their counts.
+std::string show_data(const std::string& name, const Analysis& analysis);
+/// "9-12: 24 lifespans at 1.73 kV, 8.7 kHz, 26.7 °C".
+std::string show_pooled(const PooledRuns& pooled);
+/// What the letter of each modelled factor stands for.
+std::vector<std::string> show_codings(const Coding& coding);
 /// Sigma, R² and the like, in one line.
 std::string show_measures(const ModelResult& model);
+
+enum class TreeBranch { shorter_life, longer_life };
 /// The condition that leads to one child of a split.
-std::string show_branch(const TreeNode& parent, bool shorter, const Coding& coding);
+std::string show_branch(const TreeNode& parent, TreeBranch branch, const Coding& coding);
 std::string show_zones(const Term::Zone& zone, const Coding& coding);
 std::string show_importance(const Tree& tree, const Coding& coding);
-/// What the checks of a model have found, a sentence each.
-std::vector<std::string> findings_of(const ModelResult& model);
-std::vector<std::string> findings_of(const DataChecks& checks);
 
 }  // namespace twistbench

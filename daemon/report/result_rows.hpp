@@ -1,6 +1,10 @@
 #pragma once
 
-#include "daemon/report/phrases.hpp"
+#include <vector>
+
+#include "daemon/report/cells.hpp"
+#include "model/analysis_result.hpp"
+#include "model/check_results.hpp"
 
 /// Results as tables, for the terminal and the report alike.
 namespace twistbench {

@@ -1,51 +1,83 @@
 #include "daemon/report/text_table.hpp"
 
 #include <algorithm>
+#include <vector>
 
 #include "config/text.hpp"
 
 namespace twistbench {
 namespace {
 
+constexpr std::size_t terminal_columns = 110;
+constexpr std::string_view column_gap = "  ";
+
+/// In UTF-8, every byte of a character but its first is 10xxxxxx.
+bool starts_character(char byte) {
+    return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80;
+}
+
 std::size_t width_of(std::string_view text) {
-    return static_cast<std::size_t>(std::count_if(
-        text.begin(), text.end(), [](char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80; }));
+    return static_cast<std::size_t>(std::ranges::count_if(text, starts_character));
+}
+
+std::vector<std::size_t> column_widths(const CellRows& rows) {
+    std::vector<std::size_t> widths;
+    for (const Cells& row : rows) {
+        if (widths.size() < row.size()) widths.resize(row.size());
+        for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], width_of(row[i]));
+    }
+    return widths;
 }
 
 }  // namespace
 
+void TextTable::add(Cells cells) {
+    for (std::string& cell : cells) cell = printable(cell);
+    rows_.push_back(std::move(cells));
+}
+
+std::string TextTable::padded(const std::string& cell, std::size_t column, std::size_t width) const {
+    const std::string padding(width - width_of(cell), ' ');
+    const bool right_aligned = column < alignment_.size() && alignment_[column] == 'r';
+    return right_aligned ? padding + cell : cell + padding;
+}
+
 std::string TextTable::text(std::string_view indent) const {
-    std::vector<std::size_t> widths;
-    for (const auto& row : rows_) {
-        widths.resize(std::max(widths.size(), row.size()));
-        for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], width_of(printable(row[i])));
-    }
+    const std::vector<std::size_t> widths = column_widths(rows_);
     std::string text;
-    for (const auto& row : rows_) {
+    for (const Cells& row : rows_) {
         std::string line{indent};
-        for (std::size_t i = 0; i < row.size(); ++i) {
-            const std::string cell = printable(row[i]);
-            const std::string padding(widths[i] - width_of(cell), ' ');
-            const bool right = i < alignment_.size() && alignment_[i] == 'r';
-            line.append(right ? padding : cell).append(right ? cell : padding).append("  ");
+        for (std::size_t column = 0; column < row.size(); ++column) {
+            line += padded(row[column], column, widths[column]);
+            line += column_gap;
         }
-        text.append(line, 0, line.find_last_not_of(' ') + 1).append("\n");
+        while (line.ends_with(' ')) line.pop_back();
+
+        text += line;
+        text += '\n';
     }
     return text;
 }
 
 std::string wrapped(std::string_view lead, std::string_view paragraph) {
-    constexpr std::size_t columns = 110;
     const std::string plain = printable(paragraph);
+    const std::size_t indent = width_of(lead);
+
     std::string text{lead};
-    std::size_t used = 0;
+    std::size_t column = indent;
     for (const std::string_view word : split(plain, " ")) {
-        if (used > 0 && width_of(lead) + used + 1 + width_of(word) > columns) {
-            text.append("\n").append(width_of(lead), ' ');
-            used = 0;
+        const bool follows_word = column > indent;
+        const bool fits = column + 1 + width_of(word) <= terminal_columns;
+        if (follows_word && fits) {
+            text += ' ';
+            ++column;
+        } else if (follows_word) {
+            text += '\n';
+            text.append(indent, ' ');
+            column = indent;
         }
-        text.append(used > 0 ? " " : "").append(word);
-        used += width_of(word) + (used > 0 ? 1 : 0);
+        text += word;
+        column += width_of(word);
     }
     return text + '\n';
 }

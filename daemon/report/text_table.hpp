@@ -1,7 +1,11 @@
 #pragma once
 
+#include <cstddef>
 #include <string>
-#include <vector>
+#include <string_view>
+#include <utility>
+
+#include "daemon/report/cells.hpp"
 
 namespace twistbench {
 
@@ -11,12 +15,14 @@ public:
     /// One letter for each column: l for left-aligned, r for right-aligned.
     explicit TextTable(std::string alignment) : alignment_{std::move(alignment)} {}
 
-    void add(std::vector<std::string> cells) { rows_.push_back(std::move(cells)); }
+    void add(Cells cells);
     [[nodiscard]] std::string text(std::string_view indent = "") const;
 
 private:
+    [[nodiscard]] std::string padded(const std::string& cell, std::size_t column, std::size_t width) const;
+
     std::string alignment_;
-    std::vector<std::vector<std::string>> rows_;
+    CellRows rows_;
 };
 
 /// A paragraph broken at 110 columns. The first line starts with `lead`, and the others line up behind it.

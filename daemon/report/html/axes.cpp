@@ -4,100 +4,184 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <utility>
 
 #include "model/math/summary.hpp"
 
 namespace twistbench {
 namespace {
 
-std::vector<double> round_numbers(Range<double> range, int most) {
-    const double rough = (range.high - range.low) / most;
-    if (!(rough > 0) || !std::isfinite(rough)) return {};
-    const double decade = std::pow(10, std::floor(std::log10(rough)));
-    const double step = decade * (rough <= decade ? 1 : rough <= 2 * decade ? 2 : rough <= 5 * decade ? 5 : 10);
+struct LifeUnit {
+    double seconds = 0;
+    const char* symbol = "";
+    /// The multiples that may get a tick.
+    std::vector<double> counts;
+};
+
+const std::vector<LifeUnit>& life_units() {
+    static const std::vector<LifeUnit> units{
+        {.seconds = 1e-3, .symbol = "ms", .counts = {1, 10, 100}},
+        {.seconds = 1, .symbol = "s", .counts = {1, 2, 5, 10, 20, 30}},
+        {.seconds = 60, .symbol = "min", .counts = {1, 2, 5, 10, 20, 30}},
+        {.seconds = 3600, .symbol = "h", .counts = {1, 2, 5, 10}},
+        {.seconds = 86'400, .symbol = "d", .counts = {1, 2, 5, 10, 30, 100}},
+        {.seconds = 31'557'600, .symbol = "y", .counts = {1, 3, 10, 30, 100, 1e3, 1e4, 1e6}},
+    };
+    return units;
+}
+
+/// The least of 1, 2, 5 and 10 times a power of ten that is no smaller.
+double round_step(double least) {
+    const double decade = std::pow(10, std::floor(std::log10(least)));
+    for (const double multiple : {1.0, 2.0, 5.0}) {
+        if (least <= multiple * decade) return multiple * decade;
+    }
+    return 10 * decade;
+}
+
+std::vector<double> round_numbers(Range<double> range, int most_steps) {
+    const double least_step = extent_of(range) / most_steps;
+    if (!std::isfinite(least_step) || least_step <= 0) return {};
+
+    const double step = round_step(least_step);
     std::vector<double> numbers;
-    for (double count = std::ceil(range.low / step); count * step <= range.high && std::ssize(numbers) <= most; ++count)
+    double count = std::ceil(range.low / step);
+    while (count * step <= range.high && std::ssize(numbers) <= most_steps) {
+        // Adding zero turns -0 into 0.
         numbers.push_back(count * step + 0.0);
+        ++count;
+    }
     return numbers;
 }
 
-/// Drops ticks that would crowd the one before.
-void thin(Axis& axis, int most) {
-    double last = -HUGE_VAL;
-    std::erase_if(axis.ticks, [&](const auto& tick) {
-        const bool crowded =
-            !axis.range.contains(tick.first) || tick.first - last < (axis.range.high - axis.range.low) / (most + 1);
-        if (!crowded) last = tick.first;
-        return crowded;
-    });
+/// Drops ticks that are off the axis or would crowd the one before.
+void thin_ticks(Axis& axis, int most_ticks) {
+    const double least_gap = extent_of(axis.range) / (most_ticks + 1);
+    std::vector<Axis::Tick> kept;
+    for (const Axis::Tick& tick : axis.ticks) {
+        if (!axis.range.contains(tick.at)) continue;
+
+        const bool crowded = !kept.empty() && tick.at - kept.back().at < least_gap;
+        if (!crowded) kept.push_back(tick);
+    }
+    axis.ticks = std::move(kept);
+}
+
+/// "10 s", "1 min", "2 h" and so on, through all the units.
+std::vector<Axis::Tick> customary_life_ticks() {
+    std::vector<Axis::Tick> ticks;
+    for (const LifeUnit& unit : life_units()) {
+        for (const double count : unit.counts) {
+            ticks.push_back({std::log10(count * unit.seconds), fmt::format("{:g} {}", count, unit.symbol)});
+        }
+    }
+    return ticks;
+}
+
+/// The largest unit that is not much more than the life.
+const LifeUnit& unit_for(double log_seconds) {
+    constexpr double slack_decades = 0.2;
+    const LifeUnit* fitting = &life_units().front();
+    for (const LifeUnit& unit : life_units()) {
+        if (std::log10(unit.seconds) <= log_seconds + slack_decades) fitting = &unit;
+    }
+    return *fitting;
+}
+
+/// Even steps of one unit.
+std::vector<Axis::Tick> even_life_ticks(Range<double> range, int most_steps) {
+    const LifeUnit& unit = unit_for(range.low);
+    const Range<double> counts{std::pow(10, range.low) / unit.seconds, std::pow(10, range.high) / unit.seconds};
+
+    std::vector<Axis::Tick> ticks;
+    for (const double count : round_numbers(counts, most_steps)) {
+        ticks.push_back({std::log10(count * unit.seconds), fmt::format("{:.4g} {}", count, unit.symbol)});
+    }
+    return ticks;
+}
+
+const char* axis_unit(Factor factor) {
+    switch (factor) {
+        case Factor::voltage: return "kV";
+        case Factor::frequency: return "kHz";
+        case Factor::temperature: return "°C";
+    }
+    return "";
+}
+
+/// `otherwise` stands in where no physical level has this code.
+double level_or(const Scale& scale, double coded, double otherwise) {
+    const double level = scale.decode(coded);
+    return std::isfinite(level) ? level : otherwise;
 }
 
 }  // namespace
 
 Range<double> padded_span(const std::vector<double>& values, double least_width) {
-    std::optional<Range<double>> span;
+    std::optional<Range<double>> found;
     for (const double value : values) {
-        if (std::isfinite(value)) widen(span, value);
+        if (std::isfinite(value)) widen(found, value);
     }
-    const auto [low, high] = span.value_or(Range<double>{});
-    const double half = std::max(high - low, least_width) * 0.56;
-    return {(low + high) / 2 - half, (low + high) / 2 + half};
+    const Range<double> span = found.value_or(Range<double>{});
+
+    // A half, and a margin of 6 %.
+    constexpr double reach = 0.56;
+    const double half_width = std::max(extent_of(span), least_width) * reach;
+    const double middle = (span.low + span.high) / 2;
+    return {middle - half_width, middle + half_width};
 }
 
-Axis number_axis(std::string label, Range<double> range, int ticks) {
-    Axis axis{std::move(label), range};
-    for (const double value : round_numbers(range, ticks)) axis.ticks.emplace_back(value, fmt::format("{:.4g}", value));
+Axis number_axis(std::string label, Range<double> range, int most_ticks) {
+    Axis axis{.label = std::move(label), .range = range};
+    for (const double value : round_numbers(range, most_ticks)) {
+        axis.ticks.push_back({value, fmt::format("{:.4g}", value)});
+    }
     return axis;
 }
 
-Axis life_axis(std::string label, Range<double> range, int ticks) {
-    struct Unit {
-        double worth;
-        const char* symbol;
-        std::vector<double> counts;
-    };
-    const std::vector<Unit> units{
-        {1e-3, "ms", {1, 10, 100}},           {1, "s", {1, 2, 5, 10, 20, 30}},
-        {60, "min", {1, 2, 5, 10, 20, 30}},   {3600, "h", {1, 2, 5, 10}},
-        {86400, "d", {1, 2, 5, 10, 30, 100}}, {31557600, "y", {1, 3, 10, 30, 100, 1e3, 1e4, 1e6}}};
-    Axis axis{std::move(label), range};
-    const Unit* fitting = units.data();
-    for (const Unit& unit : units) {
-        if (std::log10(unit.worth) <= range.low + 0.2) fitting = &unit;
-        for (const double count : unit.counts)
-            axis.ticks.emplace_back(std::log10(count * unit.worth), fmt::format("{:g} {}", count, unit.symbol));
+Axis life_axis(std::string label, Range<double> range, int most_ticks) {
+    // A narrower axis would hold too few of the customary ticks.
+    constexpr double narrow_decades = 0.8;
+    // Even steps crowd at the high end of a log scale, where some are dropped.
+    constexpr int spare_ticks = 3;
+
+    Axis axis{.label = std::move(label), .range = range};
+    if (extent_of(range) < narrow_decades) {
+        axis.ticks = even_life_ticks(range, most_ticks + spare_ticks);
+    } else {
+        axis.ticks = customary_life_ticks();
     }
-    if (range.high - range.low < 0.8) {
-        axis.ticks.clear();
-        for (const double count : round_numbers(
-                 {std::pow(10, range.low) / fitting->worth, std::pow(10, range.high) / fitting->worth}, ticks + 3)) {
-            axis.ticks.emplace_back(std::log10(count * fitting->worth),
-                                    fmt::format("{:.4g} {}", count, fitting->symbol));
-        }
-    }
-    thin(axis, ticks);
+    thin_ticks(axis, most_ticks);
     return axis;
 }
 
 Axis factor_axis(Factor factor, const Scale& scale, Range<double> range) {
+    constexpr int most_steps = 7;
+    constexpr int most_ticks = 9;
+
     const double unit = level_unit(factor);
-    Axis axis{fmt::format("{} ({})", name_of(factor), PerFactor<const char*>{{"kV", "kHz", "°C"}}[factor]), range};
-    const auto level = [&](double coded, double otherwise) {
-        return (std::isfinite(scale.decode(coded)) ? scale.decode(coded) : otherwise) / unit;
-    };
-    for (const double value :
-         round_numbers({level(range.low, scale.range.low), level(range.high, scale.range.high)}, 7))
-        axis.ticks.emplace_back(scale.code(value * unit), fmt::format("{:.4g}", value));
-    thin(axis, 9);
+    const Range<double> levels{level_or(scale, range.low, scale.range.low) / unit,
+                               level_or(scale, range.high, scale.range.high) / unit};
+
+    Axis axis{.label = fmt::format("{} ({})", name_of(factor), axis_unit(factor)), .range = range};
+    for (const double level : round_numbers(levels, most_steps)) {
+        axis.ticks.push_back({scale.code(level * unit), fmt::format("{:.4g}", level)});
+    }
+    thin_ticks(axis, most_ticks);
     return axis;
 }
 
 Axis probability_axis(Family family, std::size_t points) {
-    const double edge = std::min(0.04, 0.4 / static_cast<double>(points + 1));
-    Axis axis{"failed (%)", {standard_quantile(family, edge), standard_quantile(family, 1 - edge)}};
-    for (const double percent : {0.1, 1.0, 10.0, 30.0, 50.0, 70.0, 90.0, 99.0})
-        axis.ticks.emplace_back(standard_quantile(family, percent / 100), fmt::format("{:g}", percent));
-    thin(axis, 8);
+    constexpr int most_ticks = 8;
+
+    // The axis reaches beyond the first and the last median rank, and at least from 4 % to 96 %.
+    const double tail = std::min(0.04, 0.4 / static_cast<double>(points + 1));
+    Axis axis{.label = "failed (%)", .range = {standard_quantile(family, tail), standard_quantile(family, 1 - tail)}};
+    for (const double percent : {0.1, 1.0, 10.0, 30.0, 50.0, 70.0, 90.0, 99.0}) {
+        axis.ticks.push_back({standard_quantile(family, percent / 100), fmt::format("{:g}", percent)});
+    }
+    thin_ticks(axis, most_ticks);
     return axis;
 }
 

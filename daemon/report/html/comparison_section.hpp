@@ -1,6 +1,10 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "daemon/report/data_set.hpp"
+#include "model/analysis_result.hpp"
 
 namespace twistbench {
 

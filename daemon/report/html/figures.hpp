@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "model/analysis_result.hpp"
 #include "model/lifespan.hpp"
 
@@ -7,7 +10,7 @@
 namespace twistbench {
 
 /// A model, and the condition at which the factors that a figure does not vary are held.
-struct Viewpoint {
+struct ModelSlice {
     const Analysis& analysis;
     const ModelResult& model;
     const LifespanTable& table;
@@ -15,15 +18,21 @@ struct Viewpoint {
 };
 
 // stress_figures.cpp
-std::string life_against_stress(const Viewpoint& view);
-std::string life_map(const Viewpoint& view);
+std::string life_against_stress(const ModelSlice& slice);
+std::string life_map(const ModelSlice& slice);
 
-// model_figures.cpp
+// effects_figure.cpp
 /// `classical` is the same model without a run effect, and with a bootstrap.
 std::string effects_figure(const ModelResult& model, const ModelResult& classical);
+
+// residual_figures.cpp
 std::string fit_figures(const ModelResult& model);
 std::string response_figures(const ModelResult& model);
+
+// tree_figure.cpp
 std::string tree_figure(const Tree& tree, const Coding& coding);
+
+// radar_figures.cpp
 std::string radar_figures(const Analysis& analysis);
 
 // run_figures.cpp

@@ -2,15 +2,30 @@
 
 #include <fmt/format.h>
 
+#include <cstddef>
+
 namespace twistbench {
+namespace {
+
+std::string table_row(std::string_view cell_tag, const Cells& cells) {
+    std::string markup = "<tr>";
+    for (const std::string& cell : cells) markup += tag(cell_tag, cell);
+    return markup + "</tr>";
+}
+
+}  // namespace
 
 std::string escaped(std::string_view text) {
-    std::string result;
-    for (const char c : text) {
-        const bool special = c == '&' || c == '<' || c == '>' || c == '"' || c == '\'';
-        result += special ? fmt::format("&#{};", static_cast<int>(c)) : std::string(1, c);
+    constexpr std::string_view special = "&<>\"'";
+    std::string markup;
+    for (const char character : text) {
+        if (special.find(character) == std::string_view::npos) {
+            markup += character;
+        } else {
+            markup += fmt::format("&#{};", static_cast<int>(character));
+        }
     }
-    return result;
+    return markup;
 }
 
 std::string tag(std::string_view name, std::string_view text) {
@@ -22,20 +37,19 @@ std::string note(std::string_view text) {
 }
 
 std::string bullet_list(const std::vector<std::string>& items) {
-    std::string markup;
+    if (items.empty()) return {};
+
+    std::string markup = "<ul>";
     for (const std::string& item : items) markup += tag("li", item);
-    return items.empty() ? "" : "<ul>" + markup + "</ul>\n";
+    return markup + "</ul>\n";
 }
 
 std::string html_table(const CellRows& rows, std::string_view css_class) {
-    if (rows.size() < 2) return {};
-    std::string markup = fmt::format("<table class=\"{}\"><thead>", css_class);
-    for (const Cells& row : rows) {
-        const bool heading = &row == rows.data();
-        markup += "<tr>";
-        for (const std::string& cell : row) markup += tag(heading ? "th" : "td", cell);
-        markup += heading ? "</tr></thead><tbody>\n" : "</tr>\n";
-    }
+    if (!has_body(rows)) return {};
+
+    std::string markup = fmt::format("<table class=\"{}\">", css_class);
+    markup += "<thead>" + table_row("th", rows.front()) + "</thead><tbody>\n";
+    for (std::size_t i = 1; i < rows.size(); ++i) markup += table_row("td", rows[i]) + '\n';
     return markup + "</tbody></table>\n";
 }
 
@@ -46,11 +60,13 @@ std::string fact_table(const CellRows& rows, std::string_view css_class) {
 }
 
 std::string section(std::string_view title, const std::string& markup) {
-    return markup.empty() ? "" : "<section>" + tag("h2", title) + '\n' + markup + "</section>\n";
+    if (markup.empty()) return {};
+    return "<section>" + tag("h2", title) + '\n' + markup + "</section>\n";
 }
 
 std::string figure_row(const std::string& markup) {
-    return markup.empty() ? "" : "<div class=\"figures\">" + markup + "</div>\n";
+    if (markup.empty()) return {};
+    return "<div class=\"figures\">" + markup + "</div>\n";
 }
 
 }  // namespace twistbench

@@ -1,6 +1,10 @@
 #pragma once
 
-#include "daemon/report/phrases.hpp"
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "daemon/report/cells.hpp"
 
 /// Pieces of HTML. Every parameter is plain text, and is escaped, unless its name says that it is markup.
 namespace twistbench {

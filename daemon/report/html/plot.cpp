@@ -4,108 +4,180 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "daemon/report/html/markup.hpp"
+#include <cstddef>
+#include <utility>
 
 namespace twistbench {
+namespace {
 
-std::string svg_element(Xy size, std::string_view title, const std::string& markup) {
-    return fmt::format(
-        "<svg width=\"{0}\" height=\"{1}\" viewBox=\"0 0 {0} {1}\" role=\"img\" aria-label=\"{2}\">{3}</svg>\n", size.x,
-        size.y, escaped(title), markup);
+// In pixels.
+constexpr double character_width = 5.6;
+constexpr double top_margin = 17;
+constexpr double right_margin = 12;
+
+double left_margin(const Axis& y) {
+    constexpr double padding = 6;
+    constexpr double label_height = 14;
+
+    std::size_t longest_tick = 2;
+    for (const Axis::Tick& tick : y.ticks) longest_tick = std::max(longest_tick, tick.text.size());
+
+    const double for_ticks = padding + character_width * static_cast<double>(longest_tick);
+    return y.label.empty() ? for_ticks : for_ticks + label_height;
 }
 
-std::string svg_text(Xy at, std::string_view text, std::string_view anchor, std::string_view more_markup) {
-    return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}" {}>{}</text>)", at.x, at.y, anchor, more_markup,
-                       escaped(text));
+double bottom_margin(const Axis& x) {
+    constexpr double for_ticks = 18;
+    constexpr double for_ticks_and_label = 31;
+    return x.label.empty() ? for_ticks : for_ticks_and_label;
 }
 
-std::string legend(const std::vector<std::pair<std::string, std::string>>& entries) {
-    std::string markup = "<p class=\"legend\">";
-    for (const auto& [style, meaning] : entries) {
-        const std::string swatch =
-            style.starts_with('#')                ? fmt::format(R"(<rect width="24" height="12" fill="{}"/>)", style)
-            : style.ends_with("band")             ? fmt::format(R"(<rect width="24" height="12" class="{}"/>)", style)
-            : style == "dot" || style == "hollow" ? fmt::format(R"(<circle cx="16" cy="6" r="2.5" class="{}"/>)", style)
-                                                  : fmt::format(R"(<path d="M0 6H24" class="{}"/>)", style);
-        markup += fmt::format(R"(<span><svg width="24" height="12">{}</svg> {}</span> )", swatch, escaped(meaning));
-    }
-    return markup + "</p>\n";
+/// 0 at the low end of the axis, and 1 at its high end.
+double share_of_axis(double value, Range<double> range) {
+    // What lies far outside, such as a bound that does not exist, is drawn to beyond the frame and cut off there.
+    constexpr double far_outside = 9;
+    if (std::isnan(value)) return -far_outside;
+    return std::clamp((value - range.low) / extent_of(range), -far_outside, far_outside);
 }
+
+}  // namespace
 
 Plot::Plot(std::string title, Axis x, Axis y, Xy size)
-    : title_{std::move(title)}, x_{std::move(x)}, y_{std::move(y)}, size_{size} {
-    std::size_t longest = 2;
-    for (const auto& tick : y_.ticks) longest = std::max(longest, tick.second.size());
-    corner_ = {6 + 5.6 * static_cast<double>(longest) + (y_.label.empty() ? 0 : 14), 17};
-    frame_ = {size.x - corner_.x - 12, size.y - corner_.y - (x_.label.empty() ? 18 : 31)};
+    : title_{std::move(title)},
+      x_{std::move(x)},
+      y_{std::move(y)},
+      size_{size},
+      corner_{left_margin(y_), top_margin},
+      frame_{size.x - corner_.x - right_margin, size.y - corner_.y - bottom_margin(x_)} {}
+
+double Plot::x_pixel(double x) const {
+    return frame_.x * share_of_axis(x, x_.range);
 }
 
-Xy Plot::place(Xy point) const {
-    // What lies far outside, such as a bound that does not exist, is drawn to beyond the frame and cut off there.
-    const auto share = [](double value, Range<double> range) {
-        return std::isnan(value) ? -9 : std::clamp((value - range.low) / (range.high - range.low), -9.0, 9.0);
-    };
-    return {frame_.x * share(point.x, x_.range), frame_.y * (1 - share(point.y, y_.range))};
+double Plot::y_pixel(double y) const {
+    return frame_.y * (1 - share_of_axis(y, y_.range));
+}
+
+Xy Plot::pixel(Xy point) const {
+    return {x_pixel(point.x), y_pixel(point.y)};
 }
 
 std::string Plot::coordinates(const std::vector<Xy>& points) const {
     std::string text;
-    for (const Xy point : points) text += fmt::format("{:.1f},{:.1f} ", place(point).x, place(point).y);
+    for (const Xy point : points) text += fmt::format("{:.1f},{:.1f} ", x_pixel(point.x), y_pixel(point.y));
     return text;
 }
 
-void Plot::line(const std::vector<Xy>& points, std::string_view style) {
-    marks_ += fmt::format(R"(<polyline class="{}" points="{}"/>)", style, coordinates(points));
+void Plot::line(const std::vector<Xy>& points, MarkStyle style) {
+    marks_ += fmt::format(R"(<polyline class="{}" points="{}"/>)", name_of(style), coordinates(points));
 }
 
 void Plot::band(std::vector<Xy> low, const std::vector<Xy>& high) {
+    // The outline goes out along one line and back along the other.
     low.insert(low.end(), high.rbegin(), high.rend());
     marks_ += fmt::format(R"(<polygon class="band" points="{}"/>)", coordinates(low));
 }
 
-void Plot::dots(const std::vector<Xy>& points, std::string_view style) {
-    marks_ += fmt::format("<g class=\"{}\">", style);
-    for (const Xy point : points)
-        marks_ += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="{}"/>)", place(point).x, place(point).y,
-                              points.size() > 60 ? 1.5 : 2.3);
+void Plot::dots(const std::vector<Xy>& points, MarkStyle style) {
+    constexpr std::size_t most_large_dots = 60;
+    const double radius = points.size() > most_large_dots ? 1.5 : 2.3;
+
+    marks_ += fmt::format("<g class=\"{}\">", name_of(style));
+    for (const Xy point : points) {
+        const Xy center = pixel(point);
+        marks_ += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="{}"/>)", center.x, center.y, radius);
+    }
     marks_ += "</g>";
 }
 
-void Plot::box(Xy from, Xy to, std::string_view fill) {
-    const Xy a = place(from);
-    const Xy b = place(to);
-    marks_ += fmt::format(R"(<rect x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" fill="{}"/>)", a.x, b.y,
-                          b.x - a.x + 0.6, a.y - b.y + 0.6, fill);
+void Plot::box(Xy bottom_left, Xy top_right, FillColor fill) {
+    // Boxes that only touched would show hairlines between them.
+    constexpr double overlap = 0.6;
+
+    const double left = x_pixel(bottom_left.x);
+    const double top = y_pixel(top_right.y);
+    const double width = x_pixel(top_right.x) - left + overlap;
+    const double height = y_pixel(bottom_left.y) - top + overlap;
+    marks_ += fmt::format(R"(<rect x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" fill="{}"/>)", left, top, width,
+                          height, fill.css);
 }
 
-void Plot::label(Xy at, std::string_view text) {
-    marks_ += svg_text(place(at), text, "middle", "class=\"halo\"");
+void Plot::cross(Xy baseline) {
+    marks_ += svg_text(pixel(baseline), "✚", TextAnchor::middle, R"(class="halo")");
+}
+
+void Plot::horizontal_guide(double y) {
+    line({{x_.range.low, y}, {x_.range.high, y}}, MarkStyle::guide);
+}
+
+void Plot::vertical_guide(double x) {
+    line({{x, y_.range.low}, {x, y_.range.high}}, MarkStyle::guide);
+}
+
+void Plot::diagonal_guide() {
+    const auto [low, high] = x_.range;
+    line({{low, low}, {high, high}}, MarkStyle::guide);
+}
+
+std::string Plot::captions() const {
+    const double center = corner_.x + frame_.x / 2;
+    const Xy title_at{center, 11};
+    const Xy x_label_at{center, size_.y - 4};
+    // In the coordinates of the rotated text.
+    const Xy y_label_at{-corner_.y - frame_.y / 2, 10};
+
+    std::string markup = svg_title(title_at, title_);
+    markup += svg_text(x_label_at, x_.label);
+    markup += svg_text(y_label_at, y_.label, TextAnchor::middle, "transform=\"rotate(-90)\"");
+    return markup;
+}
+
+std::string Plot::x_tick_labels() const {
+    const double baseline = corner_.y + frame_.y + 12;
+    std::string markup;
+    double taken_up_to = -100;
+    for (const Axis::Tick& tick : x_.ticks) {
+        const double center = x_pixel(tick.at);
+        const double half_width = character_width / 2 * static_cast<double>(tick.text.size()) + 1;
+
+        // An axis that is not linear crowds its labels at one end.
+        if (center - half_width < taken_up_to) continue;
+
+        taken_up_to = center + half_width;
+        markup += svg_text({corner_.x + center, baseline}, tick.text);
+    }
+    return markup;
+}
+
+std::string Plot::y_tick_labels() const {
+    const double right_edge = corner_.x - 4;
+    std::string markup;
+    for (const Axis::Tick& tick : y_.ticks) {
+        const double baseline = corner_.y + y_pixel(tick.at) + 3;
+        markup += svg_text({right_edge, baseline}, tick.text, TextAnchor::end);
+    }
+    return markup;
+}
+
+std::string Plot::grid_path() const {
+    std::string path;
+    for (const Axis::Tick& tick : x_.ticks) path += fmt::format("M{:.1f} 0V{:.1f}", x_pixel(tick.at), frame_.y);
+    for (const Axis::Tick& tick : y_.ticks) path += fmt::format("M0 {:.1f}H{:.1f}", y_pixel(tick.at), frame_.x);
+    return path;
+}
+
+/// An SVG of their own cuts the marks off at the frame.
+std::string Plot::framed_marks() const {
+    const std::string size = fmt::format(R"(width="{:.1f}" height="{}")", frame_.x, frame_.y);
+    std::string markup = fmt::format(R"(<svg x="{:.1f}" y="{}" {}>)", corner_.x, corner_.y, size);
+    markup += fmt::format(R"(<path class="grid" d="{}"/>)", grid_path());
+    markup += marks_;
+    markup += fmt::format(R"(<rect class="frame" {}/>)", size);
+    return markup + "</svg>";
 }
 
 std::string Plot::svg() const {
-    std::string grid;
-    std::string words = svg_text({corner_.x + frame_.x / 2, 11}, title_, "middle", "class=\"title\"") +
-                        svg_text({corner_.x + frame_.x / 2, size_.y - 4}, x_.label) +
-                        svg_text({-corner_.y - frame_.y / 2, 10}, y_.label, "middle", "transform=\"rotate(-90)\"");
-    double taken = -100;
-    for (const auto& [value, text] : x_.ticks) {
-        grid += fmt::format("M{:.1f} 0V{:.1f}", place({value, 0}).x, frame_.y);
-        // An axis that is not linear crowds its labels at one end.
-        const double half_width = 2.8 * static_cast<double>(text.size()) + 1;
-        if (place({value, 0}).x - half_width < taken) continue;
-        taken = place({value, 0}).x + half_width;
-        words += svg_text({corner_.x + place({value, 0}).x, corner_.y + frame_.y + 12}, text);
-    }
-    for (const auto& [value, text] : y_.ticks) {
-        grid += fmt::format("M0 {:.1f}H{:.1f}", place({0, value}).y, frame_.x);
-        words += svg_text({corner_.x - 4, corner_.y + place({0, value}).y + 3}, text, "end");
-    }
-    return svg_element(
-        size_, title_,
-        fmt::format(
-            R"({0}<svg x="{1:.1f}" y="{2}" width="{3:.1f}" height="{4}"><path class="grid" d="{5}"/>{6}<rect class="frame" width="{3:.1f}" height="{4}"/></svg>)",
-            words, corner_.x, corner_.y, frame_.x, frame_.y, grid, marks_));
+    return svg_element(size_, title_, captions() + x_tick_labels() + y_tick_labels() + framed_marks());
 }
 
 }  // namespace twistbench

@@ -1,46 +1,58 @@
 #pragma once
 
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "daemon/report/html/axes.hpp"
+#include "daemon/report/html/svg.hpp"
 
 namespace twistbench {
 
-struct Xy {
-    double x = 0, y = 0;
-};
+/// In pixels: three such plots fill a row of the page.
+inline constexpr double third_of_page = 228;
 
-/// A chart as inline SVG, which prints sharply and needs no script. `style` names a class of the report's style sheet.
+/// A chart with two axes. Its size is in pixels, and its marks are in the numbers of the axes.
 class Plot {
 public:
     Plot(std::string title, Axis x, Axis y, Xy size);
 
-    void line(const std::vector<Xy>& points, std::string_view style = "line");
+    void line(const std::vector<Xy>& points, MarkStyle style = MarkStyle::line);
     /// Between two lines over the same x.
     void band(std::vector<Xy> low, const std::vector<Xy>& high);
-    void dots(const std::vector<Xy>& points, std::string_view style = "dot");
-    void box(Xy from, Xy to, std::string_view fill);
-    void label(Xy at, std::string_view text);
-    /// Across the whole plot.
-    void level(double y) { line({{x_.range.low, y}, {x_.range.high, y}}, "guide"); }
-    [[nodiscard]] const Axis& x() const { return x_; }
+    void dots(const std::vector<Xy>& points, MarkStyle style = MarkStyle::dot);
+    void box(Xy bottom_left, Xy top_right, FillColor fill);
+    /// It is a character, so `baseline` must lie a little below the point that it marks.
+    void cross(Xy baseline);
+
+    /// Guides across the whole plot. The diagonal is y = x.
+    void horizontal_guide(double y);
+    void vertical_guide(double x);
+    void diagonal_guide();
 
     [[nodiscard]] std::string svg() const;
 
 private:
-    /// Within the frame.
-    [[nodiscard]] Xy place(Xy point) const;
+    /// From the frame's top left corner.
+    [[nodiscard]] double x_pixel(double x) const;
+    [[nodiscard]] double y_pixel(double y) const;
+    [[nodiscard]] Xy pixel(Xy point) const;
     [[nodiscard]] std::string coordinates(const std::vector<Xy>& points) const;
 
+    [[nodiscard]] std::string captions() const;
+    [[nodiscard]] std::string x_tick_labels() const;
+    [[nodiscard]] std::string y_tick_labels() const;
+    [[nodiscard]] std::string grid_path() const;
+    [[nodiscard]] std::string framed_marks() const;
+
     std::string title_;
-    Axis x_, y_;
-    Xy size_, corner_, frame_;
+    Axis x_;
+    Axis y_;
+    Xy size_;
+    /// The top left corner of the frame around the marks, and its size.
+    Xy corner_;
+    Xy frame_;
     std::string marks_;
 };
-
-/// The frame of any drawing.
-std::string svg_element(Xy size, std::string_view title, const std::string& markup);
-std::string svg_text(Xy at, std::string_view text, std::string_view anchor = "middle",
-                     std::string_view more_markup = "");
-/// Swatches in a row, each a style and what it stands for.
-std::string legend(const std::vector<std::pair<std::string, std::string>>& entries);
 
 }  // namespace twistbench

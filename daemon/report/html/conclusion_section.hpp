@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "daemon/report/data_set.hpp"
+#include "model/analysis_result.hpp"
+
+namespace twistbench {
+
+/// The lives that the report leads with: at the use conditions or, with none, in the middle of what was tested.
+/// Empty when the model has no estimate.
+std::vector<Prediction> headline_lives(const Analysis& analysis, const ModelResult& model);
+
+/// Those lives, and all that limits them.
+std::string conclusion_section(const DataSet& data, const Analysis& analysis, const ModelResult& model,
+                               const std::vector<Prediction>& lives);
+
+}  // namespace twistbench

@@ -1,0 +1,113 @@
+#include "daemon/report/html/model_sections.hpp"
+
+#include <fmt/format.h>
+
+#include <cstddef>
+#include <utility>
+
+#include "daemon/report/findings.hpp"
+#include "daemon/report/html/figures.hpp"
+#include "daemon/report/html/markup.hpp"
+#include "daemon/report/phrases.hpp"
+#include "daemon/report/result_rows.hpp"
+#include "model/analysis.hpp"
+
+namespace twistbench {
+namespace {
+
+/// The fits that the figures need beside the campaign's own.
+struct SupportingFits {
+    /// Without a run effect, and with a bootstrap.
+    ModelResult classical;
+    ModelResult least_squares;
+    ModelResult regression_tree;
+};
+
+BootstrapSpec default_bootstrap(const ModelResult& model) {
+    // With fewer runs, too many replicates would lack the points that some term needs.
+    constexpr std::size_t least_runs_a_term = 3;
+    const bool resample_runs = model.sigma_run && model.runs >= least_runs_a_term * model.terms.size();
+
+    constexpr std::size_t large_sample = 20'000;
+    const int replicates = model.n > large_sample ? 200 : 2000;
+    return {.method = resample_runs ? Resampling::runs : Resampling::pairs, .replicates = replicates};
+}
+
+SupportingFits supporting_fits(const DataSet& data, const ModelResult& model) {
+    ModelSpec classical = model.spec;
+    classical.variation = Variation::specimen;
+    if (!classical.bootstrap) classical.bootstrap = default_bootstrap(model);
+
+    const ModelSpec least_squares{.method = Method::ols,
+                                  .terms = classical.terms,
+                                  .runs = classical.runs,
+                                  .test = classical.test,
+                                  .variation = Variation::specimen};
+    const ModelSpec regression_tree{.method = Method::tree};
+
+    AnalysisSpec spec = data.campaign.analysis;
+    spec.models = {classical, least_squares, regression_tree};
+    spec.predictions.clear();
+    Analysis fits = analyze(data.table, spec);
+    return {.classical = std::move(fits.models[0]),
+            .least_squares = std::move(fits.models[1]),
+            .regression_tree = std::move(fits.models[2])};
+}
+
+std::string effects_section(const ModelResult& model, const ModelResult& classical, const Coding& coding) {
+    std::string markup = effects_figure(model, classical);
+    markup += html_table(effect_rows(model.terms));
+    markup += note(show_measures(model));
+    if (!classical.terms.empty()) {
+        markup += tag("h3", "Classical beside bootstrap");
+        markup += html_table(effect_rows(classical.terms));
+    }
+    markup +=
+        note(fmt::format("Effects are on log10 of the life in minutes. {}.", fmt::join(show_codings(coding), "; ")));
+    if (model.equation) markup += note(show_equation(model));
+    return section("Effects", markup);
+}
+
+std::string fit_section(const ModelResult& model) {
+    std::string markup = fit_figures(model);
+    markup += bullet_list(findings_of(model));
+    if (model.checks.test) markup += html_table(score_rows(*model.checks.test));
+    return section("How well the model fits", markup);
+}
+
+std::string response_section(const ModelResult& least_squares) {
+    std::string markup = response_figures(least_squares);
+    markup += html_table(anova_rows(least_squares.checks.anova));
+    return section("Response check", markup);
+}
+
+/// The campaign's own tree, if it has one.
+const ModelResult& tree_model(const Analysis& analysis, const SupportingFits& support) {
+    for (const ModelResult& model : analysis.models) {
+        if (model.tree) return model;
+    }
+    return support.regression_tree;
+}
+
+std::string tree_section(const ModelResult& model, const Coding& coding) {
+    if (!model.tree) return {};
+    return section("Regression tree", tree_figure(*model.tree, coding));
+}
+
+}  // namespace
+
+std::string model_sections(const DataSet& data, const Analysis& analysis, const ModelResult& model,
+                           const Condition& at) {
+    const SupportingFits support = supporting_fits(data, model);
+    const ModelSlice slice{.analysis = analysis, .model = model, .table = data.table, .at = at};
+
+    std::string markup = section("Life against each stress", life_against_stress(slice));
+    markup += section("Life map", life_map(slice));
+    markup += effects_section(model, support.classical, analysis.coding);
+    markup += fit_section(model);
+    markup += response_section(support.least_squares);
+    markup += tree_section(tree_model(analysis, support), analysis.coding);
+    return markup;
+}
+
+}  // namespace twistbench
