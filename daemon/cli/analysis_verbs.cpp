@@ -1,11 +1,18 @@
 #include <fmt/format.h>
 
-#include <algorithm>
+#include <cerrno>
 #include <filesystem>
 #include <fstream>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <system_error>
+#include <vector>
 
+#include "config/problems.hpp"
 #include "config/text.hpp"
 #include "daemon/cli/data_source.hpp"
+#include "daemon/cli/verb.hpp"
 #include "daemon/report/analysis_json.hpp"
 #include "daemon/report/analysis_text.hpp"
 #include "daemon/report/html/report.hpp"
@@ -17,124 +24,177 @@ namespace twistbench {
 namespace {
 
 int fit(const Arguments& arguments) {
-    const DataSet source = load_data(arguments, arguments.words.front());
-    const Analysis analysis = analyze(source.table, source.campaign.analysis);
-    print(arguments.has("--json") ? json_text(analysis_json(analysis), 2) + '\n'
-                                  : analysis_text(source.name, analysis));
-    return 0;
+    const DataSet data = load_data(arguments, arguments.words.front());
+    const Analysis analysis = analyze(data.table, data.campaign.analysis);
+    if (arguments.has("--json")) {
+        print_json(analysis_json(analysis));
+    } else {
+        print(analysis_text(data.name, analysis));
+    }
+    return exit_done;
 }
 
 /// The campaign's [[predict]] points, or the one that the options give, with what the options ask of them.
-std::vector<PredictSpec> wishes_of(const Arguments& arguments, std::vector<PredictSpec> wishes) {
-    const PredictSpec own{.at = condition_given(arguments), .compared_with = condition_given(arguments, "--versus-")};
-    if (own.at != Condition{} || wishes.empty()) wishes = {own};
-    for (PredictSpec& wish : wishes) {
-        if (own.compared_with != Condition{}) wish.compared_with = own.compared_with;
-        if (const auto share = arguments.share("--quantile")) wish.quantiles.push_back(wish.wanted_quantile = *share);
-        if (const auto seconds = arguments.quantity("--survive", Dimension::time)) wish.survive_s.push_back(*seconds);
-        if (const auto seconds = arguments.quantity("--wanted-life", Dimension::time)) wish.wanted_life_s = seconds;
+std::vector<PredictSpec> predictions_asked(const Arguments& arguments, std::vector<PredictSpec> points) {
+    const Condition at = condition_given(arguments);
+    const Condition versus = condition_given(arguments, "--versus-");
+    const auto quantile = arguments.share("--quantile");
+    const auto survive_s = arguments.quantity("--survive", Dimension::time);
+    const auto wanted_life_s = arguments.quantity("--wanted-life", Dimension::time);
+
+    const bool names_condition = at != Condition{};
+    if (names_condition || points.empty()) points = {PredictSpec{.at = at}};
+
+    for (PredictSpec& point : points) {
+        if (versus != Condition{}) point.compared_with = versus;
+        if (quantile) {
+            point.quantiles.push_back(*quantile);
+            point.wanted_quantile = *quantile;
+        }
+        if (survive_s) point.survive_s.push_back(*survive_s);
+        if (wanted_life_s) point.wanted_life_s = wanted_life_s;
     }
-    return wishes;
+    return points;
+}
+
+/// Without the campaign's own predictions, and without the bootstrap, which no prediction uses.
+Analysis bare_fits(const DataSet& data) {
+    AnalysisSpec spec = data.campaign.analysis;
+    spec.predictions.clear();
+    for (ModelSpec& model : spec.models) model.bootstrap.reset();
+    return analyze(data.table, spec);
+}
+
+Json predictions_json(const Analysis& analysis, const ModelResult& model) {
+    return {{"simulated", analysis.simulated},
+            {"confidence", analysis.confidence},
+            {"warnings", analysis.warnings},
+            {"models", Json::array({model_summary_json(model)})}};
 }
 
 int predict(const Arguments& arguments) {
-    DataSet source = load_data(arguments, arguments.words.front());
-    AnalysisSpec& spec = source.campaign.analysis;
-    const std::vector<PredictSpec> wishes = wishes_of(arguments, std::exchange(spec.predictions, {}));
-    for (ModelSpec& model : spec.models) model.bootstrap.reset();
-    const Analysis analysis = analyze(source.table, spec);
+    const DataSet data = load_data(arguments, arguments.words.front());
+    const std::vector<PredictSpec> points = predictions_asked(arguments, data.campaign.analysis.predictions);
+    const Analysis analysis = bare_fits(data);
+
     ModelResult model = chosen_model(analysis, arguments.text("--model"));
-    for (const PredictSpec& wish : wishes) {
-        require_levels(wish.at, analysis.coding);
-        if (model.predict) model.predictions.push_back(model.predict(wish));
+    const bool has_estimate = model.predict != nullptr;
+    for (const PredictSpec& point : points) {
+        require_levels(point.at, analysis.coding);
+        if (has_estimate) model.predictions.push_back(model.predict(point));
     }
-    print(arguments.has("--json") ? json_text({{"simulated", analysis.simulated},
-                                               {"confidence", analysis.confidence},
-                                               {"warnings", analysis.warnings},
-                                               {"models", Json::array({model_summary_json(model)})}},
-                                              2) +
-                                        '\n'
-                                  : predictions_text(source.name, analysis, model));
-    return model.predict ? 0 : 1;
+
+    if (arguments.has("--json")) {
+        print_json(predictions_json(analysis, model));
+    } else {
+        print(predictions_text(data.name, analysis, model));
+    }
+    return has_estimate ? exit_done : exit_failed;
+}
+
+void require_html_name(const std::filesystem::path& path) {
+    const std::string ending = lower_case(path.extension().string());
+    if (ending == ".html" || ending == ".htm") return;
+    reject({path}, "a report is a web page. Give a name that ends in .html, so that no data file is overwritten.");
+}
+
+std::error_code write_whole_file(const std::filesystem::path& path, const std::string& text) {
+    std::ofstream file{path};
+    file << text << std::flush;
+    if (!file) return {errno, std::generic_category()};
+    return {};
 }
 
 /// Through a temporary file, so that a failure leaves an earlier report as it was.
 void write_report(const std::filesystem::path& path, const std::string& html) {
-    if (const std::string ending = lower_case(path.extension().string()); ending != ".html" && ending != ".htm")
-        reject({path}, "a report is a web page. Give a name that ends in .html, so that no data file is overwritten.");
+    require_html_name(path);
+
     const std::filesystem::path partial = path.string() + ".part";
-    std::ofstream file{partial};
-    (file << html).flush();
-    std::error_code error{file ? 0 : errno, std::generic_category()};
+    std::error_code error = write_whole_file(partial, html);
     if (!error) std::filesystem::rename(partial, path, error);
     if (!error) return;
-    const std::string cause = error.message();
-    std::filesystem::remove(partial, error);
+
+    std::error_code ignored;
+    std::filesystem::remove(partial, ignored);
     throw std::runtime_error{
-        fmt::format("{}: cannot be written: {}. Check the folder and the disk.", path.string(), cause)};
+        fmt::format("{}: cannot be written: {}. Check the folder and the disk.", path.string(), error.message())};
+}
+
+std::optional<DataSet> data_to_compare(const Arguments& arguments, const DataSet& data) {
+    if (!arguments.has("--compare")) return std::nullopt;
+
+    const std::string given = arguments.text("--compare");
+    DataSet other = load_data(arguments, given);
+    // Files in two folders may have the same name.
+    if (other.name == data.name) other.name = given;
+    return other;
 }
 
 int report(const Arguments& arguments) {
     if (!arguments.has("--output")) throw BadInput{"Say where the report goes, as in -o report.html."};
+    const std::string output = arguments.text("--output");
+
     const DataSet data = load_data(arguments, arguments.words.front());
-    std::optional<DataSet> other;
-    if (arguments.has("--compare")) other = load_data(arguments, arguments.text("--compare"));
-    if (other && other->name == data.name) other->name = arguments.text("--compare");
-    write_report(arguments.text("--output"),
-                 report_html(data, {arguments.text("--model"), other ? &*other : nullptr, made_by()}));
-    tell(fmt::format("Wrote {}.\n", arguments.text("--output")));
-    return 0;
+    const std::optional<DataSet> other = data_to_compare(arguments, data);
+    ReportOptions options{.model = arguments.text("--model"), .made_by = made_by()};
+    if (other) options.compared = &*other;
+
+    write_report(output, report_html(data, options));
+    tell(fmt::format("Wrote {}.\n", output));
+    return exit_done;
 }
 
 }  // namespace
 
 Verbs analysis_verbs() {
-    const VerbSpec::Words data{"CSV_OR_NAME", 1, 1};
+    const auto data = VerbSpec::Words::one("CSV_OR_NAME");
+    const OptionSpec threads{
+        .name = "--threads", .value = "N", .help = "Threads for the bootstrap. The results do not depend on it"};
+    const OptionSpec quantile{
+        .name = "--quantile", .value = "PERCENT", .help = "Also the life by which this share has failed"};
+    const OptionSpec survive{.name = "--survive", .value = "TIME", .help = "Also the share that outlives this time"};
+    const OptionSpec wanted_life{.name = "--wanted-life",
+                                 .value = "TIME",
+                                 .help = "Also the highest voltage at which B10, or --quantile, reaches this"};
+    const OptionSpec versus_voltage{
+        .name = "--versus-voltage",
+        .value = "QUANTITY",
+        .help = "The condition for the acceleration factor. Default: the center of the design"};
+    const OptionSpec versus_frequency{.name = "--versus-frequency", .value = "QUANTITY", .help = "Its frequency"};
+    const OptionSpec versus_temperature{.name = "--versus-temperature", .value = "QUANTITY", .help = "Its temperature"};
+    const OptionSpec output{.name = "--output", .value = "FILE.html", .help = "Where it goes", .short_name = "-o"};
+    const OptionSpec compare{.name = "--compare",
+                             .value = "CSV_OR_NAME",
+                             .help = "Also give the ratio of the lives to those of this campaign"};
+
     return {
-        {"fit",
-         "Fit the life models to a CSV file or a stored campaign",
-         "twistbench fit lifespans.csv --campaign campaign.toml",
-         data,
-         {campaign_option,
-          terms_option,
-          confidence_option,
-          {"--threads", "N", "Threads for the bootstrap. The results do not depend on it"},
-          json_option,
-          db_option},
-         fit},
-        {"predict",
-         "Predict the life at a condition, with bounds",
-         R"(twistbench predict lifespans.csv --voltage "1 kV" --frequency "5 kHz" --temperature "120 C" --wanted-life "1 h")",
-         data,
-         {voltage_option,
-          frequency_option,
-          temperature_option,
-          {"--quantile", "PERCENT", "Also the life by which this share has failed"},
-          {"--survive", "TIME", "Also the share that outlives this time"},
-          {"--wanted-life", "TIME", "Also the highest voltage at which B10, or --quantile, reaches this"},
-          {"--versus-voltage", "QUANTITY",
-           "The condition for the acceleration factor. Default: the center of the design"},
-          {"--versus-frequency", "QUANTITY", "Its frequency"},
-          {"--versus-temperature", "QUANTITY", "Its temperature"},
-          model_option,
-          terms_option,
-          campaign_option,
-          confidence_option,
-          json_option,
-          db_option},
-         predict},
-        {"report",
-         "Write a self-contained HTML report",
-         "twistbench report lifespans.csv --campaign campaign.toml -o report.html",
-         data,
-         {{"--output", "FILE.html", "Where it goes", "-o"},
-          {"--compare", "CSV_OR_NAME", "Also give the ratio of the lives to those of this campaign"},
-          model_option,
-          terms_option,
-          campaign_option,
-          confidence_option,
-          db_option},
-         report},
+        {
+            .name = "fit",
+            .summary = "Fit the life models to a CSV file or a stored campaign",
+            .example = "twistbench fit lifespans.csv --campaign campaign.toml",
+            .words = data,
+            .options = {campaign_option, terms_option, confidence_option, threads, json_option, db_option},
+            .run = fit,
+        },
+        {
+            .name = "predict",
+            .summary = "Predict the life at a condition, with bounds",
+            .example = R"(twistbench predict lifespans.csv --voltage "1 kV" --frequency "5 kHz" )"
+                       R"(--temperature "120 C" --wanted-life "1 h")",
+            .words = data,
+            .options = {voltage_option, frequency_option, temperature_option, quantile, survive, wanted_life,
+                        versus_voltage, versus_frequency, versus_temperature, model_option, terms_option,
+                        campaign_option, confidence_option, json_option, db_option},
+            .run = predict,
+        },
+        {
+            .name = "report",
+            .summary = "Write a self-contained HTML report",
+            .example = "twistbench report lifespans.csv --campaign campaign.toml -o report.html",
+            .words = data,
+            .options = {output, compare, model_option, terms_option, campaign_option, confidence_option, db_option},
+            .run = report,
+        },
     };
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "daemon/cli/verb.hpp"
-#include "drivers/sim/specimens.hpp"
 
 /// The verbs that reach the instruments with no daemon.
 namespace twistbench {
@@ -9,8 +8,5 @@ namespace twistbench {
 int probe(const Arguments& arguments);
 int make_safe(const Arguments& arguments);
 int simulate_instruments(const Arguments& arguments);
-
-/// The simulated specimens that --seed and --replay ask for. The seed goes into `config` too.
-SpecimenSource specimen_source(const Arguments& arguments, SimulationConfig& config);
 
 }  // namespace twistbench

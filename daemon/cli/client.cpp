@@ -1,5 +1,7 @@
 #include "daemon/cli/client.hpp"
 
+#include <stdexcept>
+
 #include "config/problems.hpp"
 #include "daemon/api/http.hpp"
 
@@ -7,27 +9,34 @@ namespace twistbench {
 namespace {
 
 Json call(const Arguments& arguments, const std::string& method, const std::string& route, const std::string& body,
-          std::chrono::seconds patience) {
-    const HttpResponse response = call_daemon(arguments.socket(), method, "/api/v1/" + route, body, patience);
-    Json json = Json::parse(response.body, nullptr, false);
-    if (!json.is_object())
+          std::chrono::seconds timeout) {
+    constexpr unsigned ok = 200;
+    constexpr unsigned bad_request = 400;
+    constexpr unsigned payload_too_large = 413;
+
+    const HttpResponse response = call_daemon(arguments.socket(), method, "/api/v1/" + route, body, timeout);
+    Json answer = Json::parse(response.body, nullptr, /*allow_exceptions=*/false);
+    if (!answer.is_object()) {
         throw std::runtime_error{"What answers at " + arguments.socket() +
                                  " is not a twistbench daemon. Check --socket."};
-    if (response.status == 200) return json;
-    const std::string message = json.value("error", "The daemon refused.");
-    if (response.status == 400 || response.status == 413) throw BadInput{message};
+    }
+    if (response.status == ok) return answer;
+
+    const std::string message = answer.value("error", "The daemon refused.");
+    const bool input_at_fault = response.status == bad_request || response.status == payload_too_large;
+    if (input_at_fault) throw BadInput{message};
     throw std::runtime_error{message};
 }
 
 }  // namespace
 
-Json get_from_daemon(const Arguments& arguments, const std::string& route, std::chrono::seconds patience) {
-    return call(arguments, "GET", route, "", patience);
+Json get_from_daemon(const Arguments& arguments, const std::string& route, std::chrono::seconds timeout) {
+    return call(arguments, "GET", route, "", timeout);
 }
 
-Json post_to_daemon(const Arguments& arguments, const std::string& route, Json body, std::chrono::seconds patience) {
+Json post_to_daemon(const Arguments& arguments, const std::string& route, Json body, std::chrono::seconds timeout) {
     if (arguments.has("--operator")) body["operator"] = arguments.text("--operator");
-    return call(arguments, "POST", route, json_text(body), patience);
+    return call(arguments, "POST", route, json_text(body), timeout);
 }
 
 }  // namespace twistbench

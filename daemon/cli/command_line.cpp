@@ -5,6 +5,10 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <exception>
+#include <string>
+#include <vector>
 
 #include "config/problems.hpp"
 #include "config/text.hpp"
@@ -14,27 +18,73 @@
 namespace twistbench {
 namespace {
 
-void declare(CLI::App& program, const VerbSpec& verb, Arguments& arguments) {
-    CLI::App* command = program.add_subcommand(verb.name, verb.summary);
-    command->footer("Example:\n  " + verb.example);
-    if (verb.words.most > 0) {
-        command->add_option(verb.words.name, arguments.words)
-            ->required(verb.words.least > 0)
-            ->option_text(verb.words.most > 1 ? "..." : " ")
-            ->expected(1, verb.words.most)
-            ->allow_extra_args(verb.words.most > 1);
+void declare_words(CLI::App& command, const VerbSpec::Words& words, Arguments& arguments) {
+    if (words.most == 0) return;
+
+    const bool takes_several = words.most > 1;
+    command.add_option(words.name, arguments.words)
+        ->required(words.least > 0)
+        ->option_text(takes_several ? "..." : " ")
+        ->expected(1, words.most)
+        ->allow_extra_args(takes_several);
+}
+
+void declare_option(CLI::App& command, const OptionSpec& option, Arguments& arguments) {
+    std::string names = option.name;
+    if (!option.short_name.empty()) names = option.short_name + ',' + option.name;
+
+    const auto store = [&option, &arguments](const std::string& value) { arguments.options[option.name] = value; };
+    if (option.is_switch()) {
+        command.add_flag_callback(names, [store] { store(""); }, option.help);
+    } else {
+        command.add_option_function<std::string>(names, store, option.help)->type_name(option.value);
     }
-    for (const OptionSpec& option : verb.options) {
-        const std::string names = option.short_name.empty() ? option.name : option.short_name + ',' + option.name;
-        if (option.value.empty()) {
-            command->add_flag_callback(names, [&] { arguments.options[option.name]; }, option.help);
-        } else {
-            command
-                ->add_option_function<std::string>(
-                    names, [&](const std::string& value) { arguments.options[option.name] = value; }, option.help)
-                ->type_name(option.value);
-        }
+}
+
+void declare_verb(CLI::App& program, const VerbSpec& verb, Arguments& arguments) {
+    CLI::App& command = *program.add_subcommand(verb.name, verb.summary);
+    command.footer("Example:\n  " + verb.example);
+    declare_words(command, verb.words, arguments);
+    for (const OptionSpec& option : verb.options) declare_option(command, option, arguments);
+}
+
+/// --help and --version end the parsing as an error does.
+bool asks_for_help(const CLI::ParseError& error) {
+    return error.get_exit_code() == 0;
+}
+
+/// It declares this verb alone, as declaring them all would take longer than a `status` does.
+int run_verb(CLI::App& program, const VerbSpec& verb, int argc, char** argv) {
+    Arguments arguments;
+    declare_verb(program, verb, arguments);
+    try {
+        program.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+        if (asks_for_help(error)) return program.exit(error);
+        throw BadInput{fmt::format("{}. For example:\n  {}\n`twistbench {} --help` has more.", printable(error.what()),
+                                   verb.example, verb.name)};
     }
+    return verb.run(arguments);
+}
+
+/// Answers --help and --version, and refuses all else.
+int run_without_verb(CLI::App& program, const Verbs& verbs, const std::string& first_word, int argc, char** argv) {
+    Arguments unused;
+    std::vector<std::string> names;
+    for (const VerbSpec& verb : verbs) {
+        declare_verb(program, verb, unused);
+        names.push_back(verb.name);
+    }
+
+    try {
+        program.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+        if (asks_for_help(error)) return program.exit(error);
+    }
+
+    if (first_word.empty()) throw BadInput{program.help()};
+    throw BadInput{fmt::format("{} is not a verb. Did you mean `twistbench {}`? `twistbench --help` lists them.",
+                               in_quotes(first_word), nearest(first_word, names))};
 }
 
 int dispatch(int argc, char** argv) {
@@ -43,28 +93,15 @@ int dispatch(int argc, char** argv) {
     program.set_version_flag("--version", "twistbench " + program_version());
     program.footer("`twistbench VERB --help` explains a verb, with an example.");
     program.require_subcommand(1);
-    Arguments arguments;
-    const std::string first = argc > 1 ? argv[1] : "";
-    const auto verb = std::find_if(verbs.begin(), verbs.end(), [&](const VerbSpec& one) { return one.name == first; });
-    std::vector<std::string> names;
-    for (const VerbSpec& one : verbs) {
-        // Declaring them all would take longer than a `status` does.
-        if (verb == verbs.end() || &one == &*verb) declare(program, one, arguments);
-        names.push_back(one.name);
-    }
-    try {
-        program.parse(argc, argv);
-    } catch (const CLI::ParseError& error) {
-        if (error.get_exit_code() == 0) return program.exit(error);
-        if (verb != verbs.end())
-            throw BadInput{fmt::format("{}. For example:\n  {}\n`twistbench {} --help` has more.",
-                                       printable(error.what()), verb->example, verb->name)};
-    }
-    if (first.empty()) throw BadInput{program.help()};
-    if (verb == verbs.end())
-        throw BadInput{fmt::format("{} is not a verb. Did you mean `twistbench {}`? `twistbench --help` lists them.",
-                                   in_quotes(first), nearest(first, names))};
-    return verb->run(arguments);
+
+    const std::string first_word = argc > 1 ? argv[1] : "";
+    const auto verb = std::ranges::find(verbs, first_word, &VerbSpec::name);
+    if (verb == verbs.end()) return run_without_verb(program, verbs, first_word, argc, argv);
+    return run_verb(program, *verb, argc, argv);
+}
+
+void tell_error(const std::exception& error) {
+    tell(std::string{error.what()} + '\n');
 }
 
 }  // namespace
@@ -72,9 +109,12 @@ int dispatch(int argc, char** argv) {
 int run_command_line(int argc, char** argv) {
     try {
         return dispatch(argc, argv);
+    } catch (const BadInput& error) {
+        tell_error(error);
+        return exit_bad_input;
     } catch (const std::exception& error) {
-        tell(std::string{error.what()} + '\n');
-        return dynamic_cast<const BadInput*>(&error) != nullptr ? 2 : 1;
+        tell_error(error);
+        return exit_failed;
     }
 }
 

@@ -2,36 +2,71 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <filesystem>
+#include <string_view>
+#include <system_error>
 #include <thread>
+#include <variant>
+#include <vector>
 
-#include "daemon/tables/lifespan_csv.hpp"
+#include "config/problems.hpp"
 #include "config/text.hpp"
 #include "daemon/service/stored_data.hpp"
 #include "daemon/store/schema.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 
 namespace twistbench {
-
 namespace {
 
-namespace fs = std::filesystem;
-
 std::variant<TermSet, Terms> terms_given(const std::string& text, const AnalysisSpec& spec) {
-    if (const auto set = named<TermSet>(text)) return *set;
+    const auto set = named<TermSet>(text);
+    if (set) return *set;
+
+    // The constant is always there.
     Terms terms{Term{}};
     for (const std::string_view name : split(text, ",")) {
-        if (const std::string wrong = add_term(terms, std::string{name}, spec); !wrong.empty())
-            throw BadInput{fmt::format("--terms: {} Or give one of {}.", wrong, fmt::join(names_of<TermSet>, ", "))};
+        const std::string problem = add_term(terms, std::string{name}, spec);
+        if (problem.empty()) continue;
+        throw BadInput{fmt::format("--terms: {} Or give one of {}.", problem, fmt::join(names_of<TermSet>, ", "))};
     }
     return terms;
+}
+
+unsigned threads_given(const Arguments& arguments) {
+    constexpr int most_threads = 256;
+    const auto given = arguments.integer("--threads", 1, most_threads);
+    if (given) return static_cast<unsigned>(*given);
+    return std::max(1U, std::thread::hardware_concurrency());
+}
+
+/// With --db, a stored campaign comes before a file of the same name. Without it, the file comes first.
+DataSet file_or_stored_data(const Arguments& arguments, const std::string& what) {
+    std::error_code ignored;
+    const bool is_file = std::filesystem::exists(what, ignored) && !std::filesystem::is_directory(what, ignored);
+    if (!arguments.has("--db")) {
+        if (is_file) return data_in_file(what);
+        if (!std::filesystem::exists(arguments.database(), ignored)) {
+            reject({what},
+                   "there is no such file. Check the path or, for a stored campaign of this name, add --db FILE.");
+        }
+    }
+
+    // Beside a stored campaign there may be a file, as when the two are compared.
+    Database database = open_database(arguments.database(), Access::read);
+    const bool is_stored = find_campaign(database, what).has_value();
+    if (is_file && !is_stored) return data_in_file(what);
+    return stored_data(database, campaign_named(database, what));
 }
 
 }  // namespace
 
 DataSet data_in_file(const std::string& path) {
+    const std::filesystem::path file{path};
     std::vector<std::string> notes;
-    DataSet data{
-        fs::path{path}.stem(), {}, load_lifespans(path, &notes), {{"Lifespans from", fs::path{path}.filename()}}};
+    DataSet data{.name = file.stem(), .table = load_lifespans(path, &notes)};
+
+    data.provenance.push_back({"Lifespans from", file.filename()});
     for (const std::string& note : notes) {
         data.provenance.push_back({"On reading it", note});
         tell(fmt::format("{}: {}\n", printable(path), note));
@@ -40,37 +75,25 @@ DataSet data_in_file(const std::string& path) {
 }
 
 DataSet load_data(const Arguments& arguments, const std::string& what) {
-    DataSet source;
-    std::error_code unknown;
-    const bool is_file = fs::exists(what, unknown) && !fs::is_directory(what, unknown);
-    if (!arguments.has("--db") && (is_file || !fs::exists(arguments.database(), unknown))) {
-        if (!is_file)
-            reject({what},
-                   "there is no such file. Check the path or, for a stored campaign of this name, add --db FILE.");
-        source = data_in_file(what);
-    } else {
-        Database database = open_database(arguments.database(), Access::read);
-        // Beside a stored campaign there may be a file, as when the two are compared.
-        const bool is_stored = find_campaign(database, what).has_value();
-        source = is_file && !is_stored ? data_in_file(what) : stored_data(database, campaign_named(database, what));
-    }
-    if (arguments.has("--campaign")) source.campaign = load_campaign(arguments.text("--campaign"));
-    apply_options(arguments, source.campaign.analysis);
-    return source;
+    DataSet data = file_or_stored_data(arguments, what);
+    if (arguments.has("--campaign")) data.campaign = load_campaign(arguments.text("--campaign"));
+    apply_options(arguments, data.campaign.analysis);
+    return data;
 }
 
 Condition condition_given(const Arguments& arguments, const std::string& prefix) {
     Condition condition;
-    for (const Factor factor : all_factors)
+    for (const Factor factor : all_factors) {
         condition[factor] = arguments.quantity(prefix + std::string{name_of(factor)}, dimension_of(factor));
+    }
     return condition;
 }
 
 void require_levels(const Condition& condition, const Coding& coding) {
     for (const Factor factor : modelled_factors(coding)) {
-        if (!condition[factor])
-            throw BadInput{fmt::format("The model needs a {0}. Add --{0} \"{1}\".", name_of(factor),
-                                       example_of(dimension_of(factor)))};
+        if (condition[factor]) continue;
+        throw BadInput{fmt::format("The model needs a {0}. Add --{0} \"{1}\".", name_of(factor),
+                                   example_of(dimension_of(factor)))};
     }
 }
 
@@ -81,8 +104,7 @@ void apply_options(const Arguments& arguments, AnalysisSpec& spec) {
         for (ModelSpec& model : spec.models) model.terms = terms;
     }
     spec.confidence = arguments.share("--confidence").value_or(spec.confidence);
-    spec.threads = static_cast<unsigned>(
-        arguments.integer("--threads", 1, 256).value_or(std::max(1U, std::thread::hardware_concurrency())));
+    spec.threads = threads_given(arguments);
 }
 
 }  // namespace twistbench

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <string>
+
 #include "config/text.hpp"
 #include "daemon/cli/verb.hpp"
 #include "daemon/store/provenance.hpp"
@@ -8,8 +10,21 @@
 namespace twistbench {
 namespace {
 
+/// The zero-width \& keeps a leading dot or quote from being read as a request.
 std::string roff(const std::string& text) {
-    return "\\&" + replace_all(replace_all(text, "\\", "\\e"), "-", "\\-");
+    const std::string with_backslashes = replace_all(text, "\\", "\\e");
+    return "\\&" + replace_all(with_backslashes, "-", "\\-");
+}
+
+std::string manual_entry(const VerbSpec& verb) {
+    std::string entry = fmt::format(".SS {} {}\n{}.\n", verb.name, verb.words.usage(), roff(verb.summary));
+    for (const OptionSpec& option : verb.options) {
+        entry += fmt::format(".TP\n.B {} {}\n{}\n", roff(option.name), option.value, roff(option.help));
+    }
+
+    // .B would swallow plain quotes.
+    const std::string example = replace_all(roff(verb.example), "\"", "\\(dq");
+    return entry + fmt::format(".PP\nExample:\n.B {}\n", example);
 }
 
 int manual(const Arguments& /*arguments*/) {
@@ -29,14 +44,16 @@ This program is not a safety device. The manual is in /usr/share/doc/twistbench.
 .SH VERBS
 )",
                                    program_version());
-    for (const VerbSpec& verb : all_verbs()) {
-        page += fmt::format(".SS {} {}\n{}.\n", verb.name, verb.words.usage(), roff(verb.summary));
-        for (const OptionSpec& option : verb.options)
-            page += fmt::format(".TP\n.B {} {}\n{}\n", roff(option.name), option.value, roff(option.help));
-        page += fmt::format(".PP\nExample:\n.B {}\n", replace_all(roff(verb.example), "\"", "\\(dq"));
-    }
-    print(page + ".SH EXIT STATUS\n0 when done, 1 when failed or refused, 2 for bad usage or a bad file.\n");
-    return 0;
+    for (const VerbSpec& verb : all_verbs()) page += manual_entry(verb);
+    page += ".SH EXIT STATUS\n0 when done, 1 when failed or refused, 2 for bad usage or a bad file.\n";
+    print(page);
+    return exit_done;
+}
+
+std::string completion_case(const VerbSpec& verb) {
+    std::string options;
+    for (const OptionSpec& option : verb.options) options += option.name + ' ';
+    return fmt::format("        {}) words=\"{}--help\" ;;\n", verb.name, options);
 }
 
 int completion(const Arguments& /*arguments*/) {
@@ -44,10 +61,9 @@ int completion(const Arguments& /*arguments*/) {
     std::string cases;
     for (const VerbSpec& verb : all_verbs()) {
         names += verb.name + ' ';
-        cases += fmt::format("        {}) words=\"", verb.name);
-        for (const OptionSpec& option : verb.options) cases += option.name + ' ';
-        cases += "--help\" ;;\n";
+        cases += completion_case(verb);
     }
+
     print(fmt::format(R"(# shellcheck shell=bash
 _twistbench() {{
     local word=${{COMP_WORDS[COMP_CWORD]}} words=
@@ -63,15 +79,25 @@ _twistbench() {{
 complete -o default -F _twistbench twistbench
 )",
                       cases, names));
-    return 0;
+    return exit_done;
 }
 
 }  // namespace
 
 Verbs help_verbs() {
     return {
-        {"manual", "Print the manual page", "twistbench manual > twistbench.1", {}, {}, manual},
-        {"completion", "Print the completion script for Bash", "source <(twistbench completion)", {}, {}, completion},
+        {
+            .name = "manual",
+            .summary = "Print the manual page",
+            .example = "twistbench manual > twistbench.1",
+            .run = manual,
+        },
+        {
+            .name = "completion",
+            .summary = "Print the completion script for Bash",
+            .example = "source <(twistbench completion)",
+            .run = completion,
+        },
     };
 }
 

@@ -1,246 +1,352 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <cstddef>
 #include <filesystem>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <system_error>
 #include <thread>
+#include <utility>
 
-#include "daemon/tables/lifespan_csv.hpp"
+#include "config/problems.hpp"
 #include "config/text.hpp"
 #include "daemon/api/documents.hpp"
 #include "daemon/api/http.hpp"
 #include "daemon/api/request_body.hpp"
 #include "daemon/cli/client.hpp"
 #include "daemon/cli/data_source.hpp"
+#include "daemon/cli/verb.hpp"
 #include "daemon/report/text_table.hpp"
 #include "daemon/store/importer.hpp"
 #include "daemon/store/schema.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "model/wording.hpp"
 
 // The verbs that read and annotate what is stored.
 namespace twistbench {
 namespace {
 
+/// Of a note, or of the reason for an exclusion.
+constexpr std::size_t most_annotation_bytes = 4000;
+
 /// These verbs ask the daemon, unless they are given a database or no daemon is there.
 bool uses_file(const Arguments& arguments) {
-    std::error_code unknown;
-    return arguments.has("--db") ||
-           (!arguments.has("--socket") && !std::filesystem::exists(arguments.socket(), unknown) &&
-            std::filesystem::exists(arguments.database(), unknown));
+    if (arguments.has("--db")) return true;
+    if (arguments.has("--socket")) return false;
+
+    std::error_code ignored;
+    if (std::filesystem::exists(arguments.socket(), ignored)) return false;
+    return std::filesystem::exists(arguments.database(), ignored);
 }
 
-Database open_existing(const Arguments& arguments, Access access) {
-    Database database = open_database(arguments.database(), Access::read);
-    return access == Access::read ? std::move(database) : open_database(arguments.database(), access);
+Database open_to_read(const Arguments& arguments) {
+    return open_database(arguments.database(), Access::read);
+}
+
+Database open_to_annotate(const Arguments& arguments) {
+    // Opening it to write would create a file that is missing; opening it to read refuses.
+    const Database existing = open_to_read(arguments);
+    return open_database(arguments.database(), Access::write);
+}
+
+Json fetch_campaigns(const Arguments& arguments) {
+    if (!uses_file(arguments)) return get_from_daemon(arguments, "campaigns");
+
+    Database database = open_to_read(arguments);
+    return campaigns_json(database);
+}
+
+Cells campaign_cells(const Json& campaign) {
+    const std::string submitted_at = campaign.at("submitted_at");
+    return {
+        campaign.at("name"),
+        campaign.at("state"),
+        fmt::format("{}/{}", campaign.at("finished_runs").get<int>(), campaign.at("runs").get<int>()),
+        json_text(campaign.at("lifespans")),
+        submitted_at.substr(0, std::string_view{"YYYY-MM-DD"}.size()),
+        campaign.at("simulated") == true ? "SIMULATED" : "",
+    };
 }
 
 int list(const Arguments& arguments) {
-    Json answer;
-    if (uses_file(arguments)) {
-        Database database = open_existing(arguments, Access::read);
-        answer = campaigns_json(database);
-    } else {
-        answer = get_from_daemon(arguments, "campaigns");
+    const Json answer = fetch_campaigns(arguments);
+    if (arguments.has("--json")) {
+        print_json(answer);
+        return exit_done;
     }
+
     TextTable table{"llrrll"};
     table.add({"campaign", "state", "runs", "lifespans", "submitted"});
-    for (const Json& campaign : answer.at("campaigns")) {
-        table.add({campaign.at("name"), campaign.at("state"),
-                   fmt::format("{}/{}", campaign.at("finished_runs").get<int>(), campaign.at("runs").get<int>()),
-                   json_text(campaign.at("lifespans")), campaign.at("submitted_at").get<std::string>().substr(0, 10),
-                   campaign.at("simulated") == true ? "SIMULATED" : ""});
-    }
-    print(arguments.has("--json") ? json_text(answer, 2) + '\n' : table.text());
-    return 0;
+    for (const Json& campaign : answer.at("campaigns")) table.add(campaign_cells(campaign));
+    print(table.text());
+    return exit_done;
 }
 
 Json fetch_events(const Arguments& arguments, EventFilter filter) {
     const std::string campaign = arguments.words.empty() ? "" : arguments.words.front();
-    if (!uses_file(arguments)) {
-        return get_from_daemon(
-            arguments, fmt::format("events?limit={}&campaign={}&after={}", filter.limit, percent_encoded(campaign),
-                                   filter.after ? fmt::to_string(*filter.after) : ""));
+    if (uses_file(arguments)) {
+        Database database = open_to_read(arguments);
+        if (!campaign.empty()) filter.campaign = campaign_named(database, campaign).id;
+        return events_json(database, filter);
     }
-    Database database = open_existing(arguments, Access::read);
-    if (!campaign.empty()) filter.campaign = campaign_named(database, campaign).id;
-    return events_json(database, filter);
+
+    std::string route = fmt::format("events?limit={}&campaign={}&after=", filter.limit, percent_encoded(campaign));
+    if (filter.after) route += fmt::to_string(*filter.after);
+    return get_from_daemon(arguments, route);
 }
 
-int log(const Arguments& arguments) {
-    const bool follow = arguments.has("--follow");
-    for (EventFilter filter{.limit = arguments.integer("--lines", 1, 10'000).value_or(50)};;
-         std::this_thread::sleep_for(std::chrono::milliseconds{500})) {
+std::string event_line(const Json& event) {
+    std::string line = fmt::format("{}  {:<7}  {}", event.at("at").get<std::string>(),
+                                   event.at("level").get<std::string>(), event.at("message").get<std::string>());
+    const std::string who = event.at("who");
+    if (!who.empty()) line += "  [" + who + ']';
+    return printable(line);
+}
+
+/// As JSON, each event is one line.
+[[noreturn]] void follow_log(const Arguments& arguments, EventFilter filter) {
+    while (true) {
         const Json answer = fetch_events(arguments, filter);
-        if (arguments.has("--json") && !follow) print(json_text(answer, 2) + '\n');
         for (const Json& event : answer.at("events")) {
+            const std::string line = arguments.has("--json") ? json_text(event) : event_line(event);
+            print(line + '\n');
             filter.after = event.at("id");
-            const std::string who = event.at("who");
-            const std::string line =
-                fmt::format("{}  {:<7}  {}{}", event.at("at").get<std::string>(), event.at("level").get<std::string>(),
-                            event.at("message").get<std::string>(), who.empty() ? "" : "  [" + who + ']');
-            if (!arguments.has("--json") || follow)
-                print((arguments.has("--json") ? json_text(event) : printable(line)) + '\n');
         }
-        if (!follow) return 0;
+        std::this_thread::sleep_for(refresh_period);
     }
+}
+
+int show_log(const Arguments& arguments) {
+    constexpr int usual_lines = 50;
+    constexpr int most_lines = 10'000;
+    const EventFilter filter{.limit = arguments.integer("--lines", 1, most_lines).value_or(usual_lines)};
+    if (arguments.has("--follow")) follow_log(arguments, filter);
+
+    const Json answer = fetch_events(arguments, filter);
+    if (arguments.has("--json")) {
+        print_json(answer);
+    } else {
+        for (const Json& event : answer.at("events")) print(event_line(event) + '\n');
+    }
+    return exit_done;
 }
 
 int export_csv(const Arguments& arguments) {
-    Database database = open_existing(arguments, Access::read);
-    print(format_lifespans(
-        lifespans_of(database, campaign_named(database, arguments.words.front()).id, Living::omitted)));
-    return 0;
+    Database database = open_to_read(arguments);
+    const StoredCampaign campaign = campaign_named(database, arguments.words.front());
+    print(format_lifespans(lifespans_of(database, campaign.id, Living::omitted)));
+    return exit_done;
 }
 
 /// The import holds the write lock, and a daemon that cannot write for some seconds drops HV.
 void require_quiet_bench(Database& database, std::size_t rows) {
-    if (rows > 100'000 && database.integer("SELECT id FROM runs WHERE state = 'open'"))
+    constexpr std::size_t most_rows_during_run = 100'000;
+    if (rows <= most_rows_during_run) return;
+
+    if (database.integer("SELECT id FROM runs WHERE state = 'open'")) {
         throw std::runtime_error{
             "A run is open, and so large an import would keep the daemon from writing. Import it between runs, or into "
             "another --db."};
+    }
+}
+
+Campaign campaign_to_import_into(const Arguments& arguments, const std::filesystem::path& file) {
+    Campaign campaign{.name = file.stem()};
+    if (arguments.has("--campaign")) campaign = load_campaign(arguments.text("--campaign"));
+    campaign.name = arguments.text("--name", campaign.name);
+
+    const bool is_blank = trim(campaign.name).empty();
+    const bool has_control_characters = campaign.name != printable(campaign.name);
+    if (is_blank || has_control_characters) throw BadInput{"--name must be a line of text, like --name enamel-a."};
+    return campaign;
+}
+
+void name_bench(LifespanTable& table, const std::string& name, const std::filesystem::path& file) {
+    const auto is_from_other_bench = [&](const SpecimenResult& row) { return row.bench != table.front().bench; };
+    if (std::ranges::any_of(table, is_from_other_bench)) {
+        reject({file}, "it names several benches, whose runs --bench-name would merge. Leave that out.");
+    }
+    for (SpecimenResult& row : table) row.bench = name;
+}
+
+void print_import_result(const std::string& campaign, const ImportResult& result) {
+    for (const std::string& name : result.renamed) {
+        tell(fmt::format(
+            "Another bench of the same name has runs of these numbers here, so these are stored as from {}.\n",
+            in_quotes(name)));
+    }
+
+    std::string text = fmt::format("Campaign {}: {} added, {} there already", campaign,
+                                   counted(result.added, "lifespan"), result.known);
+    if (result.excluded > 0) text += fmt::format(", of which {} now excluded", result.excluded);
+    print(text + ".\n");
 }
 
 int import_csv(const Arguments& arguments) {
     const std::filesystem::path file = arguments.words.front();
     LifespanTable table = data_in_file(file).table;
-    Campaign campaign =
-        arguments.has("--campaign") ? load_campaign(arguments.text("--campaign")) : Campaign{.name = file.stem()};
-    campaign.name = arguments.text("--name", campaign.name);
-    if (trim(campaign.name).empty() || campaign.name != printable(campaign.name))
-        throw BadInput{"--name must be a line of text, like --name enamel-a."};
-    const auto is_other_bench = [&](const SpecimenResult& row) { return row.bench != table.front().bench; };
-    if (arguments.has("--bench-name") && std::any_of(table.begin(), table.end(), is_other_bench))
-        reject({file}, "it names several benches, whose runs --bench-name would merge. Leave that out.");
-    for (SpecimenResult& row : table) row.bench = arguments.text("--bench-name", row.bench);
+    const Campaign campaign = campaign_to_import_into(arguments, file);
+    if (arguments.has("--bench-name")) name_bench(table, arguments.text("--bench-name"), file);
+
     Database database = open_database(arguments.database(), Access::write_checked);
     require_quiet_bench(database, table.size());
     const ImportResult result =
         import_lifespans(database, campaign, std::move(table), file.filename(), user_name(getuid()), wall_now());
-    for (const std::string& name : result.renamed)
-        tell(fmt::format(
-            "Another bench of the same name has runs of these numbers here, so these are stored as from {}.\n",
-            in_quotes(name)));
-    print(fmt::format("Campaign {}: {} added, {} there already{}.\n", campaign.name, counted(result.added, "lifespan"),
-                      result.known,
-                      result.excluded > 0 ? fmt::format(", of which {} now excluded", result.excluded) : ""));
-    return 0;
+
+    print_import_result(campaign.name, result);
+    return exit_done;
 }
 
-Json subject_json(const Arguments& arguments, const std::string& campaign) {
+/// What the requests of `exclude` and `note` have in common. With a file too they go through the API's own checks.
+Json annotation_request(const Arguments& arguments, const std::string& campaign) {
     return {{"campaign", campaign},
             {"run", or_null(arguments.integer("--run", 1))},
             {"channel", or_null(arguments.integer("--channel", 1))},
             {"operator", arguments.text("--operator")}};
 }
 
+/// Returns the message that is logged.
+std::string record_exclusion(const Arguments& arguments, const Json& request) {
+    if (!uses_file(arguments)) return post_to_daemon(arguments, "exclude", request).at("message");
+
+    Database database = open_to_annotate(arguments);
+    const RequestBody body{json_text(request)};
+    const std::string who = body.who(user_name(getuid()));
+    std::optional<std::string> reason;
+    if (!body.flag("undo")) reason = body.text("reason", most_annotation_bytes);
+    return set_exclusion(database, body.subject(), reason, who, wall_now()).message;
+}
+
 int exclude(const Arguments& arguments) {
     if (!arguments.has("--run")) throw BadInput{"Say which run with --run, and for one specimen add --channel."};
-    if (arguments.has("--undo") == arguments.has("--reason"))
-        throw BadInput{"Give the reason with --reason, or take an exclusion back with --undo."};
-    Json json = subject_json(arguments, arguments.words.front());
-    json.update({{"specimen", arguments.text("--specimen")},
-                 {"bench", arguments.text("--bench-name")},
-                 {"reason", arguments.text("--reason")},
-                 {"undo", arguments.has("--undo")}});
-    std::string message;
-    if (uses_file(arguments)) {
-        Database database = open_existing(arguments, Access::write);
-        const RequestBody body{json_text(json)};
-        message = set_exclusion(database, body.subject(),
-                                body.flag("undo") ? std::nullopt : std::optional{body.text("reason", 4000)},
-                                body.who(user_name(getuid())), wall_now())
-                      .message;
-    } else {
-        message = post_to_daemon(arguments, "exclude", json).at("message");
+
+    const bool gives_exactly_one = arguments.has("--undo") != arguments.has("--reason");
+    if (!gives_exactly_one) throw BadInput{"Give the reason with --reason, or take an exclusion back with --undo."};
+
+    Json request = annotation_request(arguments, arguments.words.front());
+    request["specimen"] = arguments.text("--specimen");
+    request["bench"] = arguments.text("--bench-name");
+    request["reason"] = arguments.text("--reason");
+    request["undo"] = arguments.has("--undo");
+    print(printable(record_exclusion(arguments, request)) + '\n');
+    return exit_done;
+}
+
+void record_note(const Arguments& arguments, const Json& request) {
+    if (!uses_file(arguments)) {
+        post_to_daemon(arguments, "note", request);
+        return;
     }
-    print(printable(message) + '\n');
-    return 0;
+
+    Database database = open_to_annotate(arguments);
+    const RequestBody body{json_text(request)};
+    const std::string who = body.who(user_name(getuid()));
+    add_note(database, body.subject(), body.text("text", most_annotation_bytes), who, wall_now());
 }
 
 int note(const Arguments& arguments) {
-    Json json = subject_json(arguments, arguments.text("--campaign"));
-    json["text"] = fmt::to_string(fmt::join(arguments.words, " "));
-    if (uses_file(arguments)) {
-        Database database = open_existing(arguments, Access::write);
-        const RequestBody body{json_text(json)};
-        add_note(database, body.subject(), body.text("text", 4000), body.who(user_name(getuid())), wall_now());
-    } else {
-        post_to_daemon(arguments, "note", json);
-    }
+    Json request = annotation_request(arguments, arguments.text("--campaign"));
+    request["text"] = fmt::to_string(fmt::join(arguments.words, " "));
+    record_note(arguments, request);
     print("Noted.\n");
-    return 0;
+    return exit_done;
 }
 
 int backup(const Arguments& arguments) {
-    Database database = open_existing(arguments, Access::read);
-    back_up(database, arguments.words.front());
-    print(fmt::format("Wrote and checked {}.\n", arguments.words.front()));
-    return 0;
+    const std::string& copy = arguments.words.front();
+    Database database = open_to_read(arguments);
+    back_up(database, copy);
+    print(fmt::format("Wrote and checked {}.\n", copy));
+    return exit_done;
 }
 
 }  // namespace
 
 Verbs record_verbs() {
-    const OptionSpec run{"--run", "N", "The run's number"};
-    const OptionSpec channel{"--channel", "N", "One channel of that run"};
-    const OptionSpec file{"--db", "FILE", "Use this database instead of asking the daemon"};
+    const OptionSpec file{.name = "--db", .value = "FILE", .help = "Use this database instead of asking the daemon"};
+    const OptionSpec lines{
+        .name = "--lines", .value = "N", .help = "How many of the latest events. Default: 50", .short_name = "-n"};
+    const OptionSpec follow{.name = "--follow", .help = "Keep printing new events, until Ctrl-C", .short_name = "-f"};
+
+    const OptionSpec campaign{
+        .name = "--campaign", .value = "NAME", .help = "The campaign. Default: the one on the bench"};
+    const OptionSpec run{.name = "--run", .value = "N", .help = "The run's number"};
+    const OptionSpec channel{.name = "--channel", .value = "N", .help = "One channel of that run"};
+    const OptionSpec specimen{.name = "--specimen", .value = "LABEL", .help = "One specimen of that run, by its label"};
+    const OptionSpec pooled_bench{.name = "--bench-name",
+                                  .value = "NAME",
+                                  .help = "Which bench's run, in pooled data; - for the one with no name"};
+    const OptionSpec reason{.name = "--reason", .value = "TEXT", .help = "Why"};
+    const OptionSpec undo{.name = "--undo", .help = "Take it back into the fits"};
+
+    const OptionSpec kept_campaign{.name = "--campaign", .value = "FILE", .help = "The campaign file to keep with it"};
+    const OptionSpec new_name{
+        .name = "--name",
+        .value = "NAME",
+        .help = "The campaign to make or add to. Default: the campaign file's name, or the CSV's"};
+    const OptionSpec source_bench{
+        .name = "--bench-name", .value = "NAME", .help = "The bench that measured it. Default: the bench column"};
+
     return {
-        {"list", "List the campaigns", "twistbench list", {}, {json_option, socket_option, file}, list},
-        {"log",
-         "Show the event log, or that of one campaign",
-         "twistbench log --lines 200",
-         {"NAME", 0, 1},
-         {{"--lines", "N", "How many of the latest events. Default: 50", "-n"},
-          {"--follow", "", "Keep printing new events, until Ctrl-C", "-f"},
-          json_option,
-          socket_option,
-          file},
-         log},
-        {"note",
-         "Add a note to the event log",
-         "twistbench note \"Changed the door seal\"",
-         {"TEXT", 1, 1000},
-         {{"--campaign", "NAME", "The campaign. Default: the one on the bench"},
-          run,
-          channel,
-          operator_option,
-          socket_option,
-          file},
-         note},
-        {"exclude",
-         "Leave a specimen or a run out of the fits, or take that back. Nothing is deleted",
-         "twistbench exclude twisted-pairs --run 8 --channel 4 --reason \"nicked while twisting\"",
-         {"NAME", 1, 1},
-         {run,
-          channel,
-          {"--specimen", "LABEL", "One specimen of that run, by its label"},
-          {"--bench-name", "NAME", "Which bench's run, in pooled data; - for the one with no name"},
-          {"--reason", "TEXT", "Why"},
-          {"--undo", "", "Take it back into the fits"},
-          operator_option,
-          socket_option,
-          file},
-         exclude},
-        {"export",
-         "Write a campaign's lifespans as CSV to standard output",
-         "twistbench export twisted-pairs > lifespans.csv",
-         {"NAME", 1, 1},
-         {db_option},
-         export_csv},
-        {"import",
-         "Add a table of lifespans to the database: all of it or nothing, and no row twice",
-         "twistbench import lifespans.csv --campaign campaign.toml",
-         {"CSV", 1, 1},
-         {{"--campaign", "FILE", "The campaign file to keep with it"},
-          {"--name", "NAME", "The campaign to make or add to. Default: the campaign file's name, or the CSV's"},
-          {"--bench-name", "NAME", "The bench that measured it. Default: the bench column"},
-          db_option},
-         import_csv},
-        {"backup",
-         "Copy the database to a new file, also while the daemon runs",
-         "twistbench backup bench-backup.db",
-         {"FILE", 1, 1},
-         {db_option},
-         backup},
+        {
+            .name = "list",
+            .summary = "List the campaigns",
+            .example = "twistbench list",
+            .options = {json_option, socket_option, file},
+            .run = list,
+        },
+        {
+            .name = "log",
+            .summary = "Show the event log, or that of one campaign",
+            .example = "twistbench log --lines 200",
+            .words = VerbSpec::Words::optional("NAME"),
+            .options = {lines, follow, json_option, socket_option, file},
+            .run = show_log,
+        },
+        {
+            .name = "note",
+            .summary = "Add a note to the event log",
+            .example = "twistbench note \"Changed the door seal\"",
+            .words = VerbSpec::Words::one_or_more("TEXT"),
+            .options = {campaign, run, channel, operator_option, socket_option, file},
+            .run = note,
+        },
+        {
+            .name = "exclude",
+            .summary = "Leave a specimen or a run out of the fits, or take that back. Nothing is deleted",
+            .example = "twistbench exclude twisted-pairs --run 8 --channel 4 --reason \"nicked while twisting\"",
+            .words = VerbSpec::Words::one("NAME"),
+            .options = {run, channel, specimen, pooled_bench, reason, undo, operator_option, socket_option, file},
+            .run = exclude,
+        },
+        {
+            .name = "export",
+            .summary = "Write a campaign's lifespans as CSV to standard output",
+            .example = "twistbench export twisted-pairs > lifespans.csv",
+            .words = VerbSpec::Words::one("NAME"),
+            .options = {db_option},
+            .run = export_csv,
+        },
+        {
+            .name = "import",
+            .summary = "Add a table of lifespans to the database: all of it or nothing, and no row twice",
+            .example = "twistbench import lifespans.csv --campaign campaign.toml",
+            .words = VerbSpec::Words::one("CSV"),
+            .options = {kept_campaign, new_name, source_bench, db_option},
+            .run = import_csv,
+        },
+        {
+            .name = "backup",
+            .summary = "Copy the database to a new file, also while the daemon runs",
+            .example = "twistbench backup bench-backup.db",
+            .words = VerbSpec::Words::one("FILE"),
+            .options = {db_option},
+            .run = backup,
+        },
     };
 }
 

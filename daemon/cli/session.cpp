@@ -2,129 +2,151 @@
 
 #include <fmt/format.h>
 
-#include "config/suitability.hpp"
+#include <chrono>
+#include <utility>
+#include <vector>
+
+#include "config/problems.hpp"
 #include "config/text.hpp"
+#include "daemon/api/gate.hpp"
 #include "daemon/api/site.hpp"
-#include "daemon/cli/bench_verbs.hpp"
+#include "daemon/cli/bench_choice.hpp"
+#include "daemon/cli/verb.hpp"
 #include "daemon/os/signals.hpp"
 
 namespace twistbench {
 namespace {
 
-using namespace std::chrono_literals;
+constexpr int usual_dashboard_port = 8470;
 
-constexpr int simulated_channels = 48;
-
-std::optional<double> speed_of(const std::string& text) {
-    if (text == "max") return std::nullopt;
-    const auto speed = parse_number(text);
-    if (!speed || *speed <= 0 || *speed > 1e9)
-        throw BadInput{fmt::format("--speed {} must be a number above zero, or max.", in_quotes(text))};
-    return speed;
-}
-
-std::optional<HostAndPort> dashboard_address(const Arguments& arguments, bool in_foreground) {
-    if (!arguments.has("--http") && !in_foreground) return HostAndPort{"127.0.0.1", 8470, true};
-    const std::string text = arguments.text("--http", "off");
-    if (text == "off") return std::nullopt;
+/// "127.0.0.1:8470" or "[::1]:8470".
+std::optional<HostAndPort> parse_http_option(const std::string& text) {
     const std::size_t colon = text.rfind(':');
-    const auto port = colon == std::string::npos ? std::nullopt : parse_integer(text.substr(colon + 1));
-    if (!port || *port < 0 || *port > 65535 || colon == 0)
-        throw BadInput{fmt::format("--http {} must be like 127.0.0.1:8470, or off.", in_quotes(text))};
-    return HostAndPort{text.starts_with('[') ? text.substr(1, colon - 2) : text.substr(0, colon), *port};
+    if (colon == std::string::npos || colon == 0) return std::nullopt;
+
+    constexpr Range<int> ports{0, 65535};
+    const auto port = parse_integer(text.substr(colon + 1));
+    if (!port || !ports.contains(*port)) return std::nullopt;
+
+    std::string host = text.substr(0, colon);
+    if (host.starts_with('[')) host = text.substr(1, colon - 2);
+    return HostAndPort{.host = host, .port = *port};
 }
 
-/// An address that stands for all of this machine's is reached by loopback too.
-std::string url_of(const std::string& host, int port) {
-    const std::string name = host == "0.0.0.0" ? "127.0.0.1" : host == "::" ? "::1" : host;
-    return fmt::format("http://{}:{}/", name.find(':') == std::string::npos ? name : '[' + name + ']', port);
-}
-
-std::pair<Bench, std::unique_ptr<Backend>> simulation_of(const Arguments& arguments, const Campaign* campaign) {
-    if (arguments.has("--bench"))
-        throw BadInput{
-            "Give --bench or --simulate, not both. To practice with a bench file, serve it with `twistbench sim`."};
-    SimulationConfig config =
-        arguments.has("--simulation") ? load_simulation(arguments.text("--simulation")) : SimulationConfig{};
-    VirtualOptions options{specimen_source(arguments, config),
-                           speed_of(arguments.text("--speed", campaign != nullptr ? "max" : "1")), campaign != nullptr};
-    Bench bench = simulated_bench(campaign != nullptr ? campaign->procedure.specimens : simulated_channels, config);
-    if (campaign != nullptr) {
-        require_suitable(*campaign, bench);
-        options.specimens.require_covered(*campaign);
+/// Empty when the dashboard is off.
+std::optional<HostAndPort> dashboard_address(const Arguments& arguments, bool in_foreground) {
+    if (!arguments.has("--http")) {
+        if (in_foreground) return std::nullopt;
+        return HostAndPort{.host = "127.0.0.1", .port = usual_dashboard_port, .flexible = true};
     }
-    auto backend = virtual_backend(bench, std::move(options));
-    return {std::move(bench), std::move(backend)};
+
+    const std::string text = arguments.text("--http");
+    if (text == "off") return std::nullopt;
+
+    auto address = parse_http_option(text);
+    if (!address) throw BadInput{fmt::format("--http {} must be like 127.0.0.1:8470, or off.", in_quotes(text))};
+    return address;
 }
 
-std::pair<Bench, std::unique_ptr<Backend>> hardware_of(const Arguments& arguments, const Campaign* campaign) {
-    for (const char* option : {"--replay", "--simulation", "--seed", "--speed"}) {
-        if (arguments.has(option))
-            throw BadInput{fmt::format("{} is for the simulated bench. Add --simulate, or leave it out.", option)};
-    }
-    if (campaign != nullptr && !arguments.has("--bench"))
-        throw BadInput{"Say where to run it: --bench FILE for real instruments, or --simulate."};
-    Bench bench = load_bench(arguments.bench());
-    if (campaign != nullptr) require_suitable(*campaign, bench);
-    auto backend = hardware_backend(bench);
-    return {std::move(bench), std::move(backend)};
+std::string url_of(std::string host, int port) {
+    // An address that stands for all of this machine's is reached by loopback too.
+    if (host == "0.0.0.0") host = "127.0.0.1";
+    if (host == "::") host = "::1";
+
+    const bool is_ipv6 = host.find(':') != std::string::npos;
+    if (is_ipv6) return fmt::format("http://[{}]:{}/", host, port);
+    return fmt::format("http://{}:{}/", host, port);
+}
+
+bool simulates_at_full_speed(const Arguments& arguments) {
+    return arguments.has("--simulate") && arguments.text("--speed", "max") == "max";
+}
+
+bool shows_progress(const LogEntry& entry) {
+    if (entry.level != Level::info) return true;
+    return entry.kind == EventKind::run_end || entry.kind == EventKind::plan;
 }
 
 }  // namespace
 
 Session::Session(const Arguments& arguments, const Campaign* campaign, const std::function<void()>& once_safe)
-    : terse_{campaign != nullptr && arguments.has("--simulate") && arguments.text("--speed", "max") == "max"} {
+    : logs_progress_only_{campaign != nullptr && simulates_at_full_speed(arguments)} {
+    // Before the first thread starts, which inherits this.
     hold_stop_signals();
     logging_.emplace();
-    auto [bench, backend] = (arguments.has("--simulate") ? simulation_of : hardware_of)(arguments, campaign);
+
+    // HV goes off before anything else can fail.
+    ChosenBench chosen = choose_bench(arguments, campaign);
     if (once_safe) once_safe();
-    const auto tcp = dashboard_address(arguments, campaign != nullptr);
-    server_.emplace(campaign != nullptr ? arguments.text("--socket") : arguments.socket(), tcp);
-    if (tcp) address_ = url_of(tcp->host, server_->port());
+
+    listen(arguments, /*in_foreground=*/campaign != nullptr);
     token_path_ = arguments.database() + ".token";
-    if (arguments.has("--notify")) bench.notify.command = {arguments.text("--notify")};
-    notifier_.emplace(bench, arguments.database());
-    const auto logged = [this, source = backend.get()](const LogEntry& entry, WallTime at) {
-        // Asking the backend may cost a system call, which the control loop spares for entries that nobody is told of.
-        if (notifier_->wants(entry)) notifier_->take(entry, at, source->is_simulated());
-        if (!terse_ || entry.level != Level::info || entry.kind == EventKind::run_end || entry.kind == EventKind::plan)
-            log_line(entry.level, entry.message);
-    };
-    daemon_.emplace(std::move(bench), std::move(backend), arguments.database(), logged);
+
+    if (arguments.has("--notify")) chosen.bench.notify.command = {arguments.text("--notify")};
+    notifier_.emplace(chosen.bench, arguments.database());
+
+    const Backend* backend = chosen.backend.get();
+    const auto on_logged = [this, backend](const LogEntry& entry, WallTime at) { pass_on(entry, at, *backend); };
+    daemon_.emplace(std::move(chosen.bench), std::move(chosen.backend), arguments.database(), on_logged);
 }
 
 Session::~Session() {
+    // The answers under way use the daemon, which ends before the server does.
     if (server_) server_->stop();
 }
 
-void Session::tend() {
-    // There is a snapshot only while the control loop keeps making new ones.
-    if (const auto now = daemon_->snapshot()) {
-        supervisor_.alive(*now, daemon_->is_simulated());
-        daemon_->remind_planner(*now);
-    }
-    const std::vector<std::string> warnings = daemon_->warnings();
-    for (std::size_t i = std::exchange(warnings_, warnings.size()); i < warnings.size(); ++i)
-        daemon_->warn(warnings[i]);
+void Session::listen(const Arguments& arguments, bool in_foreground) {
+    const auto dashboard = dashboard_address(arguments, in_foreground);
+    // `run` has a socket only when it is given one.
+    const std::string socket_path = in_foreground ? arguments.text("--socket") : arguments.socket();
+    server_.emplace(socket_path, dashboard);
+    if (dashboard) dashboard_url_ = url_of(dashboard->host, server_->port());
+}
+
+void Session::pass_on(const LogEntry& entry, WallTime at, const Backend& backend) {
+    // Asking the backend may cost a system call, which the control loop spares for entries that nobody is told of.
+    if (notifier_->wants(entry)) notifier_->take(entry, at, backend.is_simulated());
+
+    if (logs_progress_only_ && !shows_progress(entry)) return;
+    log_line(entry.level, entry.message);
 }
 
 bool Session::open() {
+    constexpr std::chrono::milliseconds look_period{2};
     while (!daemon_->snapshot()) {
-        if (stop_requested(2ms)) return false;
+        if (stop_requested(look_period)) return false;
     }
-    const Gate gate{address_.empty() ? "" : load_token(token_path_), daemon_->bench().dashboard_hosts};
-    server_->start(site_handler(*daemon_, gate, address_));
-    if (!address_.empty()) link_ = gate.link_to(address_);
+
+    const std::string token = has_dashboard() ? load_token(token_path_) : "";
+    const Gate gate{token, daemon_->bench().dashboard_hosts};
+    server_->start(site_handler(*daemon_, gate, dashboard_url_));
+    if (has_dashboard()) dashboard_link_ = gate.link_to(dashboard_url_);
+
     supervisor_.ready();
     return true;
 }
 
+void Session::supervise() {
+    // There is a snapshot only while the control loop keeps making new ones.
+    const auto now = daemon_->snapshot();
+    if (now) {
+        supervisor_.alive(*now, daemon_->is_simulated());
+        daemon_->remind_planner(*now);
+    }
+
+    const std::vector<std::string> warnings = daemon_->warnings();
+    for (std::size_t i = warnings_logged_; i < warnings.size(); ++i) daemon_->warn(warnings[i]);
+    warnings_logged_ = warnings.size();
+}
+
 int Session::close(int status) {
     supervisor_.stopping();
-    if (daemon_->shut_down()) return status;
+    const bool confirmed_off = daemon_->shut_down();
+    if (confirmed_off) return status;
+
     log_line(Level::error,
              "HV COULD NOT BE CONFIRMED OFF. Keep the door shut, press the emergency stop and earth the output.");
-    return 1;
+    return exit_failed;
 }
 
 }  // namespace twistbench

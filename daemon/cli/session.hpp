@@ -1,7 +1,13 @@
 #pragma once
 
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "config/campaign.hpp"
 #include "daemon/api/http.hpp"
-#include "daemon/cli/verb.hpp"
+#include "daemon/cli/arguments.hpp"
 #include "daemon/service/daemon.hpp"
 #include "daemon/service/logging.hpp"
 #include "daemon/service/notifier.hpp"
@@ -18,24 +24,32 @@ public:
     ~Session();
 
     Daemon& daemon() { return *daemon_; }
-    /// The dashboard with its token, once it is open; empty when it is off.
-    [[nodiscard]] const std::string& link() const { return link_; }
+    [[nodiscard]] bool has_dashboard() const { return !dashboard_url_.empty(); }
+    /// With its token, once the session is open.
+    [[nodiscard]] const std::string& dashboard_link() const { return dashboard_link_; }
+
     /// Waits for the first readings and opens the API. False when a stop signal came first.
     bool open();
     /// Call every few hundred milliseconds: feeds systemd's watchdog, and logs warnings that have come up.
-    void tend();
-    /// Makes the bench safe. Returns `status`, or 1 when that could not be confirmed.
+    void supervise();
+    /// Makes the bench safe. Returns `status`, or a failure when that could not be confirmed.
     int close(int status);
 
 private:
+    void listen(const Arguments& arguments, bool in_foreground);
+    void pass_on(const LogEntry& entry, WallTime at, const Backend& backend);
+
     /// At full speed the log is only a progress display, and a line for each run is enough.
-    bool terse_;
-    std::size_t warnings_ = 0;
+    bool logs_progress_only_;
+    std::size_t warnings_logged_ = 0;
+    std::string dashboard_url_;
+    std::string dashboard_link_;
+    std::string token_path_;
+
+    // They end in the reverse order, so the daemon goes before all that it calls.
     Supervisor supervisor_;
     std::optional<Logging> logging_;
     std::optional<HttpServer> server_;
-    /// The dashboard's, or empty.
-    std::string address_, token_path_, link_;
     std::optional<Notifier> notifier_;
     std::optional<Daemon> daemon_;
 };

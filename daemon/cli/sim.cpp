@@ -1,15 +1,21 @@
 #include <fmt/format.h>
-#include <poll.h>
-#include <unistd.h>
 
+#include <chrono>
 #include <csignal>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
-#include "daemon/tables/lifespan_csv.hpp"
 #include "config/text.hpp"
+#include "daemon/cli/bench_choice.hpp"
 #include "daemon/cli/bench_verbs.hpp"
 #include "daemon/os/signals.hpp"
 #include "drivers/sim/wire_bench.hpp"
 
+// The `sim` verb.
 namespace twistbench {
 namespace {
 
@@ -21,117 +27,165 @@ constexpr const char* console_help =
 class Technician {
 public:
     Technician(const Bench& bench, SpecimenSource specimens)
-        : bench_{bench}, specimens_{std::move(specimens)}, told_(static_cast<std::size_t>(bench.channels)) {}
+        : bench_{bench}, specimens_{std::move(specimens)}, reported_(static_cast<std::size_t>(bench.channels)) {
+        for (int number = 1; number <= bench.channels; ++number) channels_.push_back(ChannelId{number});
+    }
 
     void reload(Plant& plant) {
-        plant.mount(specimens_.for_run(++run_, bench_.channels));
-        std::fill(told_.begin(), told_.end(), false);
-        news_ += fmt::format("run {}: new specimens\n", run_);
+        ++run_;
+        plant.mount(specimens_.for_run(run_, bench_.channels));
+        reported_.assign(reported_.size(), false);
+        output_ += fmt::format("run {}: new specimens\n", run_);
     }
 
-    void look(Plant& plant) {
-        bool used = false;
-        bool any_whole = false;
-        bool any_connected = false;
-        for (ChannelId channel{1}; channel.number <= bench_.channels; ++channel.number) {
-            const bool aged = plant.true_exposure(channel) > Duration{};
-            used |= aged || plant.is_broken(channel);
-            any_whole |= aged && !plant.is_broken(channel);
-            any_connected |= bench_.offers(Signal::connect) && plant.read(Signal::connect, channel) != 0;
-            if (!plant.is_broken(channel) || told_[channel.index()]) continue;
-            told_[channel.index()] = true;
-            news_ += fmt::format("run {}: channel {} broke down after {:.6f} s\n", run_, channel.number,
-                                 to_seconds(plant.true_exposure(channel)));
-        }
-        // The daemon begins to clear the latches with every relay open only when a run has ended. The level would not
-        // do: a daemon that is killed during the pulse leaves it on, and the next one opens the relays.
-        const bool was_resetting = std::exchange(resetting_, plant.read(Signal::trip_reset) != 0);
-        const bool ended = !any_whole || (bench_.offers(Signal::connect) && resetting_ && !was_resetting);
-        if (used && ended && !any_connected && plant.read(Signal::hv_on) == 0) reload(plant);
+    void observe(Plant& plant) {
+        report_breakdowns(plant);
+
+        const bool resetting = plant.read(Signal::trip_reset) != 0;
+        const bool reset_began = resetting && !was_resetting_;
+        was_resetting_ = resetting;
+
+        if (is_disconnected(plant) && has_run_ended(plant, reset_began)) reload(plant);
     }
 
-    void obey(const std::string& line, Plant& plant) {
+    void execute(const std::string& line, Plant& plant) {
         const auto words = split(trim(line), " ");
-        const std::string_view order = words.front();
-        const ChannelId channel{parse_integer(words.back()).value_or(0)};
-        const bool has_channel = channel.number >= 1 && channel.number <= bench_.channels;
+        const std::string_view command = words.front();
+        const std::optional<ChannelId> channel = channel_named(words.back());
+
         Mishaps mishaps = plant.mishaps();
-        if (order == "open" || order == "close") {
-            mishaps.door_open = order == "open";
-        } else if (order == "alarm") {
+        if (command == "open") {
+            mishaps.door_open = true;
+        } else if (command == "close") {
+            mishaps.door_open = false;
+        } else if (command == "alarm") {
             mishaps.chamber_alarm = true;
-        } else if (order == "repair") {
+        } else if (command == "repair") {
             mishaps = {};
-        } else if (order == "unclip" && has_channel) {
-            mishaps.open_clip = channel;
-        } else if (order == "break" && has_channel) {
-            plant.break_down(channel);
-        } else if (order == "trip") {
+        } else if (command == "unclip" && channel) {
+            mishaps.open_clip = *channel;
+        } else if (command == "break" && channel) {
+            plant.break_down(*channel);
+        } else if (command == "trip") {
             plant.trip_supply();
+        } else if (command == "reload") {
+            reload(plant);
         } else {
-            order == "reload" ? reload(plant) : tell(console_help);
+            tell(console_help);
         }
         plant.set(mishaps);
     }
 
-    std::string take_news() { return std::exchange(news_, {}); }
+    /// What there is to tell since the last call.
+    std::string take_output() { return std::exchange(output_, {}); }
 
 private:
+    [[nodiscard]] std::optional<ChannelId> channel_named(std::string_view word) const {
+        const auto number = parse_integer(word);
+        const Range<int> numbers{1, bench_.channels};
+        if (!number || !numbers.contains(*number)) return std::nullopt;
+        return ChannelId{*number};
+    }
+
+    void report_breakdowns(Plant& plant) {
+        for (const ChannelId channel : channels_) {
+            if (!plant.is_broken(channel)) continue;
+            if (reported_[channel.index()]) continue;
+
+            reported_[channel.index()] = true;
+            output_ += fmt::format("run {}: channel {} broke down after {:.6f} s\n", run_, channel.number,
+                                   to_seconds(plant.true_exposure(channel)));
+        }
+    }
+
+    /// HV is off and every relay is open.
+    bool is_disconnected(Plant& plant) const {
+        if (plant.read(Signal::hv_on) != 0) return false;
+        if (!bench_.offers(Signal::connect)) return true;
+
+        for (const ChannelId channel : channels_) {
+            if (plant.read(Signal::connect, channel) != 0) return false;
+        }
+        return true;
+    }
+
+    bool has_run_ended(Plant& plant, bool reset_began) const {
+        bool any_broken = false;
+        bool any_survivor = false;
+        for (const ChannelId channel : channels_) {
+            if (plant.is_broken(channel)) {
+                any_broken = true;
+            } else if (plant.true_exposure(channel) > Duration{}) {
+                any_survivor = true;
+            }
+        }
+        if (!any_survivor) return any_broken;
+
+        // The daemon begins to clear the latches with every relay open only when a run has ended. The level would not
+        // do: a daemon that is killed during the pulse leaves it on, and the next one opens the relays.
+        return reset_began && bench_.offers(Signal::connect);
+    }
+
     const Bench& bench_;
     SpecimenSource specimens_;
+    std::vector<ChannelId> channels_;
     int run_ = 0;
-    bool resetting_ = false;
-    std::vector<bool> told_;
-    std::string news_;
+    bool was_resetting_ = false;
+    /// For each channel, whether its breakdown has been told.
+    std::vector<bool> reported_;
+    std::string output_;
 };
 
-/// The whole lines that have been typed.
-std::vector<std::string> typed_lines(std::string& pending) {
-    std::array<char, 1024> block{};
-    pollfd input{STDIN_FILENO, POLLIN, 0};
-    const ssize_t count = poll(&input, 1, 0) > 0 ? read(STDIN_FILENO, block.data(), block.size()) : 0;
-    if (count > 0) pending.append(block.data(), static_cast<std::size_t>(count));
+/// Takes the whole lines out of `typed`, and leaves what has no end yet.
+std::vector<std::string> take_lines(std::string& typed) {
     std::vector<std::string> lines;
-    for (std::size_t end = 0; (end = pending.find('\n')) != std::string::npos; pending.erase(0, end + 1))
-        lines.push_back(pending.substr(0, end));
-    return lines;
+    while (true) {
+        const std::size_t end = typed.find('\n');
+        if (end == std::string::npos) return lines;
+
+        lines.push_back(typed.substr(0, end));
+        typed.erase(0, end + 1);
+    }
+}
+
+void run_console(WireBench& instruments, Technician& technician) {
+    constexpr std::chrono::milliseconds look_period{20};
+    std::string typed;
+    do {
+        typed += read_typed_input();
+        const std::vector<std::string> lines = take_lines(typed);
+
+        // It is printed afterwards, so that a blocked terminal cannot hold up the instruments.
+        std::string output;
+        instruments.with_plant([&](Plant& plant) {
+            for (const std::string& line : lines) technician.execute(line, plant);
+            technician.observe(plant);
+            output = technician.take_output();
+        });
+        print(output);
+    } while (!stop_requested(look_period));
 }
 
 }  // namespace
-
-SpecimenSource specimen_source(const Arguments& arguments, SimulationConfig& config) {
-    if (const auto seed = arguments.integer("--seed", 0, std::numeric_limits<int>::max()))
-        config.seed = static_cast<std::uint64_t>(*seed);
-    SpecimenSource source{config};
-    if (arguments.has("--replay"))
-        source.replay(load_lifespans(arguments.text("--replay")), arguments.text("--replay"));
-    return source;
-}
 
 int simulate_instruments(const Arguments& arguments) {
     hold_stop_signals();
     // In the background of a shell, reading the terminal must fail and not freeze the instruments.
     (void)std::signal(SIGTTIN, SIG_IGN);
+
     Bench bench = load_bench(arguments.bench());
     if (arguments.has("--simulation")) bench.simulation = load_simulation(arguments.text("--simulation"));
+
     Technician technician{bench, specimen_source(arguments, bench.simulation)};
-    WireBench instruments{bench, [&](Plant& plant) { technician.look(plant); }};
+    WireBench instruments{bench, [&](Plant& plant) { technician.observe(plant); }};
     instruments.with_plant([&](Plant& plant) { technician.reload(plant); });
-    for (const InstrumentConfig& instrument : bench.instruments)
+
+    for (const InstrumentConfig& instrument : bench.instruments) {
         tell(printable(fmt::format("Serving the simulated {} at {}.", instrument.name, instrument.link.line())) + '\n');
+    }
     tell(console_help);
-    std::string pending;
-    do {
-        std::string news;
-        const std::vector<std::string> lines = typed_lines(pending);
-        instruments.with_plant([&](Plant& plant) {
-            for (const std::string& line : lines) technician.obey(line, plant);
-            technician.look(plant);
-            news = technician.take_news();
-        });
-        print(news);
-    } while (!stop_requested(std::chrono::milliseconds{20}));
-    return 0;
+    run_console(instruments, technician);
+    return exit_done;
 }
 
 }  // namespace twistbench

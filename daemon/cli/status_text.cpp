@@ -2,7 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "config/text.hpp"
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <string_view>
+#include <vector>
+
 #include "daemon/report/phrases.hpp"
 #include "daemon/report/text_table.hpp"
 #include "model/lifespan.hpp"
@@ -15,58 +20,124 @@ std::string text_at(const Json& object, const char* key) {
     return object.at(key).get<std::string>();
 }
 
-std::string door_text(const Json& status) {
+/// Empty for null.
+std::optional<double> number_at(const Json& object, const char* key) {
+    if (object.at(key).is_null()) return std::nullopt;
+    return object.at(key).get<double>();
+}
+
+/// With no label, it continues the line above.
+std::string status_line(std::string_view label, const std::string& text) {
+    return wrapped(fmt::format("{:<10}", label), text);
+}
+
+const char* door_verdict_text(const Json& status) {
     if (status.at("safe_to_open") == true) return "SAFE TO OPEN";
     if (status.at("hv") == "live") return "KEEP SHUT: HV IS LIVE";
-    return status.at("hv") == "off" ? "KEEP SHUT" : "KEEP SHUT: HV IS NOT CONFIRMED OFF";
+    if (status.at("hv") == "off") return "KEEP SHUT";
+    return "KEEP SHUT: HV IS NOT CONFIRMED OFF";
+}
+
+std::string temperature_text(const Json& status) {
+    const auto celsius = number_at(status, "temperature_C");
+    const std::string reading = celsius ? fmt::format("{:.1f} °C", *celsius) : "temperature unknown";
+    const Temperature setpoint{status.at("temperature_setpoint_C").get<double>()};
+    return fmt::format("{} (set to {})", reading, show(setpoint));
+}
+
+std::string voltage_text(const Json& status) {
+    const auto kilovolts = number_at(status, "voltage_kV");
+    if (!kilovolts) return "voltage unknown";
+    return fmt::format("{:.3f} kV", *kilovolts);
+}
+
+const char* interlock_text(const Json& status) {
+    const Json& closed = status.at("interlock_closed");
+    if (closed.is_null()) return "interlock unknown";
+    return closed == true ? "interlock closed" : "interlock OPEN";
 }
 
 std::string readings_text(const Json& status) {
-    const Json& temperature = status.at("temperature_C");
-    const Json& voltage = status.at("voltage_kV");
-    const Json& interlock = status.at("interlock_closed");
-    return fmt::format(
-        "{} (set to {}), {}, interlock {}",
-        temperature.is_null() ? "temperature unknown" : fmt::format("{:.1f} °C", temperature.get<double>()),
-        show(Temperature{status.at("temperature_setpoint_C")}),
-        voltage.is_null() ? "voltage unknown" : fmt::format("{:.3f} kV", voltage.get<double>()),
-        interlock.is_null() ? "unknown"
-        : interlock == true ? "closed"
-                            : "OPEN");
+    return fmt::format("{}, {}, {}", temperature_text(status), voltage_text(status), interlock_text(status));
+}
+
+std::string bench_name_text(const Json& status) {
+    std::string text = text_at(status, "bench");
+    if (status.at("simulated") == true) text += " (SIMULATED)";
+    return text;
+}
+
+std::string progress_text(const Json& campaign) {
+    std::string text = fmt::format("{}, {} of {} runs done", text_at(campaign, "name"),
+                                   campaign.at("finished_runs").get<int>(), campaign.at("runs").get<int>());
+    if (campaign.value("adaptive", false)) text += "; the model may add more";
+    return text;
+}
+
+std::string current_run_text(const Json& run) {
+    const Stress stress{.voltage = {1000 * run.at("voltage_kV").get<double>()},
+                        .frequency = {1000 * run.at("frequency_kHz").get<double>()},
+                        .temperature = {run.at("temperature_C").get<double>()}};
+    std::string text = fmt::format("{} at {}", run.at("number").get<int>(), show(stress));
+
+    const auto flags = run.at("flags").get<std::vector<std::string>>();
+    if (!flags.empty()) text += fmt::format("; flags: {}", fmt::join(flags, ", "));
+    return text;
+}
+
+/// "now", or "in 22.9 min (17.7 min to 31.4 min)".
+std::string when_text(const Json& estimate) {
+    constexpr double unbounded = std::numeric_limits<double>::infinity();
+    const Span span{.value_s = number_at(estimate, "value_s"),
+                    .low_s = estimate.at("low_s").get<double>(),
+                    .high_s = number_at(estimate, "high_s").value_or(unbounded)};
+    if (span.high_s == 0) return "now";
+    return "in " + show_span(span);
+}
+
+std::string estimates_text(const Json& estimates) {
+    if (estimates.is_null()) return {};
+
+    std::string text;
+    const auto add = [&](const char* key, const char* event) {
+        if (estimates.at(key).is_null()) return;
+        const char* label = text.empty() ? "Expected" : "";
+        text += status_line(label, fmt::format("{} {}", event, when_text(estimates.at(key))));
+    };
+    add("run_end", "the run ends");
+    add("person_needed", "a person is needed");
+    add("campaign_end", "the campaign ends");
+    return text + status_line("", text_at(estimates, "note"));
+}
+
+/// The lifespan of a specimen that has ended, or else its exposure so far.
+std::string exposure_text(const Json& channel) {
+    const double seconds = channel.value("lifespan_s", channel.value("exposure_s", 0.0));
+    if (seconds <= 0) return {};
+    return show_seconds(seconds);
 }
 
 /// The ends of a breakdown's bracket, where it is too wide to pass as one time.
 std::string bracket_text(const Json& channel) {
     if (channel.at("state") != "failed") return {};
     if (channel.at("high_s").is_null()) return "or later";
-    const Lifespan life{Outcome::failed, channel.at("lifespan_s"), channel.at("low_s"),
-                        channel.at("high_s").get<double>()};
-    return life.is_exact() ? "" : fmt::format("({} to {})", show_seconds(life.low_s), show_seconds(*life.high_s));
-}
 
-std::string estimates_text(const Json& estimates) {
-    if (estimates.is_null()) return {};
-    std::string text;
-    for (const auto& [key, what] : {std::pair{"run_end", "the run ends"},
-                                    {"person_needed", "a person is needed"},
-                                    {"campaign_end", "the campaign ends"}}) {
-        const Json& json = estimates.at(key);
-        if (json.is_null()) continue;
-        Span span{{}, json.at("low_s"), json.at("high_s").is_null() ? HUGE_VAL : json.at("high_s").get<double>()};
-        if (!json.at("value_s").is_null()) span.value_s = json.at("value_s").get<double>();
-        text += wrapped(text.empty() ? "Expected  " : "          ",
-                        std::string{what} + (span.high_s == 0 ? " now" : " in " + show_span(span)));
-    }
-    return text + wrapped("          ", text_at(estimates, "note"));
+    const Lifespan life{.outcome = Outcome::failed,
+                        .value_s = channel.at("lifespan_s").get<double>(),
+                        .low_s = channel.at("low_s").get<double>(),
+                        .high_s = channel.at("high_s").get<double>()};
+    if (life.is_exact()) return {};
+    return fmt::format("({} to {})", show_seconds(life.low_s), show_seconds(*life.high_s));
 }
 
 std::string channels_text(const Json& channels) {
+    if (channels.empty()) return {};
+
     TextTable table{"rllrl"};
     table.add({"channel", "specimen", "state", "exposure"});
     for (const Json& channel : channels) {
-        const double seconds = channel.value("lifespan_s", channel.value("exposure_s", 0.0));
         table.add({json_text(channel.at("channel")), text_at(channel, "specimen"), text_at(channel, "state"),
-                   seconds > 0 ? show_seconds(seconds) : "", bracket_text(channel)});
+                   exposure_text(channel), bracket_text(channel)});
     }
     return '\n' + table.text("  ");
 }
@@ -74,32 +145,26 @@ std::string channels_text(const Json& channels) {
 }  // namespace
 
 std::string brief_status_text(const Json& status) {
-    return wrapped("State     ", text_at(status, "state") + ". " + text_at(status, "summary")) +
-           wrapped("Door      ", door_text(status)) + wrapped("Next      ", text_at(status, "next_action"));
+    std::string text = status_line("State", text_at(status, "state") + ". " + text_at(status, "summary"));
+    text += status_line("Door", door_verdict_text(status));
+    text += status_line("Next", text_at(status, "next_action"));
+    return text;
 }
 
 std::string status_text(const Json& status) {
-    std::string text =
-        wrapped("Bench     ", text_at(status, "bench") + (status.at("simulated") == true ? " (SIMULATED)" : ""));
-    text += brief_status_text(status) + wrapped("Readings  ", readings_text(status));
-    if (const Json& campaign = status.at("campaign"); !campaign.is_null()) {
-        text +=
-            wrapped("Campaign  ", fmt::format("{}, {} of {} runs done{}", text_at(campaign, "name"),
-                                              campaign.at("finished_runs").get<int>(), campaign.at("runs").get<int>(),
-                                              campaign.value("adaptive", false) ? "; the model may add more" : ""));
-    }
-    if (const Json& run = status.at("run"); !run.is_null()) {
-        const auto flags = run.at("flags").get<std::vector<std::string>>();
-        const Stress stress{{1000 * run.at("voltage_kV").get<double>()},
-                            {1000 * run.at("frequency_kHz").get<double>()},
-                            {run.at("temperature_C")}};
-        text += wrapped("Run       ", fmt::format("{} at {}{}{}", run.at("number").get<int>(), show(stress),
-                                                  flags.empty() ? "" : "; flags: ", fmt::join(flags, ", ")));
-    }
+    std::string text = status_line("Bench", bench_name_text(status));
+    text += brief_status_text(status);
+    text += status_line("Readings", readings_text(status));
+
+    const Json& campaign = status.at("campaign");
+    const Json& run = status.at("run");
+    if (!campaign.is_null()) text += status_line("Campaign", progress_text(campaign));
+    if (!run.is_null()) text += status_line("Run", current_run_text(run));
     text += estimates_text(status.value("estimates", Json()));
-    for (const Json& queued : status.at("queue")) text += wrapped("Queued    ", text_at(queued, "name"));
-    for (const Json& warning : status.at("warnings")) text += wrapped("Warning   ", warning.get<std::string>());
-    return status.at("channels").empty() ? text : text + channels_text(status.at("channels"));
+
+    for (const Json& queued : status.at("queue")) text += status_line("Queued", text_at(queued, "name"));
+    for (const Json& warning : status.at("warnings")) text += status_line("Warning", warning.get<std::string>());
+    return text + channels_text(status.at("channels"));
 }
 
 }  // namespace twistbench

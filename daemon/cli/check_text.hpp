@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "config/bench.hpp"
+#include "config/campaign.hpp"
+
+/// What `check` says of a file that is sound.
+namespace twistbench {
+
+std::string bench_text(const Bench& bench);
+/// With a bench, the duration allows for its chamber.
+std::string campaign_text(const Campaign& campaign, const Bench* bench);
+
+}  // namespace twistbench
