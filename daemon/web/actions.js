@@ -1,107 +1,157 @@
-// What the operator can do. Questions are asked in the page, since a dialog would cover STOP.
-import { call } from "./api.js";
+// What the operator can do.
+import { post } from "./api.js";
 import { asButtons, stress } from "./format.js";
-import { byId, element, setText } from "./page.js";
+import { byId, setText } from "./page.js";
+import { ask, closeQuestion, operatorName } from "./question.js";
 
-const form = /** @type {HTMLFormElement} */ (byId("question"));
-const operator = /** @type {HTMLInputElement} */ (byId("operator"));
-const file = /** @type {HTMLInputElement} */ (byId("file"));
-operator.value = localStorage.getItem("operator") || "";
+/** The operator must soon know whether to press the emergency stop. */
+const STOP_TIMEOUT_MS = 2000;
+/** The daemon's limit for a campaign file. */
+const MOST_FILE_BYTES = 2 ** 20;
+
+const fileInput = /** @type {HTMLInputElement} */ (byId("file"));
+
+/** @param {string} text */
+function showMessage(text) {
+  setText("message", text);
+  byId("message").hidden = false;
+}
+
+function hideMessage() {
+  byId("message").hidden = true;
+}
 
 /**
  * @param {string} verb
  * @param {object} [body]
+ * @param {{timeoutMs?: number, onFailure?: string}} [options] `onFailure` is shown before the cause
  */
-async function send(verb, body = {}) {
-  byId("message").hidden = true;
+async function send(verb, body = {}, options = {}) {
+  const { timeoutMs, onFailure = "" } = options;
+  hideMessage();
   try {
-    await call(verb, verb === "stop" ? 2000 : 15000, { operator: operator.value, ...body });
-    form.hidden = true;
+    await post(verb, { operator: operatorName(), ...body }, timeoutMs);
+    closeQuestion();
     dispatchEvent(new Event("acted"));
   } catch (error) {
-    const why = asButtons(/** @type {Error} */ (error).message);
-    setText("message", verb === "stop" ? `STOP WAS NOT CONFIRMED: press the emergency stop. ${why}` : why);
-    byId("message").hidden = false;
+    showMessage(onFailure + asButtons(/** @type {Error} */ (error).message));
   }
 }
 
-/**
- * @param {string} question
- * @param {string} answer the button's text
- * @param {string[]} labels one for each text field
- * @param {(values: string[]) => void} confirmed
- */
-function ask(question, answer, labels, confirmed) {
-  const inputs = labels.map(() => Object.assign(document.createElement("input"), { maxLength: 100 }));
-  setText("question-text", question);
-  setText("confirm", answer);
-  byId("question-fields").replaceChildren(...inputs.map((input, index) => element("label", "", labels[index], input)));
-  // A barcode reader ends each label with Enter, which must not start the run.
-  form.onkeydown = (event) => {
-    if (event.key !== "Enter" || !(event.target instanceof HTMLInputElement)) return;
-    event.preventDefault();
-    (inputs[inputs.indexOf(event.target) + 1] || operator).focus();
-  };
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    localStorage.setItem("operator", operator.value);
-    confirmed(inputs.map((input) => input.value));
-  };
-  form.hidden = false;
-  form.scrollIntoView({ block: "nearest" });
+function sendStop() {
+  send("stop", {}, { timeoutMs: STOP_TIMEOUT_MS, onFailure: "STOP WAS NOT CONFIRMED: press the emergency stop. " });
+}
+
+/** @param {Lifespan} lifespan */
+function specimenName({ run, channel, specimen }) {
+  let name = `run ${run}`;
+  if (channel) name += `, channel ${channel}`;
+  if (specimen) name += ` (${specimen})`;
+  return name;
 }
 
 /**
  * @param {string} campaign
  * @param {Lifespan} lifespan
  */
-export function askToExclude(campaign, { run, channel, specimen, bench, excluded }) {
-  const which = `run ${run}${channel ? `, channel ${channel}` : ""}${specimen && ` (${specimen})`}`;
-  const subject = { campaign, run, channel, specimen, bench: bench || "-" };
-  if (excluded) {
-    ask(`Take ${which} back into the fits?`, "Include", [], () => send("exclude", { ...subject, undo: true }));
-  } else {
-    ask(`Leave ${which} out of the fits? It stays in the database.`, "Exclude", ["Reason"], ([reason]) => send("exclude", { ...subject, reason }));
-  }
+function subjectOf(campaign, { run, channel, specimen, bench }) {
+  // To the daemon, "-" is the bench with no name, and "" is any bench.
+  return { campaign, run, channel, specimen, bench: bench || "-" };
 }
 
 /**
+ * @param {string} campaign
+ * @param {Lifespan} lifespan
+ */
+export function askToExclude(campaign, lifespan) {
+  ask({
+    text: `Leave ${specimenName(lifespan)} out of the fits? It stays in the database.`,
+    button: "Exclude",
+    fields: ["Reason"],
+    onConfirm: ([reason]) => send("exclude", { ...subjectOf(campaign, lifespan), reason }),
+  });
+}
+
+/**
+ * @param {string} campaign
+ * @param {Lifespan} lifespan
+ */
+export function askToInclude(campaign, lifespan) {
+  ask({
+    text: `Take ${specimenName(lifespan)} back into the fits?`,
+    button: "Include",
+    onConfirm: () => send("exclude", { ...subjectOf(campaign, lifespan), undo: true }),
+  });
+}
+
+/**
+ * Asks first, if the verb leads to HV or cannot be undone.
  * @param {string} verb
  * @param {Status} status
  */
-function begin(verb, { campaign, run, channels }) {
+function beginVerb(verb, { campaign, run, channels }) {
   // The request names what the operator was shown, in case the bench has moved on meanwhile.
-  const shown = { campaign: campaign && campaign.name, run: run && run.number };
+  const shown = {
+    campaign: campaign ? campaign.name : null,
+    run: run ? run.number : null,
+  };
+
   if (verb === "load" && run) {
-    ask(`Are ${channels.length} new specimens hung, and is the door shut? HV then comes on by itself at ${stress(run)}.`, "Start the run",
-      channels.map((one) => `Label, channel ${one.channel}`), (labels) => send(verb, { ...shown, labels }));
+    ask({
+      text: `Are ${channels.length} new specimens hung, and is the door shut? ` +
+        `HV then comes on by itself at ${stress(run)}.`,
+      button: "Start the run",
+      fields: channels.map(({ channel }) => `Label, channel ${channel}`),
+      onConfirm: (labels) => send(verb, { ...shown, labels }),
+    });
   } else if (verb === "skip") {
-    ask(`End run ${shown.run} for good, censoring its survivors?`, "Skip the run", [], () => send(verb, shown));
+    ask({
+      text: `End run ${shown.run} for good, censoring its survivors?`,
+      button: "Skip the run",
+      onConfirm: () => send(verb, shown),
+    });
   } else if (verb === "abort") {
-    ask(`End campaign ${shown.campaign} for good, with the runs that it has left?`, "Abort the campaign", [], () => send(verb, shown));
+    ask({
+      text: `End campaign ${shown.campaign} for good, with the runs that it has left?`,
+      button: "Abort the campaign",
+      onConfirm: () => send(verb, shown),
+    });
   } else {
     send(verb);
   }
 }
 
-async function submitFile() {
-  const chosen = file.files && file.files[0];
-  if (!chosen) return;
-  // As bytes, so that the daemon decodes it as it does any file. One byte over its limit is enough to be refused.
-  const bytes = new Uint8Array(await chosen.slice(0, 2 ** 20 + 1).arrayBuffer());
-  file.value = "";
-  await send("submit", { file: chosen.name, base64: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")) });
+/** @param {ArrayBuffer} bytes */
+function base64Of(bytes) {
+  const characters = Array.from(new Uint8Array(bytes), (byte) => String.fromCharCode(byte));
+  return btoa(characters.join(""));
 }
 
-/** @param {() => Status | undefined} latest */
-export function wireActions(latest) {
-  byId("stop").onclick = () => send("stop");
-  byId("choose").onclick = () => file.click();
-  byId("cancel").onclick = () => (form.hidden = true);
-  byId("message").onclick = () => (byId("message").hidden = true);
-  file.onchange = submitFile;
+async function submitFile() {
+  if (!fileInput.files) return;
+  const file = fileInput.files[0];
+  if (!file) return;
+
+  // As bytes, so that the daemon decodes it as it does any file. One byte over its limit is enough to be refused.
+  const bytes = await file.slice(0, MOST_FILE_BYTES + 1).arrayBuffer();
+  // Choosing the same file again must count as a change.
+  fileInput.value = "";
+  await send("submit", { file: file.name, base64: base64Of(bytes) });
+}
+
+/** @param {() => Status | undefined} shownStatus */
+export function wireActions(shownStatus) {
+  byId("stop").onclick = sendStop;
+  byId("choose").onclick = () => fileInput.click();
+  byId("cancel").onclick = closeQuestion;
+  byId("message").onclick = hideMessage;
+  fileInput.onchange = submitFile;
+
   byId("verbs").onclick = ({ target }) => {
-    const status = latest();
-    if (status && target instanceof HTMLElement && target.dataset.verb) begin(target.dataset.verb, status);
+    if (!(target instanceof HTMLElement)) return;
+
+    const verb = target.dataset.verb;
+    const status = shownStatus();
+    if (verb && status) beginVerb(verb, status);
   };
 }

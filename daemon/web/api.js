@@ -1,9 +1,14 @@
 // Calls to the daemon. The token comes in the link's fragment, which no request carries, and is kept for this origin.
 
+const USUAL_TIMEOUT_MS = 15000;
+export const NO_ANSWER = "The daemon does not answer.";
+
 function takeToken() {
-  const given = new URLSearchParams(location.hash.slice(1)).get("token");
-  if (!given) return;
-  localStorage.setItem("token", given);
+  const token = new URLSearchParams(location.hash.slice(1)).get("token");
+  if (!token) return;
+
+  localStorage.setItem("token", token);
+  // Out of the address bar, where anybody could read it.
   history.replaceState(null, "", location.pathname);
 }
 takeToken();
@@ -11,24 +16,46 @@ addEventListener("hashchange", takeToken);
 
 /**
  * @param {string} route
- * @param {number} patience in ms
- * @param {object} [body] makes it a POST
+ * @param {RequestInit} request
+ */
+async function reach(route, request) {
+  const token = localStorage.getItem("token") || "";
+  try {
+    return await fetch(`api/v1/${route}`, { ...request, headers: { Authorization: `Bearer ${token}` } });
+  } catch (error) {
+    throw new Error(NO_ANSWER);
+  }
+}
+
+/**
+ * Throws the daemon's refusal.
+ * @param {string} route
+ * @param {RequestInit} request
+ * @param {number} timeoutMs
  * @returns {Promise<any>}
  */
-export async function call(route, patience, body) {
+async function call(route, request, timeoutMs) {
   const abort = new AbortController();
-  const timer = setTimeout(() => abort.abort(), patience);
+  const timer = setTimeout(() => abort.abort(), timeoutMs);
   try {
-    const response = await fetch(`api/v1/${route}`, {
-      method: body ? "POST" : "GET",
-      body: body && JSON.stringify(body),
-      headers: { Authorization: `Bearer ${localStorage.getItem("token") || ""}` },
-      signal: abort.signal,
-    }).catch(() => Promise.reject(new Error("The daemon does not answer.")));
+    const response = await reach(route, { ...request, signal: abort.signal });
     const answer = await response.json();
     if (!response.ok) throw new Error(answer.error);
     return answer;
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** @param {string} route */
+export function get(route, timeoutMs = USUAL_TIMEOUT_MS) {
+  return call(route, { method: "GET" }, timeoutMs);
+}
+
+/**
+ * @param {string} route
+ * @param {object} body
+ */
+export function post(route, body, timeoutMs = USUAL_TIMEOUT_MS) {
+  return call(route, { method: "POST", body: JSON.stringify(body) }, timeoutMs);
 }

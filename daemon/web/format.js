@@ -1,28 +1,86 @@
-/** @type {[number, number, string][]} */
-const UNITS = [[120, 1, "s"], [7200, 60, "min"], [259200, 3600, "h"], [63072000, 86400, "d"], [Infinity, 31557600, "years"]];
+// Numbers and advice as the page words them.
 
-/** @param {number} seconds */
-export function duration(seconds) {
-  const [, worth, symbol] = UNITS.find(([below]) => seconds < below) || UNITS[0];
-  return `${Number((seconds / worth).toPrecision(3))} ${symbol}`;
+const MINUTE = 60;
+const HOUR = 60 * MINUTE;
+const DAY = 24 * HOUR;
+
+/** Each is used for times below its limit. */
+const TIME_UNITS = [
+  { symbol: "s", seconds: 1, limit: 2 * MINUTE },
+  { symbol: "min", seconds: MINUTE, limit: 2 * HOUR },
+  { symbol: "h", seconds: HOUR, limit: 3 * DAY },
+  { symbol: "d", seconds: DAY, limit: 730 * DAY },
+  { symbol: "years", seconds: 365.25 * DAY, limit: Infinity },
+];
+
+/** @type {Record<string, string>} */
+const BUTTON_OF_VERB = {
+  load: "Confirm loading",
+  ack: "Acknowledge fault",
+  resume: "Resume",
+  skip: "Skip run",
+  abort: "Abort campaign",
+  submit: "Submit a campaign file",
+};
+
+/**
+ * Without trailing zeros.
+ * @param {number} value
+ * @param {number} digits
+ */
+function significant(value, digits) {
+  return Number(value.toPrecision(digits));
 }
 
-/** @param {number} seconds */
+/**
+ * "22.9 min".
+ * @param {number} seconds
+ */
+export function duration(seconds) {
+  const unit = TIME_UNITS.find(({ limit }) => seconds < limit) || TIME_UNITS[0];
+  return `${significant(seconds / unit.seconds, 3)} ${unit.symbol}`;
+}
+
+/**
+ * "0:22:54".
+ * @param {number} seconds
+ */
 export function stopwatch(seconds) {
-  const two = (/** @type {number} */ value) => String(Math.floor(value) % 60).padStart(2, "0");
-  return `${Math.floor(seconds / 3600)}:${two(seconds / 60)}:${two(seconds)}`;
+  const twoDigits = (/** @type {number} */ count) => String(Math.floor(count) % 60).padStart(2, "0");
+  return `${Math.floor(seconds / HOUR)}:${twoDigits(seconds / MINUTE)}:${twoDigits(seconds)}`;
 }
 
 /** @param {Span} span */
 export function bounds(span) {
-  return span.high_s === null ? `at least ${duration(span.low_s)}` : `${duration(span.low_s)} to ${duration(span.high_s)}`;
+  if (span.high_s === null) return `at least ${duration(span.low_s)}`;
+  return `${duration(span.low_s)} to ${duration(span.high_s)}`;
 }
 
-/** @param {Levels} levels */
-export function stress(levels) {
-  /** @type {[number | undefined, string][]} */
-  const parts = [[levels.voltage_kV, "kV"], [levels.frequency_kHz, "kHz"], [levels.temperature_C, "°C"]];
-  return parts.flatMap(([value, unit]) => (value === undefined ? [] : `${Number(value.toPrecision(5))} ${unit}`)).join(", ");
+/**
+ * "1.5 kV, 10 kHz, 30 °C", of the levels that there are.
+ * @param {Levels} levels
+ */
+export function stress({ voltage_kV: kilovolts, frequency_kHz: kilohertz, temperature_C: celsius }) {
+  const digits = 5;
+  const parts = [];
+  if (kilovolts !== undefined) parts.push(`${significant(kilovolts, digits)} kV`);
+  if (kilohertz !== undefined) parts.push(`${significant(kilohertz, digits)} kHz`);
+  if (celsius !== undefined) parts.push(`${significant(celsius, digits)} °C`);
+  return parts.join(", ");
+}
+
+/**
+ * @param {string} command such as "Run `twistbench ack`"
+ * @param {string | undefined} lead the word before it
+ * @param {string} verb
+ */
+function asButton(command, lead, verb) {
+  if (!(verb in BUTTON_OF_VERB)) return command;
+
+  const button = `“${BUTTON_OF_VERB[verb]}”`;
+  if (lead === "Run ") return `Press ${button}`;
+  if (lead === "run ") return `press ${button}`;
+  return button;
 }
 
 /**
@@ -30,9 +88,5 @@ export function stress(levels) {
  * @param {string} advice
  */
 export function asButtons(advice) {
-  /** @type {Record<string, string>} */
-  const buttons = { load: "Confirm loading", ack: "Acknowledge fault", resume: "Resume", skip: "Skip run",
-    abort: "Abort campaign", submit: "Submit a campaign file" };
-  return advice.replace(/([Rr]un )?`twistbench (\w+)[^`]*`/g, (whole, run, verb) =>
-    (verb in buttons ? `${run ? (run[0] === "R" ? "Press " : "press ") : ""}“${buttons[verb]}”` : whole));
+  return advice.replace(/([Rr]un )?`twistbench (\w+)[^`]*`/g, asButton);
 }

@@ -1,46 +1,79 @@
+// Keeps the page up to date, and never lets an old status stand.
 import { wireActions } from "./actions.js";
-import { call } from "./api.js";
+import { get, NO_ANSWER } from "./api.js";
 import { showLost, showStatus } from "./bench.js";
 import { refreshResults } from "./results.js";
 
-/** A status that was asked for longer ago than this, in ms, is not shown. */
-const BELIEVED_FOR = 1500;
+/** A status that was asked for longer ago than this is not shown. */
+const STALE_AFTER_MS = 1500;
+const STALE_CHECK_PERIOD_MS = 100;
+const STATUS_PAUSE_MS = 400;
+const RESULTS_PAUSE_MS = 2000;
 
 /** @type {Status | undefined} */
-let status;
-let askedAt = 0;
+let shownStatus;
+let shownAskedAt = 0;
 
-function forget(why = "The daemon does not answer.") {
-  status = undefined;
+/** @param {string} why */
+function dropStatus(why) {
+  shownStatus = undefined;
   showLost(why);
 }
 
 async function refreshStatus() {
-  const asked = Date.now();
+  const askedAt = Date.now();
   try {
     /** @type {Status} */
-    const answer = await call("status", BELIEVED_FOR);
-    if (Date.now() - asked > BELIEVED_FOR || (status && asked < askedAt)) return;
-    [status, askedAt] = [answer, asked];
-    showStatus(answer);
+    const status = await get("status", STALE_AFTER_MS);
+    const isStale = Date.now() - askedAt > STALE_AFTER_MS;
+    const wasOvertaken = shownStatus !== undefined && askedAt < shownAskedAt;
+    if (isStale || wasOvertaken) return;
+
+    shownStatus = status;
+    shownAskedAt = askedAt;
+    showStatus(status);
   } catch (error) {
-    forget(/** @type {Error} */ (error).message);
+    dropStatus(/** @type {Error} */ (error).message);
   }
 }
 
-/**
- * @param {() => Promise<void>} step
- * @param {number} pause in ms
- */
-function repeat(step, pause) {
-  // The status reports a lost daemon for both loops.
-  step().catch(() => undefined).then(() => setTimeout(repeat, pause, step, pause));
+function dropStaleStatus() {
+  if (!shownStatus) return;
+
+  // The clock may have been set back.
+  const age = Math.abs(Date.now() - shownAskedAt);
+  if (age > STALE_AFTER_MS) dropStatus(NO_ANSWER);
 }
 
-wireActions(() => status);
-addEventListener("acted", () => refreshStatus().then(refreshResults).catch(() => undefined));
-// A tablet that wakes up shows its last picture before any timer runs, so that picture must not say "safe".
-document.addEventListener("visibilitychange", () => (document.hidden ? forget("This page was in the background.") : refreshStatus()));
-setInterval(() => status && Math.abs(Date.now() - askedAt) > BELIEVED_FOR && forget(), 100);
-repeat(async () => (document.hidden ? undefined : refreshStatus()), 400);
-repeat(async () => (document.hidden ? undefined : refreshResults()), 2000);
+/** A tablet that wakes up shows its last picture before any timer runs, so that picture must not say "safe". */
+function onVisibilityChange() {
+  if (document.hidden) {
+    dropStatus("This page was in the background.");
+  } else {
+    refreshStatus();
+  }
+}
+
+async function refreshAll() {
+  await refreshStatus();
+  await refreshResults();
+}
+
+/**
+ * @param {() => Promise<void>} refresh
+ * @param {number} pauseMs
+ */
+async function repeatWhileVisible(refresh, pauseMs) {
+  try {
+    if (!document.hidden) await refresh();
+  } finally {
+    setTimeout(repeatWhileVisible, pauseMs, refresh, pauseMs);
+  }
+}
+
+wireActions(() => shownStatus);
+addEventListener("acted", refreshAll);
+document.addEventListener("visibilitychange", onVisibilityChange);
+setInterval(dropStaleStatus, STALE_CHECK_PERIOD_MS);
+repeatWhileVisible(refreshStatus, STATUS_PAUSE_MS);
+repeatWhileVisible(refreshResults, RESULTS_PAUSE_MS);

@@ -22,8 +22,9 @@ export function element(tag, className, ...children) {
  * @param {string} text
  */
 export function setText(id, text) {
-  // A screen reader would announce it again at each poll.
-  if (byId(id).textContent !== text) byId(id).textContent = text;
+  // A screen reader would announce the same text again at each poll.
+  const target = byId(id);
+  if (target.textContent !== text) target.textContent = text;
 }
 
 /**
@@ -32,7 +33,18 @@ export function setText(id, text) {
  * @param {HTMLElement[]} children
  */
 export function fill(id, children) {
-  if (byId(id).innerHTML !== children.map((child) => child.outerHTML).join("")) byId(id).replaceChildren(...children);
+  const parent = byId(id);
+  const markup = children.map((child) => child.outerHTML).join("");
+  if (parent.innerHTML !== markup) parent.replaceChildren(...children);
+}
+
+/**
+ * One entry of a description list.
+ * @param {string} label
+ * @param {string} value
+ */
+export function definition(label, value) {
+  return element("div", "", element("dt", "", label), element("dd", "", value));
 }
 
 /**

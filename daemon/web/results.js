@@ -1,113 +1,132 @@
-// What has been measured, and what the models make of it.
-import { askToExclude } from "./actions.js";
-import { call } from "./api.js";
-import { showHistory, showNarrowing } from "./charts.js";
-import { asButtons, bounds, duration, stress } from "./format.js";
+// What has been measured and logged: it is fetched here, and shown.
+import { askToExclude, askToInclude } from "./actions.js";
+import { get } from "./api.js";
+import { showHistory } from "./charts.js";
+import { asButtons, duration } from "./format.js";
+import { showModel, showNarrowing } from "./models.js";
 import { byId, element, fill, row, setText } from "./page.js";
 
-const PATIENCE = 15000;
-const picker = /** @type {HTMLSelectElement} */ (byId("model"));
-let picked = "";
-picker.onchange = () => {
-  picked = picker.value;
-  refreshResults().catch(() => undefined);
+const MOST_LIFESPANS = 300;
+
+/** @type {Intl.DateTimeFormatOptions} */
+const EVENT_TIME = {
+  month: "short",
+  day: "numeric",
+  hourCycle: "h23",
+  hour: "2-digit",
+  minute: "2-digit",
+  second: "2-digit",
 };
 
-/** @param {Prediction} prediction */
-function describe(prediction) {
-  const at = stress(prediction) || "the tested stress";
-  if (prediction.reason) return [element("p", "", `No prediction at ${at}: ${prediction.reason}.`)];
-  /** @type {[string, Span | undefined][]} */
-  const lives = [["Median", prediction.median], ["B10", prediction.b10]];
-  return [element("p", "", `Life at ${at}`), element("dl", "", ...lives.flatMap(([label, life]) => (life ? element("div", "",
-    element("dt", "", label),
-    element("dd", "", `${duration(life.value_s || 0)} (${life.high_s || life.low_s ? bounds(life) : "no bounds"})`)) : [])))];
-}
+const modelPicker = /** @type {HTMLSelectElement} */ (byId("model"));
+/** Until the operator picks a model, the page follows the recommendation. */
+let pickedModel = "";
+let hasCampaign = false;
 
-/**
- * @param {Analysis} analysis
- * @param {Model} model
- */
-function showModel(analysis, model) {
-  const caveats = [...(model.missing_terms ? [`Reduced: the data cannot carry ${model.missing_terms.join(", ")} yet.`] : []),
-    ...model.warnings, ...model.predictions.flatMap((prediction) => prediction.warnings), ...analysis.warnings];
-  fill("model-text", [
-    element("p", "note", `${analysis.simulated ? "SIMULATED data. " : ""}${model.method}, ` +
-      `${model.failures} failed of ${model.n}; ${100 * analysis.confidence} % intervals.`),
-    ...(model.reason ? [element("p", "", `No estimate: ${model.reason}.`)] : []),
-    ...model.predictions.flatMap(describe),
-    ...caveats.map((caveat) => element("p", "note", `⚠ ${caveat}`)),
-  ]);
-  const fixed = (/** @type {number | null} */ value) => (value === null ? "–" : value.toFixed(3));
-  fill("effects", model.terms.length ? [row(["term", "effect on log10 life", "low", "high"], "th"),
-    ...model.terms.map((term) => row([term.name, fixed(term.estimate), fixed(term.low), fixed(term.high)]))] : []);
-}
+modelPicker.onchange = () => {
+  pickedModel = modelPicker.value;
+  refreshResults();
+};
 
-/**
- * Follows the first prediction's B10 or, while there is none, the first effect.
- * @param {Model} model
- * @param {Model[]} history
- */
-function showFits(model, history) {
-  const [wanted] = model.predictions;
-  const byLife = Boolean(wanted && wanted.b10);
-  const followed = model.terms[Math.min(1, model.terms.length - 1)];
-  byId("narrowing").hidden = !followed;
-  if (!followed) return;
-  setText("narrowing-title", byLife ? `B10 at ${stress(wanted)}, as breakdowns arrive` : `The effect “${followed.name}”, as breakdowns arrive`);
-  showNarrowing(history.flatMap((fit) => {
-    const life = fit.predictions[0] && fit.predictions[0].b10;
-    const term = fit.terms.find((one) => one.name === followed.name);
-    if (byLife) return life ? { x: fit.failures, values: [life.value_s, life.low_s, life.high_s].map((s) => (s ? Math.log10(s) : null)) } : [];
-    return term ? { x: fit.failures, values: [term.estimate, term.low, term.high] } : [];
-  }), byLife);
+/** @param {LogEvent} event */
+function eventRow(event) {
+  let text = asButtons(event.message);
+  if (event.level !== "info") text = `⚠ ${text}`;
+  if (event.who) text += ` [${event.who}]`;
+
+  const tableRow = row([new Date(event.at).toLocaleString([], EVENT_TIME), text]);
+  tableRow.className = event.level;
+  return tableRow;
 }
 
 /**
  * @param {string} campaign
- * @param {Lifespan} specimen
+ * @param {Lifespan} lifespan
  */
-function lifespanRow(campaign, specimen) {
-  const button = element("button", "", specimen.excluded ? "Include…" : "Exclude…");
+function exclusionButton(campaign, lifespan) {
+  const button = element("button", "");
+  // `fill` compares markup, and must not keep a like button of another campaign.
   button.dataset.campaign = campaign;
-  button.onclick = () => askToExclude(campaign, specimen);
-  return row([String(specimen.run), String(specimen.channel || ""), specimen.specimen, duration(specimen.lifespan_s),
-    specimen.excluded ? `excluded: ${specimen.excluded}` : specimen.outcome, button]);
+  if (lifespan.excluded) {
+    button.textContent = "Include…";
+    button.onclick = () => askToInclude(campaign, lifespan);
+  } else {
+    button.textContent = "Exclude…";
+    button.onclick = () => askToExclude(campaign, lifespan);
+  }
+  return button;
 }
 
-/** @param {LogEvent} event */
-function eventRow(event) {
-  const at = new Date(event.at).toLocaleString([], { hourCycle: "h23",
-    month: "short", day: "numeric", hour: "2-digit", minute: "2-digit", second: "2-digit" });
-  const made = row([at, `${event.level === "info" ? "" : "⚠ "}${asButtons(event.message)}${event.who && ` [${event.who}]`}`]);
-  made.className = event.level;
-  return made;
+/**
+ * @param {string} campaign
+ * @param {Lifespan} lifespan
+ */
+function lifespanRow(campaign, lifespan) {
+  return row([
+    String(lifespan.run),
+    String(lifespan.channel || ""),
+    lifespan.specimen,
+    duration(lifespan.lifespan_s),
+    lifespan.excluded ? `excluded: ${lifespan.excluded}` : lifespan.outcome,
+    exclusionButton(campaign, lifespan),
+  ]);
+}
+
+/**
+ * Fills the picker, and returns the model that it shows.
+ * @param {Analysis} analysis
+ */
+function offerModels({ models, recommended }) {
+  const recommendedName = recommended ? recommended.name : null;
+  const options = models.map(({ name }) => new Option(name === recommendedName ? `${name} (recommended)` : name, name));
+  fill("model", options);
+
+  const wanted = pickedModel || recommendedName;
+  const model = models.find(({ name }) => name === wanted) || models[0];
+  modelPicker.value = model.name;
+  return model;
 }
 
 async function refreshCampaign() {
   /** @type {Analysis} */
-  const analysis = await call("models", PATIENCE);
-  const campaign = `campaign=${encodeURIComponent(analysis.campaign)}`;
-  const recommended = analysis.recommended && analysis.recommended.name;
-  const model = analysis.models.find((one) => one.name === (picked || recommended)) || analysis.models[0];
-  byId("campaign").hidden = byId("models").hidden = false;
+  const analysis = await get("models");
+  const query = `campaign=${encodeURIComponent(analysis.campaign)}`;
+  byId("campaign").hidden = false;
+  byId("models").hidden = false;
   setText("campaign-name", `Campaign ${analysis.campaign}`);
-  byId("report").setAttribute("href", `report?${campaign}`);
-  fill("model", analysis.models.map((one) => new Option(one.name + (one.name === recommended ? " (recommended)" : ""), one.name)));
-  picker.value = model.name;
+  byId("report").setAttribute("href", `report?${query}`);
+
+  const model = offerModels(analysis);
   showModel(analysis, model);
-  showFits(model, (await call(`fits?${campaign}&model=${encodeURIComponent(model.name)}&brief=true`, PATIENCE)).fits);
-  /** @type {Lifespan[]} */
-  const lifespans = (await call(`lifespans?${campaign}&limit=300`, PATIENCE)).lifespans;
-  fill("lifespans", [row(["run", "channel", "specimen", "lifespan", "outcome", ""], "th"),
-    ...lifespans.reverse().map((one) => lifespanRow(analysis.campaign, one))]);
+  const { fits } = await get(`fits?${query}&model=${encodeURIComponent(model.name)}&brief=true`);
+  showNarrowing(model, fits);
+
+  /** @type {{lifespans: Lifespan[]}} */
+  const { lifespans } = await get(`lifespans?${query}&limit=${MOST_LIFESPANS}`);
+  const headings = row(["run", "channel", "specimen", "lifespan", "outcome", ""], "th");
+  const newestFirst = lifespans.reverse().map((lifespan) => lifespanRow(analysis.campaign, lifespan));
+  fill("lifespans", [headings, ...newestFirst]);
 }
 
-let hasCampaign = false;
+async function fetchAndShow() {
+  const { history } = await get("history");
+  showHistory(history);
+
+  const { events } = await get("events");
+  fill("events", events.reverse().map(eventRow));
+
+  // No campaign is ever deleted, so once there is one there is no need to ask again.
+  if (!hasCampaign) {
+    const { campaigns } = await get("campaigns");
+    hasCampaign = campaigns.length > 0;
+  }
+  if (hasCampaign) await refreshCampaign();
+}
 
 export async function refreshResults() {
-  showHistory((await call("history", PATIENCE)).history);
-  fill("events", (await call("events", PATIENCE)).events.reverse().map(eventRow));
-  hasCampaign = hasCampaign || (await call("campaigns", PATIENCE)).campaigns.length > 0;
-  if (hasCampaign) await refreshCampaign();
+  try {
+    await fetchAndShow();
+  } catch (error) {
+    // The banner reports a lost daemon, and the next round tries again.
+  }
 }

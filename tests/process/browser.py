@@ -6,18 +6,37 @@ from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
+FLAGS = (
+    "--headless=new",
+    "--disable-gpu",
+    "--disable-dev-shm-usage",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.1",
+)
+POLL_PERIOD_S = 0.05
+
+
+def can_sandbox():
+    """Chromium's sandbox refuses root, and needs namespaces that containers do not give."""
+    if os.geteuid() == 0:
+        return False
+    return os.system("unshare --user true 2>/dev/null") == 0
+
 
 class Browser(webdriver.Chrome):
     def __init__(self, width=1280, height=1000):
         options = webdriver.ChromeOptions()
         options.binary_location = "/usr/bin/chromium"
-        for flag in ("--headless=new", "--disable-gpu", "--disable-dev-shm-usage", "--disable-background-networking",
-                     "--disable-component-update", "--no-proxy-server", f"--window-size={width},{height}",
-                     "--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.1"):
+        for flag in FLAGS:
             options.add_argument(flag)
-        # Its sandbox needs namespaces that containers do not give, and it only ever opens this project's pages.
-        if os.geteuid() == 0 or os.system("unshare --user true 2>/dev/null") != 0:
+        options.add_argument(f"--window-size={width},{height}")
+
+        # It only ever opens this project's pages.
+        if not can_sandbox():
             options.add_argument("--no-sandbox")
+
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
         super().__init__(service=Service("/usr/bin/chromedriver"), options=options)
 
@@ -28,12 +47,14 @@ class Browser(webdriver.Chrome):
         return self.execute_script("return document.querySelector(arguments[0]).innerText", selector)
 
     def wait_text(self, selector, part):
-        wait_for(lambda: part in self.text(selector), lambda: f"{part} in {self.text(selector)}", every=0.05)
+        wait_for(lambda: part in self.text(selector), lambda: f"{part} in {self.text(selector)}", every=POLL_PERIOD_S)
 
     def press(self, selector):
-        wait_for(lambda: self.find(selector).is_displayed(), selector, every=0.05)
+        wait_for(lambda: self.find(selector).is_displayed(), selector, every=POLL_PERIOD_S)
+        # At the top of the window, the banner would cover it.
         self.execute_script("document.querySelector(arguments[0]).scrollIntoView({block: 'center'})", selector)
         self.find(selector).click()
 
-    def complaints(self):
+    def take_console_errors(self):
+        """The errors and warnings since the last call."""
         return [entry["message"] for entry in self.get_log("browser") if entry["level"] in ("SEVERE", "WARNING")]

@@ -5,7 +5,17 @@ import subprocess
 
 from harness import PROGRAM, ROOT, Daemon, exported, twistbench, wait_for
 
-QUICK = '\n[simulation]\nchamber_rate = "200 K/s"\nchamber_lag = "0 s"\nramp = "100 kV/s"\ndischarge = "5 ms"\n'
+# Physics so fast that a test need not wait for them.
+QUICK = """
+[simulation]
+chamber_rate = "200 K/s"
+chamber_lag = "0 s"
+ramp = "100 kV/s"
+discharge = "5 ms"
+"""
+LOOPBACK_PORT = re.compile(r"(?<=127\.0\.0\.1:)\d+")
+# An export's times are rounded to this.
+EXPORT_RESOLUTION_S = 1e-6
 
 
 def free_port():
@@ -17,31 +27,54 @@ def example(name="bench.toml"):
     return (ROOT / "config/examples" / name).read_text()
 
 
+def with_free_ports(bench_text):
+    """Instruments that shared a port still do."""
+    replacements = {port: free_port() for port in LOOPBACK_PORT.findall(bench_text)}
+    return LOOPBACK_PORT.sub(lambda match: str(replacements[match[0]]), bench_text)
+
+
+def lives_csv(lives, runs):
+    lines = ["run,lifespan_s\n"]
+    for run in range(1, runs + 1):
+        lines += [f"{run},{life}\n" for life in lives]
+    return "".join(lines)
+
+
 class Sim:
     """Serves a bench file, with its ports and its serial paths made free. Each run's specimens have these lives."""
 
     def __init__(self, folder, text, lives, runs=1):
-        self.folder, self.bench, self.output = folder, folder / "bench.toml", folder / "sim.log"
-        ports = {port: free_port() for port in re.findall(r"127\.0\.0\.1:(\d+)", text)}
-        text = re.sub(r"(?<=127\.0\.0\.1:)\d+", lambda match: str(ports[match[0]]), text)
-        text = re.sub(r"channels = 6", f"channels = {len(lives)}", text.replace("/tmp/twistbench-", f"{folder}/"))
-        self.bench.write_text(text + QUICK)
+        self.folder = folder
         self.lives = lives
-        rows = "".join(f"{run},{life}\n" for run in range(1, runs + 1) for life in lives)
-        (folder / "lives.csv").write_text("run,lifespan_s\n" + rows)
+        self.bench = folder / "bench.toml"
+        self.replay = folder / "lives.csv"
+        self.output = folder / "sim.log"
+
+        text = with_free_ports(text)
+        text = text.replace("/tmp/twistbench-", f"{folder}/")
+        text = text.replace("channels = 6", f"channels = {len(lives)}")
+        self.bench.write_text(text + QUICK)
+        self.replay.write_text(lives_csv(lives, runs))
 
     def __enter__(self):
+        command = [PROGRAM, "sim", "--bench", self.bench, "--replay", self.replay]
         with self.output.open("w") as log:
-            self.process = subprocess.Popen([PROGRAM, "sim", "--bench", self.bench, "--replay",
-                                             self.folder / "lives.csv"], stdin=subprocess.PIPE, stdout=log, stderr=log)
-        wait_for(lambda: "new specimens" in self.output.read_text() or self.process.poll(), self.output.read_text)
-        assert self.process.poll() is None, self.output.read_text()
+            self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
+
+        wait_for(lambda: self.is_serving() or self.has_ended(), self.output.read_text)
+        assert not self.has_ended(), self.output.read_text()
         return self
 
     def __exit__(self, *error):
         self.process.terminate()
         self.process.stdin.close()
         assert self.process.wait() == 0, self.output.read_text()
+
+    def is_serving(self):
+        return "new specimens" in self.output.read_text()
+
+    def has_ended(self):
+        return self.process.poll() is not None
 
     def type(self, line):
         self.process.stdin.write(line.encode() + b"\n")
@@ -58,13 +91,17 @@ class Sim:
         return Daemon(self.folder, "--bench", self.bench, **options)
 
     def probe(self, status=0):
+        """What `probe` prints, without the padding of its columns."""
         result = twistbench("probe", "--bench", self.bench, status=status)
         return re.sub(" +", " ", result.stdout + result.stderr)
 
     def check_brackets(self, runs=1):
+        """Every true life lies inside its stored bracket. Returns the exported rows."""
         rows = exported("trial", self.folder / "bench.db")
         assert len(rows) == runs * len(self.lives)
         for row, life in zip(rows, self.lives * runs):
-            assert (row["outcome"], row["simulated"]) == ("failed", "true"), row
-            assert float(row["low_s"]) - 1e-6 <= life <= float(row["high_s"]) + 1e-6, row
+            assert row["outcome"] == "failed", row
+            assert row["simulated"] == "true", row
+            assert life >= float(row["low_s"]) - EXPORT_RESOLUTION_S, row
+            assert life <= float(row["high_s"]) + EXPORT_RESOLUTION_S, row
         return rows
