@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <optional>
@@ -36,6 +37,26 @@ const char* door_verdict_text(const Json& status) {
     if (status.at("hv") == "live") return "KEEP SHUT: HV IS LIVE";
     if (status.at("hv") == "off") return "KEEP SHUT";
     return "KEEP SHUT: HV IS NOT CONFIRMED OFF";
+}
+
+/// "- The supply still reads 1.2 kV. About 13 s more."
+std::string unmet_condition_text(const Json& unmet) {
+    std::string text = "- " + text_at(unmet, "reason");
+    const auto remaining_s = number_at(unmet, "remaining_s");
+    if (!remaining_s) return text;
+
+    // Rounded up, and never to zero: the condition is not met yet.
+    const double whole_seconds = std::max(1.0, std::ceil(*remaining_s));
+    return fmt::format("{} About {} more.", text, show_seconds(whole_seconds));
+}
+
+std::string door_text(const Json& status) {
+    std::string text = status_line("Door", door_verdict_text(status));
+
+    // An older daemon gives no reasons.
+    const Json unmet_conditions = status.value("unsafe_because", Json::array());
+    for (const Json& unmet : unmet_conditions) text += status_line("", unmet_condition_text(unmet));
+    return text;
 }
 
 std::string temperature_text(const Json& status) {
@@ -146,7 +167,7 @@ std::string channels_text(const Json& channels) {
 
 std::string brief_status_text(const Json& status) {
     std::string text = status_line("State", text_at(status, "state") + ". " + text_at(status, "summary"));
-    text += status_line("Door", door_verdict_text(status));
+    text += door_text(status);
     text += status_line("Next", text_at(status, "next_action"));
     return text;
 }

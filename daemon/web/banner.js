@@ -1,5 +1,6 @@
-// Whether the door may be opened.
-import { byId, setText } from "./page.js";
+// Whether the door may be opened, and if not, why not.
+import { duration } from "./format.js";
+import { byId, element, fill, setText } from "./page.js";
 
 /** @typedef {{style: string, headline: string, detail: string}} Verdict */
 
@@ -35,15 +36,38 @@ function announce({ style, headline, detail }) {
   document.title = `${headline} – twistbench`;
 }
 
+/** @param {UnmetCondition} unmet */
+function unmetConditionText({ reason, remaining_s: remainingS }) {
+  if (remainingS === null) return reason;
+
+  // Rounded up, and never to zero: the condition is not met yet.
+  const wholeSeconds = Math.max(1, Math.ceil(remainingS));
+  return `${reason} About ${duration(wholeSeconds)} more.`;
+}
+
+/** @param {UnmetCondition[]} conditions */
+function showUnmetConditions(conditions) {
+  const items = [];
+  for (const unmet of conditions) {
+    const item = element("li", "", unmetConditionText(unmet));
+    item.dataset.condition = unmet.condition;
+    items.push(item);
+  }
+  fill("unsafe-because", items);
+}
+
 /** @param {Status} status */
 export function showVerdict(status) {
   const verdict = verdictOf(status);
   // It is null while the interlock is unread.
   if (status.interlock_closed === false) verdict.detail += " The interlock is open.";
   announce(verdict);
+  showUnmetConditions(status.unsafe_because || []);
 }
 
 /** @param {string} why */
 export function showNoVerdict(why) {
   announce({ style: "unknown", headline: "? STATE UNKNOWN", detail: `${why} Keep the door shut. All below is old.` });
+  // An old "about 3 s more" would invite somebody to wait and open.
+  showUnmetConditions([]);
 }

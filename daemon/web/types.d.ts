@@ -39,6 +39,12 @@ interface Estimates {
   note: string;
 }
 
+interface UnmetCondition {
+  condition: string;
+  reason: string;
+  remaining_s: number | null;
+}
+
 interface Status {
   bench: string;
   simulated: boolean;
@@ -51,6 +57,7 @@ interface Status {
 
   hv: string;
   safe_to_open: boolean;
+  unsafe_because?: UnmetCondition[];
   interlock_closed: boolean | null;
   temperature_C: number | null;
   voltage_kV: number | null;
