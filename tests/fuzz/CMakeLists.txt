@@ -1,4 +1,4 @@
 # The API's other sources are left out, as they would double the build.
 add_executable(twistbench-fuzz main.cpp targets.cpp ../../daemon/api/http.cpp ../../daemon/api/request_body.cpp)
-target_link_libraries(twistbench-fuzz PRIVATE drivers nlohmann_json::nlohmann_json)
+target_link_libraries(twistbench-fuzz PRIVATE drivers tables nlohmann_json::nlohmann_json)
 target_link_options(twistbench-fuzz PRIVATE -fsanitize=fuzzer)
