@@ -1,14 +1,19 @@
 #pragma once
 
+#include <chrono>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "config/event_kind.hpp"
 #include "config/instrument.hpp"
+#include "config/problems.hpp"
+#include "config/signal.hpp"
 #include "config/simulation.hpp"
 #include "config/source_file.hpp"
 #include "model/factor.hpp"
+#include "model/names.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
@@ -17,10 +22,12 @@ struct Limits {
     Voltage voltage;
     Range<Frequency> frequency;
     Range<Temperature> temperature;
-    Range<Temperature> touch{{5}, {45}};
+    /// The temperatures at which a person may reach into the chamber.
+    Range<Temperature> touch{.low = {5}, .high = {45}};
     Voltage safe_voltage{50};
     double margin = 0.05;
     Kelvins temperature_margin{5};
+    /// Where each factor's limit stands in the bench file.
     PerFactor<Place> places;
 
     [[nodiscard]] Range<double> range(Factor factor) const;
@@ -44,8 +51,9 @@ struct ChamberRules {
     /// On its way, the chamber must gain this much in each window.
     Kelvins min_approach{1};
     Duration approach_window = std::chrono::minutes{10};
-    /// In K/s: the fastest believable change, and the one to expect until it has been measured.
+    /// In K/s: the fastest believable change.
     std::optional<double> max_rate;
+    /// In K/s: the change to expect until it has been measured.
     double rate = 3.0 / 60;
     /// How long a person needs to change the specimens.
     Duration reload = std::chrono::minutes{15};
@@ -59,7 +67,10 @@ struct Detection {
     TripKind trip = TripKind::bit;
     /// The reads in a row that make a breakdown.
     int confirm = 1;
-    std::optional<Current> threshold, min_current;
+    /// The current that makes a breakdown, on a bench with no trip signal.
+    std::optional<Current> threshold;
+    /// The least current that shows that the wave reaches a specimen.
+    std::optional<Current> min_current;
     /// How often in a run HV may come back by itself after a breakdown has tripped the supply.
     int rearm = 0;
     bool cold_switching = false;
@@ -100,9 +111,7 @@ struct Bench {
     /// How long HV can outlive the control loop's last sign of life. Empty without a hardware watchdog.
     [[nodiscard]] std::optional<Duration> unattended_limit() const;
     /// Whether any read-back shows that the wave reaches the specimens.
-    [[nodiscard]] bool verifies_wave() const {
-        return detection.min_current || offers(Signal::wave_ok) || offers(Signal::frequency);
-    }
+    [[nodiscard]] bool verifies_wave() const;
     /// The protections that this bench lacks.
     [[nodiscard]] std::vector<std::string> warnings() const;
 };

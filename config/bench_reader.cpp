@@ -1,177 +1,198 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <chrono>
+#include <optional>
+#include <string>
+#include <string_view>
 #include <utility>
+#include <vector>
 
 #include "config/bench.hpp"
 #include "config/campaign.hpp"
 #include "config/instrument_reader.hpp"
+#include "config/table.hpp"
 #include "config/text.hpp"
+#include "config/wiring_checks.hpp"
 
 namespace twistbench {
 namespace {
 
+constexpr Voltage highest_safe_voltage{120};
+constexpr Duration shortest_lease = std::chrono::milliseconds{200};
+/// A read-back gets at least this many polls to follow its set point.
+constexpr int polls_to_settle = 3;
+
+constexpr auto notifiable_events =
+    spelled("fault", "breakdown", "ready", "campaign-end", "excursion", "run-end", "warning", "plan");
+
 template <class T>
-void read_range(const Table& table, std::string_view key, Dimension dimension, Range<T>& into) {
-    if (const auto range = table.range(key, dimension)) into = {{range->low}, {range->high}};
+void override_range(const Table& table, std::string_view key, Dimension dimension, Range<T>& field) {
+    if (const auto range = table.range(key, dimension)) field = {.low = T{range->low}, .high = T{range->high}};
+}
+
+/// Returns whether the file gives the number of channels.
+bool read_bench_heading(const Table& heading, Wiring wiring, Bench& bench) {
+    if (wiring == Wiring::whole) {
+        heading.require("name", "\"Bench 1\" under [bench]");
+        heading.require("channels", "6 under [bench]");
+    }
+
+    // A whole bench with no number is refused anyway. The most keeps its instruments' channels from being refused too.
+    const auto channels = heading.integer("channels", 1, most_channels);
+    bench.channels = channels.value_or(wiring == Wiring::whole ? most_channels : 1);
+    bench.channels_line = heading.place("channels").line;
+
+    const auto name = heading.text("name");
+    bench.name = name.value_or("");
+    bench.simulated = heading.flag("simulated").value_or(false);
+    if (name && trim(*name).empty()) {
+        heading.error("name", "name goes with each lifespan, and cannot be empty. Give the bench one.");
+    }
+    return channels.has_value();
 }
 
 void read_limits(const Table& table, Limits& limits) {
     table.require("voltage", "\"3 kV\" under [limits]");
     table.require("frequency", R"(["1 kHz", "20 kHz"] under [limits])");
     table.require("temperature", R"(["-55 °C", "180 °C"] under [limits])");
-    limits.voltage.value = table.quantity("voltage", Dimension::voltage).value_or(0);
-    read_range(table, "frequency", Dimension::frequency, limits.frequency);
-    read_range(table, "temperature", Dimension::temperature, limits.temperature);
-    read_range(table, "touch_temperature", Dimension::temperature, limits.touch);
-    limits.safe_voltage.value = table.quantity("safe_voltage", Dimension::voltage).value_or(limits.safe_voltage.value);
-    if (limits.safe_voltage > Voltage{120})
-        table.error("safe_voltage", "safe_voltage is what a hand may meet, and cannot be above 120 V. Check its unit.");
-    limits.margin = table.share("margin").value_or(limits.margin);
-    limits.temperature_margin.value =
-        table.quantity("temperature_margin", Dimension::temperature_step).value_or(limits.temperature_margin.value);
+    limits.voltage = table.typed<Voltage>("voltage").value_or(limits.voltage);
+    override_range(table, "frequency", Dimension::frequency, limits.frequency);
+    override_range(table, "temperature", Dimension::temperature, limits.temperature);
     for (const Factor factor : all_factors) limits.places[factor] = table.place(name_of(factor));
+
+    override_range(table, "touch_temperature", Dimension::temperature, limits.touch);
+    limits.safe_voltage = table.typed<Voltage>("safe_voltage").value_or(limits.safe_voltage);
+    if (limits.safe_voltage > highest_safe_voltage) {
+        table.error("safe_voltage", "safe_voltage is what a hand may meet, and cannot be above 120 V. Check its unit.");
+    }
+
+    limits.margin = table.share("margin").value_or(limits.margin);
+    limits.temperature_margin = table.typed<Kelvins>("temperature_margin").value_or(limits.temperature_margin);
+}
+
+/// Returns whether every one was usable.
+bool read_instruments(const Table& instruments, Bench& bench) {
+    const std::vector<std::string> names = instruments.keys();
+    for (const std::string& name : names) {
+        const Table table = instruments.table(name);
+        if (!table) continue;
+        if (auto instrument = read_instrument(table, bench.channels))
+            bench.instruments.push_back(std::move(*instrument));
+    }
+    return bench.instruments.size() == names.size();
 }
 
 void read_supply(const Table& table, Bench& bench) {
     SupplyRules& supply = bench.supply;
-    for (const InstrumentConfig& instrument : bench.instruments) {
-        if (!instrument.is_chamber()) supply.settle = std::max(supply.settle, 3 * instrument.poll);
-    }
     supply.tolerance = table.share("tolerance").value_or(supply.tolerance);
     supply.ramp = table.quantity("ramp", Dimension::ramp_rate);
     supply.rise_timeout = table.duration("rise_timeout").value_or(supply.rise_timeout);
     supply.discharge_timeout = table.duration("discharge_timeout").value_or(supply.discharge_timeout);
+
+    for (const InstrumentConfig& instrument : bench.instruments) {
+        if (!instrument.is_chamber()) supply.settle = std::max(supply.settle, polls_to_settle * instrument.poll);
+    }
     supply.settle = table.duration("settle").value_or(supply.settle);
+
     supply.lease = table.duration("lease").value_or(supply.lease);
-    if (supply.lease < std::chrono::milliseconds{200})
+    if (supply.lease < shortest_lease) {
         table.error("lease", "lease must be at least 200 ms, as the control loop renews it only every 50 ms.");
+    }
+}
+
+void read_ambient(const Table& table, Range<Temperature> touch, Temperature& ambient) {
+    // The default gives way to a touch range that does not hold it.
+    if (!touch.contains(ambient)) ambient = Temperature{(touch.low.value + touch.high.value) / 2};
+    ambient = table.typed<Temperature>("ambient").value_or(ambient);
+
+    const bool is_strictly_inside = touch.low < ambient && ambient < touch.high;
+    if (!is_strictly_inside) {
+        table.error("ambient", "ambient is where the chamber goes between runs. Set it inside touch_temperature.");
+    }
 }
 
 void read_chamber(const Table& table, const Limits& limits, ChamberRules& chamber) {
-    const Range<Temperature> touch = limits.touch;
-    if (!touch.contains(chamber.ambient)) chamber.ambient = {(touch.low.value + touch.high.value) / 2};
-    chamber.ambient.value = table.quantity("ambient", Dimension::temperature).value_or(chamber.ambient.value);
-    if (chamber.ambient <= touch.low || chamber.ambient >= touch.high)
-        table.error("ambient", "ambient is where the chamber goes between runs. Set it inside touch_temperature.");
+    read_ambient(table, limits.touch, chamber.ambient);
     chamber.pause_timeout = table.duration("pause_timeout", Sign::not_negative).value_or(chamber.pause_timeout);
-    chamber.min_approach.value =
-        table.quantity("min_approach", Dimension::temperature_step).value_or(chamber.min_approach.value);
+    chamber.min_approach = table.typed<Kelvins>("min_approach").value_or(chamber.min_approach);
     chamber.approach_window = table.duration("approach_window").value_or(chamber.approach_window);
     chamber.max_rate = table.quantity("max_rate", Dimension::heating_rate);
     chamber.rate = table.quantity("rate", Dimension::heating_rate).value_or(chamber.rate);
     chamber.reload = table.duration("reload", Sign::not_negative).value_or(chamber.reload);
 }
 
-void read_detection(const Table& table, Bench& bench) {
-    Detection& detection = bench.detection;
-    std::vector<SignalConfig*> trips;
+/// What the signals suggest.
+TripKind default_trip_kind(const Bench& bench) {
+    for (const InstrumentConfig& instrument : bench.instruments) {
+        const SignalConfig* trip = instrument.find(Signal::trip);
+        if (trip != nullptr && trip->counts) return TripKind::counter;
+    }
+    if (bench.offers(Signal::trip) && bench.offers(Signal::trip_reset)) return TripKind::latch;
+    return TripKind::bit;
+}
+
+void read_trip_kind(const Table& table, Bench& bench) {
+    const TripKind suggested = default_trip_kind(bench);
+    const TripKind kind = table.choice<TripKind>("trip").value_or(suggested);
+    if (suggested == TripKind::counter && kind != TripKind::counter) {
+        table.error("trip", "the trip signal is a counter. Remove this, or choose another profile.");
+    }
+
+    bench.detection.trip = kind;
     for (InstrumentConfig& instrument : bench.instruments) {
         for (SignalConfig& signal : instrument.signals) {
-            if (signal.signal == Signal::trip) trips.push_back(&signal);
+            if (signal.signal == Signal::trip) signal.counts = kind == TripKind::counter;
         }
     }
-    const bool counts =
-        std::any_of(trips.begin(), trips.end(), [](const SignalConfig* signal) { return signal->counts; });
-    const TripKind usual = counts                                               ? TripKind::counter
-                           : bench.offers(Signal::trip_reset) && !trips.empty() ? TripKind::latch
-                                                                                : TripKind::bit;
-    detection.trip = table.choice<TripKind>("trip").value_or(usual);
-    if (counts && detection.trip != usual)
-        table.error("trip", "the trip signal is a counter. Remove this, or choose another profile.");
-    for (SignalConfig* signal : trips) signal->counts = detection.trip == TripKind::counter;
+}
+
+void read_detection(const Table& table, Bench& bench) {
+    read_trip_kind(table, bench);
+
+    Detection& detection = bench.detection;
     detection.confirm = table.integer("confirm", 1, 100).value_or(detection.confirm);
-    if (const auto amperes = table.quantity("threshold", Dimension::current)) detection.threshold = {*amperes};
-    if (const auto amperes = table.quantity("min_current", Dimension::current)) detection.min_current = {*amperes};
+    detection.threshold = table.typed<Current>("threshold");
+    detection.min_current = table.typed<Current>("min_current");
     detection.rearm = table.integer("rearm", 0, most_channels).value_or(detection.rearm);
     detection.cold_switching = table.flag("cold_switching").value_or(detection.cold_switching);
-    if (detection.threshold && detection.min_current >= detection.threshold)
+
+    const bool has_both_currents = detection.threshold && detection.min_current;
+    if (has_both_currents && *detection.min_current >= *detection.threshold) {
         table.error("min_current", "min_current must be below threshold.");
+    }
+}
+
+void read_store(const Table& table, StoreRules& store) {
+    store.timeout = table.duration("timeout").value_or(store.timeout);
+    store.low_disk_bytes = table.quantity("low_disk", Dimension::bytes).value_or(store.low_disk_bytes);
+}
+
+std::vector<EventKind> read_notified_events(const Table& table) {
+    std::vector<EventKind> events;
+    for (const std::string& name : table.texts("events")) {
+        if (is_among(name, notifiable_events)) {
+            events.push_back(*named<EventKind>(name));
+        } else {
+            table.error("events", fmt::format("{} is not an event. Choose from: {}.", in_quotes(name),
+                                              fmt::join(notifiable_events, ", ")));
+        }
+    }
+    return events;
 }
 
 void read_notify(const Table& table, NotifyRules& notify) {
-    if (table) table.require("command", R"(["/usr/local/bin/tell-the-lab", "--quiet"] under [notify])");
+    if (!table) return;
+
+    table.require("command", R"(["/usr/local/bin/tell-the-lab", "--quiet"] under [notify])");
     notify.command = table.texts("command");
-    if (table.is("command", TomlNode::Kind::text) && notify.command.front().find(' ') != std::string::npos)
+    const bool is_one_text = table.is("command", TomlNode::Kind::text);
+    if (is_one_text && notify.command.front().find(' ') != std::string::npos) {
         table.error("command", R"(no shell splits this command. Write it as a list, like ["mail", "-s", "bench"].)");
+    }
+
     notify.timeout = table.duration("timeout").value_or(notify.timeout);
-    if (!table.has("events")) return;
-    constexpr auto known =
-        spelled("fault", "breakdown", "ready", "campaign-end", "excursion", "run-end", "warning", "plan");
-    notify.events.clear();
-    for (const std::string& event : table.texts("events")) {
-        if (std::find(known.begin(), known.end(), event) != known.end()) {
-            notify.events.push_back(*named<EventKind>(event));
-        } else {
-            table.error("events",
-                        fmt::format("{} is not an event. Choose from: {}.", in_quotes(event), fmt::join(known, ", ")));
-        }
-    }
-}
-
-void check_channels(const Bench& bench, Signal signal, const Table& table) {
-    std::vector<int> served(static_cast<std::size_t>(most_channels));
-    for (const InstrumentConfig& instrument : bench.instruments) {
-        const SignalConfig* own = instrument.find(signal);
-        if (own == nullptr) continue;
-        for (int channel = own->channels.low; channel <= own->channels.high; ++channel)
-            ++served[ChannelId{channel}.index()];
-    }
-    for (std::size_t i = 0; i < served.size(); ++i) {
-        if (served[i] == (std::cmp_less(i, bench.channels) ? 1 : 0)) continue;
-        table.error("", fmt::format("{} instruments offer {} for channel {}, on a bench of {}. Share the channels out "
-                                    "with channels = \"1-6\" and so on.",
-                                    served[i], name_of(signal), i + 1, bench.channels));
-        return;
-    }
-}
-
-void check_signals(const Bench& bench, const Table& table, const Table& detection) {
-    using enum Signal;
-    for (const Signal signal :
-         {temperature, temperature_setpoint, voltage, voltage_setpoint, hv_on, frequency_setpoint, interlock_ok}) {
-        if (!bench.offers(signal))
-            table.error(
-                "", fmt::format("no instrument offers {}, which every bench needs. Add it to an instrument's signals.",
-                                name_of(signal)));
-    }
-    for (const Signal signal : {temperature, voltage, frequency, wave_ok}) {
-        if (std::count_if(bench.instruments.begin(), bench.instruments.end(),
-                          [&](const InstrumentConfig& one) { return one.offers(signal); }) > 1) {
-            table.error("", fmt::format("several instruments offer {0}. Set {0} = false in the signals of all but one.",
-                                        name_of(signal)));
-        }
-    }
-    for (const Signal signal : {trip, current, connect}) {
-        if (bench.offers(signal)) check_channels(bench, signal, table);
-    }
-    const bool by_threshold = detection.has("threshold");
-    if (bench.offers(trip) == by_threshold)
-        table.error("",
-                    "breakdowns need one source: a trip signal, or a current signal with threshold under [detection].");
-    if (by_threshold && detection.has("trip"))
-        detection.error("trip", "this describes a trip signal, and a threshold needs none. Remove it.");
-    for (const char* key : {"threshold", "min_current"}) {
-        if (detection.has(key) && !bench.offers(current))
-            detection.error(key, fmt::format("{} needs a current signal. Add one to an instrument.", key));
-    }
-    if (bench.detection.cold_switching && !bench.offers(connect))
-        detection.error("cold_switching", "cold_switching needs relays. Add a connect signal.");
-}
-
-void check_lines(const Bench& bench, Problems& problems) {
-    for (auto later = bench.instruments.begin(); later != bench.instruments.end(); ++later) {
-        for (auto earlier = bench.instruments.begin(); earlier != later; ++earlier) {
-            const LinkAddress& a = earlier->link;
-            const LinkAddress& b = later->link;
-            if (a.line() == b.line() && (a.kind != b.kind || (a.is_serial() && a.serial != b.serial))) {
-                problems.add(
-                    later->place,
-                    fmt::format("{} shares {} with {}, so both need the same kind of link and the same port settings.",
-                                later->name, a.line(), earlier->name));
-            }
-        }
-    }
+    if (table.has("events")) notify.events = read_notified_events(table);
 }
 
 }  // namespace
@@ -180,39 +201,32 @@ Bench parse_bench(const SourceFile& source, Wiring wiring) {
     const TomlNode document = parse_toml(source);
     Problems problems;
     const Table root{&document, source.name, problems};
-    const Table heading = root.table("bench");
-    const bool whole = wiring == Wiring::whole;
-    if (whole) {
-        heading.require("name", "\"Bench 1\" under [bench]");
-        heading.require("channels", "6 under [bench]");
-    }
-    const auto channels = heading.integer("channels", 1, most_channels);
-    Bench bench{heading.text("name").value_or(""), source.name, channels.value_or(whole ? most_channels : 1),
-                heading.place("channels").line, heading.flag("simulated").value_or(false)};
-    if (heading.is("name", TomlNode::Kind::text) && trim(bench.name).empty())
-        heading.error("name", "name goes with each lifespan, and cannot be empty. Give the bench one.");
-    if (const Table limits = root.table("limits"); whole || limits) read_limits(limits, bench.limits);
 
+    Bench bench{.file = source.name};
+    const bool has_channels = read_bench_heading(root.table("bench"), wiring, bench);
+    const Table limits = root.table("limits");
+    if (limits || wiring == Wiring::whole) read_limits(limits, bench.limits);
+
+    // The defaults of [supply] and [detection] depend on the instruments.
     const Table instruments = root.table("instruments");
-    const std::vector<std::string> names = instruments.keys();
-    for (const std::string& name : names) {
-        const Table table = instruments.table(name);
-        if (auto instrument = table ? read_instrument(table, bench.channels) : std::nullopt)
-            bench.instruments.push_back(std::move(*instrument));
-    }
+    const bool has_every_instrument = read_instruments(instruments, bench);
     read_supply(root.table("supply"), bench);
     read_chamber(root.table("chamber"), bench.limits, bench.chamber);
     const Table detection = root.table("detection");
     read_detection(detection, bench);
-    const Table store = root.table("store");
-    bench.store = {store.duration("timeout").value_or(bench.store.timeout),
-                   store.quantity("low_disk", Dimension::bytes).value_or(bench.store.low_disk_bytes)};
+    read_store(root.table("store"), bench.store);
     read_notify(root.table("notify"), bench.notify);
     bench.dashboard_hosts = root.table("dashboard").texts("hosts");
     bench.simulation = read_simulation(root.table("simulation"));
-    if (whole && channels && bench.instruments.size() == names.size()) check_signals(bench, instruments, detection);
-    if (!whole && names.empty()) instruments.error("", "there is no instrument. Add [instruments.NAME] with its link.");
-    check_lines(bench, problems);
+
+    if (wiring == Wiring::whole) {
+        // Otherwise the signals would only repeat an error that has been noted.
+        if (has_channels && has_every_instrument) check_signals(bench, instruments, detection);
+    } else if (instruments.keys().empty()) {
+        instruments.error("there is no instrument. Add [instruments.NAME] with its link.");
+    }
+    check_shared_lines(bench, problems);
+
     root.report_unknown_keys();
     problems.raise_if_any();
     return bench;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <optional>
 #include <string>
 #include <vector>
@@ -7,7 +8,11 @@
 #include "config/problems.hpp"
 #include "config/source_file.hpp"
 #include "model/analysis_spec.hpp"
+#include "model/factor.hpp"
+#include "model/names.hpp"
 #include "model/plan/plan_spec.hpp"
+#include "model/terms.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
@@ -36,11 +41,15 @@ struct PlannedRun {
     /// Its number in the design's standard order, whatever the order of running.
     int number = 0;
     Stress stress;
+    /// Why the run is there, as it is stored and shown: "factorial", "axial", "center", "list", "adaptive" and so on.
     std::string role;
+    /// In the campaign file.
     int line = 0;
 
     /// By the planner, and not by the design.
     [[nodiscard]] bool is_chosen() const { return role == "adaptive" || role == "check"; }
+    [[nodiscard]] bool is_listed() const { return role == "list"; }
+    [[nodiscard]] bool is_axial() const { return role == "axial"; }
 };
 
 struct Campaign {
@@ -72,7 +81,7 @@ std::optional<ModelSpec> planning_model(const Campaign& campaign);
 /// Throws BadInput when the file is good for analysis only.
 void require_runnable(const Campaign& campaign);
 
-/// Adds the term of this name, unless it is there. Returns what is wrong with it, or nothing.
-std::string add_term(Terms& terms, const std::string& name, const AnalysisSpec& analysis);
+/// Adds the term of this name, unless it is there. Throws BadInput when it is no term of the modelled factors.
+void add_term(Terms& terms, const std::string& name, const AnalysisSpec& analysis);
 
 }  // namespace twistbench

@@ -1,39 +1,66 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
 #include <utility>
+#include <vector>
 
 #include "config/campaign_sections.hpp"
 #include "model/design.hpp"
 #include "model/random.hpp"
 
 namespace twistbench {
+namespace {
 
 enum class DesignType { factorial, half_fraction, central_composite, sweep, random, list };
+enum class RunOrder { standard, random };
+
+}  // namespace
+
 template <>
 inline constexpr auto names_of<DesignType> =
     spelled("factorial", "half-fraction", "central-composite", "sweep", "random", "list");
-
-enum class RunOrder { standard, random };
 template <>
 inline constexpr auto names_of<RunOrder> = spelled("standard", "random");
 
 namespace {
 
+constexpr std::uint64_t default_design_seed = 1;
+/// A stream of its own, so that the order does not echo random points drawn from the same seed.
+constexpr std::uint64_t run_order_stream = 1;
+constexpr int default_composite_center_points = 4;
+constexpr int default_sweep_points = 5;
+/// For a level that is missing or wrong. That has been noted, so the run is never used.
+constexpr double stand_in_level = 0;
+
 void shuffle_if_asked(const Table& table, std::vector<PlannedRun>& runs) {
-    // A stream of its own, so that the order does not echo random points drawn from the same seed.
-    Random random{table.seed("seed").value_or(1), 1};
-    if (table.choice<RunOrder>("order") == RunOrder::random) random.shuffle(runs);
+    const std::uint64_t seed = table.seed("seed").value_or(default_design_seed);
+    const RunOrder order = table.choice<RunOrder>("order").value_or(RunOrder::standard);
+    if (order == RunOrder::random) Random{seed, run_order_stream}.shuffle(runs);
+}
+
+std::size_t ranges_needed(DesignType type) {
+    switch (type) {
+        case DesignType::half_fraction: return 2;
+        case DesignType::factorial:
+        case DesignType::central_composite:
+        case DesignType::random: return 1;
+        case DesignType::sweep:
+        case DesignType::list: return 0;
+    }
+    return 0;
 }
 
 /// Turns one [design] table into runs. A faulty run still takes its number, so that later checks of numbers hold.
 class DesignReader {
 public:
-    DesignReader(const Table& table, const Table& factors, Campaign& campaign)
-        : table_{table}, factor_tables_{factors}, campaign_{campaign}, coding_{campaign.coding()} {
+    DesignReader(const Table& table, const Table& factor_tables, Campaign& campaign)
+        : table_{table}, factor_tables_{factor_tables}, campaign_{campaign}, coding_{campaign.coding()} {
         for (const Factor factor : all_factors) {
-            if (factors.table(name_of(factor)).has("range")) factors_.push_back(factor);
+            if (factor_table(factor).has("range")) ranged_factors_.push_back(factor);
         }
     }
 
@@ -44,146 +71,208 @@ public:
             table_.accept_all_keys();
             return {};
         }
+
         const int replicates = table_.integer("replicates", 1, 1000).value_or(1);
-        centers_ = table_.integer("center_points", 0, 1000).value_or(type == DesignType::central_composite ? 4 : 0);
-        generate(*type);
-        add(Design(static_cast<std::size_t>(centers_), {{}, "center"}));
-        if (campaign_.runs.size() + runs_.size() * static_cast<std::size_t>(replicates) > most_runs) {
-            table_.error("type",
-                         fmt::format("the campaign has more than {} runs. Use fewer points or replicates.", most_runs));
-            runs_.clear();
-        }
-        const std::vector<PlannedRun> once = runs_;
-        for (int i = 1; i < replicates; ++i) runs_.insert(runs_.end(), once.begin(), once.end());
-        int number = static_cast<int>(campaign_.runs.size());
-        for (PlannedRun& run : runs_) run.number = ++number;
+        const int default_centers = *type == DesignType::central_composite ? default_composite_center_points : 0;
+        const int center_points = table_.integer("center_points", 0, 1000).value_or(default_centers);
+
+        check_ranges(*type);
+        add_points(*type, center_points);
+        for (int i = 0; i < center_points; ++i) add_run(Point{}, "center");
+        replicate(replicates);
+        number_runs();
         shuffle_if_asked(table_, runs_);
         return runs_;
     }
 
 private:
-    void generate(DesignType type) {
-        const std::size_t needed = type == DesignType::half_fraction                       ? 2
-                                   : type == DesignType::list || type == DesignType::sweep ? 0
-                                                                                           : 1;
-        if (factors_.size() < needed) {
-            table_.error(
-                "type",
-                fmt::format("a {} design needs at least {} of the factors to have a range. Add one under [factors].",
-                            name_of(type), needed));
-        }
+    [[nodiscard]] Table factor_table(Factor factor) const { return factor_tables_.table(name_of(factor)); }
+
+    void check_ranges(DesignType type) const {
+        const std::size_t needed = ranges_needed(type);
+        if (ranged_factors_.size() >= needed) return;
+        table_.error(
+            "type",
+            fmt::format("a {} design needs at least {} of the factors to have a range. Add one under [factors].",
+                        name_of(type), needed));
+    }
+
+    void add_points(DesignType type, int center_points) {
         switch (type) {
-            case DesignType::factorial:
-                return add(full_factorial(factors_, table_.integer("levels", 2, 3).value_or(2)));
-            case DesignType::half_fraction: return add_half_fraction();
-            case DesignType::central_composite:
-                return add(central_composite(
-                    factors_, table_.choice<AxialDistance>("alpha").value_or(AxialDistance::orthogonal),
-                    table_.choice<AxialPlace>("axial").value_or(AxialPlace::outside), centers_));
-            case DesignType::sweep: return add_sweep();
-            case DesignType::random:
-                table_.require("points", "12");
-                return add(random_points(factors_, table_.integer("points", 1, 10'000).value_or(0),
-                                         table_.seed("seed").value_or(1)));
-            case DesignType::list: return add_list();
+            case DesignType::factorial: add_factorial(); break;
+            case DesignType::half_fraction: add_half_fraction(); break;
+            case DesignType::central_composite: add_central_composite(center_points); break;
+            case DesignType::sweep: add_sweep(); break;
+            case DesignType::random: add_random_points(); break;
+            case DesignType::list: add_list(); break;
         }
+    }
+
+    void add_factorial() {
+        const int levels = table_.integer("levels", 2, 3).value_or(2);
+        add_runs(full_factorial(ranged_factors_, levels));
     }
 
     void add_half_fraction() {
         const int sign = table_.integer("sign", -1, 1).value_or(1);
         if (sign == 0) table_.error("sign", "sign picks the half with V·F·T = +1 or -1. Write 1 or -1.");
-        add(half_fraction(factors_, sign));
-        campaign_.design_notes.push_back(fmt::format("The half fraction cannot tell apart: {}.",
-                                                     fmt::join(half_fraction_aliases(factors_, sign), ", ")));
+        add_runs(half_fraction(ranged_factors_, sign));
+
+        const std::vector<std::string> aliases = half_fraction_aliases(ranged_factors_, sign);
+        campaign_.design_notes.push_back(
+            fmt::format("The half fraction cannot tell apart: {}.", fmt::join(aliases, ", ")));
+    }
+
+    void add_central_composite(int center_points) {
+        const AxialPlace place = table_.choice<AxialPlace>("axial").value_or(AxialPlace::outside);
+        const AxialDistance alpha = table_.choice<AxialDistance>("alpha").value_or(AxialDistance::orthogonal);
+        add_runs(central_composite(ranged_factors_, alpha, place, center_points));
+    }
+
+    void add_random_points() {
+        table_.require("points", "12");
+        const std::uint64_t seed = table_.seed("seed").value_or(default_design_seed);
+        const int points = table_.integer("points", 1, 10'000).value_or(0);
+        add_runs(random_points(ranged_factors_, points, seed));
     }
 
     void add_sweep() {
         table_.require("factor", "\"voltage\"");
         const auto factor = table_.choice<Factor>("factor");
-        Condition fixed = table_.table("at").condition();
-        const int points = table_.integer("points", 2, 1000).value_or(5);
-        const bool listed = table_.has("levels");
+        const Condition fixed = table_.table("at").condition();
+        const int points = table_.integer("points", 2, 1000).value_or(default_sweep_points);
+        const bool has_levels = table_.has("levels");
         if (!factor) return;
+
         if (fixed[*factor]) table_.error("at", "`at` fixes the other factors. Remove the swept one from it.");
-        if (listed) {
-            if (table_.has("points")) table_.error("points", "a sweep has points or levels, not both. Remove one.");
-            for (const double level : table_.quantities("levels", dimension_of(*factor))) {
-                fixed[*factor] = level;
-                add({{{}, "sweep"}}, fixed);
-            }
-        } else if (std::find(factors_.begin(), factors_.end(), *factor) == factors_.end()) {
+        const bool has_range =
+            std::find(ranged_factors_.begin(), ranged_factors_.end(), *factor) != ranged_factors_.end();
+        if (has_levels) {
+            add_sweep_of_levels(*factor, fixed);
+        } else if (has_range) {
+            add_runs(sweep(*factor, points), fixed);
+        } else {
             table_.error("factor", fmt::format("the sweep needs a range under [factors.{}], or a list of levels.",
                                                name_of(*factor)));
-        } else {
-            add(sweep(*factor, points), fixed);
+        }
+    }
+
+    void add_sweep_of_levels(Factor factor, Condition fixed) {
+        if (table_.has("points")) table_.error("points", "a sweep has points or levels, not both. Remove one.");
+        for (const double level : table_.quantities("levels", dimension_of(factor))) {
+            fixed[factor] = level;
+            add_run(Point{}, "sweep", fixed);
         }
     }
 
     void add_list() {
         const std::vector<Table> listed = table_.tables("runs");
-        if (listed.empty())
+        if (listed.empty()) {
             table_.error("runs",
                          "a list design needs runs = [{ voltage = \"2 kV\", frequency = \"10 kHz\", temperature = "
                          "\"120 °C\" }].");
+        }
         for (const Table& run : listed) {
             Condition levels = run.condition();
             for (const Factor factor : all_factors) {
-                if (!levels[factor]) levels[factor] = campaign_.held[factor];
-                if (levels[factor]) continue;
-                if (!factor_tables_.table(name_of(factor)).has("value"))
-                    run.require(name_of(factor), fmt::format("\"{}\"", example_of(dimension_of(factor))));
-                levels[factor] = 0;
+                if (!levels[factor]) levels[factor] = unlisted_level(run, factor);
             }
-            runs_.push_back({0, stress_of(levels), "list", run.place().line});
+            runs_.push_back({.stress = stress_of(levels), .role = "list", .line = run.place().line});
         }
     }
 
-    void add(const Design& design, const Condition& fixed = {}) {
-        for (const DesignPoint& coded : design) {
-            Condition levels;
-            for (const Factor factor : all_factors)
-                levels[factor] = fixed[factor] ? *fixed[factor] : level_of(factor, coded.point[factor]);
-            runs_.push_back({0, stress_of(levels), std::string{coded.role}, table_.place("type").line});
-        }
+    /// A listed run may leave out only a factor that is held constant.
+    [[nodiscard]] double unlisted_level(const Table& run, Factor factor) const {
+        if (const auto held = campaign_.held[factor]) return *held;
+        // A value that is there but wrong has been noted.
+        if (!factor_table(factor).has("value")) run.require_level(factor);
+        return stand_in_level;
     }
 
-    double level_of(Factor factor, double coded) {
-        if (campaign_.held[factor]) return *campaign_.held[factor];
-        const Table table = factor_tables_.table(name_of(factor));
+    void add_runs(const Design& design, const Condition& fixed = {}) {
+        for (const DesignPoint& coded : design) add_run(coded.point, coded.role, fixed);
+    }
+
+    /// The levels in `fixed` stand in place of the coded ones.
+    void add_run(const Point& coded, std::string_view role, const Condition& fixed = {}) {
+        Condition levels = fixed;
+        for (const Factor factor : all_factors) {
+            if (!levels[factor]) levels[factor] = decoded_level(factor, coded[factor]);
+        }
+        runs_.push_back({.stress = stress_of(levels), .role = std::string{role}, .line = table_.place("type").line});
+    }
+
+    double decoded_level(Factor factor, double coded) {
+        if (const auto held = campaign_.held[factor]) return *held;
+
+        const Table table = factor_table(factor);
         if (!coding_[factor]) {
-            if (!table.has("range") && !table.has("value"))
-                complain(factor, fmt::format("the design has no {0} to use. Give [factors.{0}] a range or a value.",
-                                             name_of(factor)));
-            return 0;
+            // A range or a value that is there but wrong has been noted.
+            const bool is_given = table.has("range") || table.has("value");
+            if (!is_given) {
+                note_once(factor, fmt::format("the design has no {0} to use. Give [factors.{0}] a range or a value.",
+                                              name_of(factor)));
+            }
+            return stand_in_level;
         }
+
         const double level = settable_level(factor, *coding_[factor], coded);
-        if (std::isfinite(level) && level > (factor == Factor::temperature ? absolute_zero_celsius : 0)) return level;
-        complain(factor, fmt::format("no {} has the coded level {:.3g}. Narrow its range, or set axial = \"ends\".",
-                                     name_of(factor), coded));
-        return 0;
+        if (is_possible_level(factor, level)) return level;
+        note_once(factor, fmt::format("no {} has the coded level {:.3g}. Narrow its range, or set axial = \"ends\".",
+                                      name_of(factor), coded));
+        return stand_in_level;
     }
 
-    void complain(Factor factor, std::string message) {
-        if (!std::exchange(complained_[factor], true)) table_.error("type", std::move(message));
+    /// One error for each factor, however many runs it spoils.
+    void note_once(Factor factor, std::string message) {
+        if (has_error_[factor]) return;
+        has_error_[factor] = true;
+        table_.error("type", std::move(message));
     }
 
-    Table table_, factor_tables_;
+    void replicate(int replicates) {
+        const std::size_t total = campaign_.runs.size() + runs_.size() * static_cast<std::size_t>(replicates);
+        if (total > most_runs) {
+            table_.error("type",
+                         fmt::format("the campaign has more than {} runs. Use fewer points or replicates.", most_runs));
+            runs_.clear();
+            return;
+        }
+        const std::vector<PlannedRun> once = runs_;
+        for (int i = 1; i < replicates; ++i) runs_.insert(runs_.end(), once.begin(), once.end());
+    }
+
+    /// The numbers go on from those of the earlier designs.
+    void number_runs() {
+        int number = static_cast<int>(campaign_.runs.size());
+        for (PlannedRun& run : runs_) {
+            ++number;
+            run.number = number;
+        }
+    }
+
+    Table table_;
+    Table factor_tables_;
     Campaign& campaign_;
     Coding coding_;
-    Factors factors_;
-    int centers_ = 0;
-    PerFactor<bool> complained_;
+    /// Those that have a `range` key, right or wrong.
+    Factors ranged_factors_;
+    PerFactor<bool> has_error_;
     std::vector<PlannedRun> runs_;
 };
+
+/// A `factors` that is no table has been noted already, and reads as empty.
+Table factor_tables_of(const Table& root, const Campaign& campaign) {
+    if (root.is("factors", TomlNode::Kind::table)) return root.table("factors");
+    return {nullptr, campaign.source.name, root.problems()};
+}
 
 }  // namespace
 
 void read_designs(const Table& root, Campaign& campaign) {
-    const Table factors = root.is("factors", TomlNode::Kind::table)
-                              ? root.table("factors")
-                              : Table{nullptr, campaign.source.name, root.problems()};
+    const Table factor_tables = factor_tables_of(root, campaign);
     for (const Table& table : root.tables("design")) {
-        const std::vector<PlannedRun> runs = DesignReader{table, factors, campaign}.read();
+        const std::vector<PlannedRun> runs = DesignReader{table, factor_tables, campaign}.read();
         campaign.runs.insert(campaign.runs.end(), runs.begin(), runs.end());
     }
     shuffle_if_asked(root.table("campaign"), campaign.runs);

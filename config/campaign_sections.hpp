@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "config/campaign.hpp"
 #include "config/table.hpp"
 
@@ -11,5 +13,8 @@ void read_designs(const Table& root, Campaign& campaign);
 void read_analysis(const Table& root, int run_count, Campaign& campaign);
 /// Needs the designs and the analysis too.
 void read_planning(const Table& root, Campaign& campaign);
+
+/// The first factor of `term` that the analysis leaves out.
+std::optional<Factor> unmodelled_factor_in(const Term& term, const AnalysisSpec& analysis);
 
 }  // namespace twistbench

@@ -1,49 +1,81 @@
 #include "config/instrument.hpp"
 
-#include <algorithm>
+#include <string_view>
 
 #include "config/text.hpp"
 
 namespace twistbench {
+namespace {
+
+/// The next item has a query of its own, or is the next bit or field of the same reply.
+void advance_in_replies(Location& at, int index, ChannelId channel) {
+    constexpr std::string_view placeholder = "{channel}";
+    if (at.query.find(placeholder) != std::string::npos) {
+        at.query = replace_all(at.query, placeholder, std::to_string(channel.number));
+    } else if (at.bit) {
+        *at.bit += index;
+    } else if (at.field) {
+        *at.field += index;
+    } else if (index > 0) {
+        at.field = index;
+    }
+}
+
+/// Bits fill one value before they go on in the next.
+void advance_in_registers(Location& at, int index) {
+    if (!at.bit) {
+        at.address += index * at.stride;
+        return;
+    }
+    const int bits_per_value = Location::bits_per_register * at.width;
+    const int position = *at.bit + index;
+    at.address += position / bits_per_value * at.stride;
+    at.bit = position % bits_per_value;
+}
+
+}  // namespace
 
 Location Location::advanced(int index, ChannelId channel) const {
     Location next = *this;
-    if (query.find("{channel}") != std::string::npos) {
-        next.query = replace_all(query, "{channel}", std::to_string(channel.number));
-    } else if (bit && !query.empty()) {
-        next.bit = *bit + index;
-    } else if (!query.empty()) {
-        if (field || index > 0) next.field = field.value_or(0) + index;
-    } else if (bit) {
-        const int bits = 16 * width;
-        next.address += (*bit + index) / bits * stride;
-        next.bit = (*bit + index) % bits;
+    if (query.empty()) {
+        advance_in_registers(next, index);
     } else {
-        next.address += index * stride;
+        advance_in_replies(next, index, channel);
     }
     return next;
 }
 
+std::string Expectation::advice() const {
+    const std::string first_step = remedy.empty() ? "Check that this is the right instrument" : remedy;
+    return first_step + ". To go without this check, add skip = " + in_quotes(what) + " to the instrument";
+}
+
 const SignalConfig* InstrumentConfig::find(Signal signal) const {
-    const auto found =
-        std::find_if(signals.begin(), signals.end(), [&](const SignalConfig& own) { return own.signal == signal; });
-    return found == signals.end() ? nullptr : &*found;
+    for (const SignalConfig& own : signals) {
+        if (own.signal == signal) return &own;
+    }
+    return nullptr;
+}
+
+bool InstrumentConfig::guards_hv() const {
+    if (!watchdog) return false;
+    return offers(Signal::heartbeat) || offers(Signal::hv_on);
 }
 
 double InstrumentConfig::option(const std::string& key) const {
-    return options.contains(key) ? parse_number(options.at(key)).value_or(0) : 0;
-}
-
-std::string Expectation::advice() const {
-    return (remedy.empty() ? "Check that this is the right instrument" : remedy) +
-           ". To go without this check, add skip = " + in_quotes(what) + " to the instrument";
+    const auto found = options.find(key);
+    if (found == options.end()) return 0;
+    return parse_number(found->second).value_or(0);
 }
 
 bool InstrumentConfig::is_chamber() const {
-    return std::any_of(signals.begin(), signals.end(),
-                       [](const SignalConfig& own) { return is_thermal(own.signal); }) &&
-           std::all_of(signals.begin(), signals.end(),
-                       [](const SignalConfig& own) { return is_thermal(own.signal) || own.signal == Signal::alarm; });
+    bool has_thermal_signal = false;
+    for (const SignalConfig& own : signals) {
+        if (own.signal == Signal::alarm) continue;
+        if (!is_thermal(own.signal)) return false;
+        has_thermal_signal = true;
+    }
+    return has_thermal_signal;
 }
 
 }  // namespace twistbench

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <map>
 #include <optional>
 #include <string>
@@ -8,6 +9,7 @@
 #include "config/link_address.hpp"
 #include "config/problems.hpp"
 #include "config/signal.hpp"
+#include "model/names.hpp"
 #include "model/units.hpp"
 
 /// An instrument as its profile and the bench file describe it.
@@ -25,6 +27,10 @@ constexpr bool holds_bits(Area area) {
     return area == Area::coil || area == Area::discrete;
 }
 
+constexpr bool is_writable(Area area) {
+    return area == Area::coil || area == Area::holding;
+}
+
 enum class Encoding { u16, i16, u32, i32, f32, text };
 template <>
 inline constexpr auto names_of<Encoding> = spelled("u16", "i16", "u32", "i32", "f32", "text");
@@ -35,6 +41,8 @@ inline constexpr auto names_of<WordOrder> = spelled("high-first", "low-first");
 
 /// Where a raw value lives: at a Modbus address, or in the reply to a query.
 struct Location {
+    static constexpr int bits_per_register = 16;
+
     Area area = Area::holding;
     int address = 0;
     Encoding encoding = Encoding::u16;
@@ -46,8 +54,10 @@ struct Location {
     std::optional<int> bit;
 
     std::string query;
-    /// What the reply starts with, and the value ends with.
-    std::string prefix, suffix;
+    /// What the reply starts with.
+    std::string prefix;
+    /// What the value ends with.
+    std::string suffix;
     /// Counted from 0, or from the end when negative. With none, the whole reply.
     std::optional<int> field;
 
@@ -63,21 +73,29 @@ struct SignalConfig {
     std::optional<Location> write;
     /// A key that starts and stops alike: this is written only when the state that `read` shows is the wrong one.
     std::optional<double> toggle;
-    /// Text commands: `command` holds {value}; the others switch.
-    std::string command, on_command, off_command;
+    /// The text command of a set point or the heartbeat. It holds {value}.
+    std::string command;
+    /// The text commands of a switch.
+    std::string on_command;
+    std::string off_command;
     /// What a switch's reply reads when it is on, and off, where that is not 1 and 0.
-    std::vector<std::string> on_replies, off_replies;
+    std::vector<std::string> on_replies;
+    std::vector<std::string> off_replies;
     /// Sent once before the output leaves zero, as to clear a latch.
     std::vector<std::string> before;
     /// With none, up to three as needed.
     std::optional<int> decimals;
 
-    /// The worth of one count, and of zero counts, in V, Hz, °C, A or parts of one.
-    double unit = 1, offset = 0;
+    /// The worth of one count, in V, Hz, °C, A or parts of one.
+    double unit = 1;
+    /// The worth of zero counts.
+    double offset = 0;
     bool invert = false;
     /// A trip signal that counts, and is no switch.
     bool counts = false;
-    std::optional<double> on_code, off_code;
+    /// What a Modbus switch holds when it is on, and off, where that is not 1 and 0.
+    std::optional<double> on_code;
+    std::optional<double> off_code;
 
     /// For a per-channel signal, the channels that this instrument serves.
     Range<int> channels;
@@ -89,7 +107,8 @@ struct SignalConfig {
 struct Expectation {
     std::string what;
     Location at;
-    std::vector<double> good, bad;
+    std::vector<double> good;
+    std::vector<double> bad;
     /// Bits that must be clear.
     unsigned mask = 0;
     std::vector<std::string> starts_with;
@@ -113,7 +132,8 @@ inline constexpr auto names_of<Scaling> = spelled("fahrenheit", "decimals", "who
 struct ScalingSource {
     Scaling gives = Scaling::decimals;
     Location at;
-    std::optional<double> on_code, off_code;
+    std::optional<double> on_code;
+    std::optional<double> off_code;
     bool optional = false;
 };
 
@@ -136,8 +156,10 @@ struct TextRules {
     /// How refusals start.
     std::vector<std::string> errors;
     bool echo = false;
-    /// The pause after a query, and after a setting.
-    Duration gap{}, write_gap{};
+    /// The pause after a query.
+    Duration gap{};
+    /// The pause after a setting.
+    Duration write_gap{};
 };
 
 struct InstrumentConfig {
@@ -154,7 +176,8 @@ struct InstrumentConfig {
     /// The widest run of unused addresses that one Modbus read may span.
     int max_gap = 16;
     std::vector<SignalConfig> signals;
-    std::vector<Expectation> checks, alarms;
+    std::vector<Expectation> checks;
+    std::vector<Expectation> alarms;
     std::vector<ScalingSource> scaling;
     std::vector<SetupStep> setup;
     TextRules text;
@@ -164,7 +187,7 @@ struct InstrumentConfig {
     [[nodiscard]] const SignalConfig* find(Signal signal) const;
     [[nodiscard]] bool offers(Signal signal) const { return find(signal) != nullptr; }
     /// Whether its watchdog stands between the PC and HV. One that any traffic feeds does so only where HV is switched.
-    [[nodiscard]] bool guards_hv() const { return watchdog && (offers(Signal::heartbeat) || offers(Signal::hv_on)); }
+    [[nodiscard]] bool guards_hv() const;
     [[nodiscard]] bool is_fed_by_traffic() const { return guards_hv() && !offers(Signal::heartbeat); }
     /// A numeric option, or 0.
     [[nodiscard]] double option(const std::string& key) const;

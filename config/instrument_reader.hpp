@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "config/instrument.hpp"
 #include "config/table.hpp"
 

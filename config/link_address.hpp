@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "model/names.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
@@ -14,6 +15,9 @@ inline constexpr auto names_of<LinkKind> = spelled("modbus-tcp", "modbus-rtu", "
 enum class Parity { none, even, odd };
 template <>
 inline constexpr auto names_of<Parity> = spelled("none", "even", "odd");
+
+inline constexpr Range<int> tcp_ports{.low = 1, .high = 65535};
+inline constexpr Range<int> baud_rates{.low = 300, .high = 921600};
 
 struct SerialSettings {
     int baud = 9600;

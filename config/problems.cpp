@@ -1,32 +1,35 @@
 #include "config/problems.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <tuple>
+#include <utility>
 
 namespace twistbench {
 
 std::string Place::text() const {
-    return line > 0 ? file + ':' + std::to_string(line) : file;
+    if (line <= 0) return file;
+    return file + ':' + std::to_string(line);
 }
 
 void Problems::add(Place place, std::string message) {
-    found_.emplace_back(std::move(place), std::move(message));
+    found_.push_back({.place = std::move(place), .message = std::move(message)});
 }
 
 void Problems::raise_if_any() {
     if (found_.empty()) return;
-    std::stable_sort(found_.begin(), found_.end(), [](const auto& a, const auto& b) {
-        return std::tie(a.first.file, a.first.line) < std::tie(b.first.file, b.first.line);
+    std::stable_sort(found_.begin(), found_.end(), [](const Problem& a, const Problem& b) {
+        return std::tie(a.place.file, a.place.line) < std::tie(b.place.file, b.place.line);
     });
-    std::string text;
-    std::string previous;
-    for (const auto& [place, message] : found_) {
-        std::string line = place.text() + ": " + message;
-        if (line == previous) continue;
-        text += text.empty() ? line : '\n' + line;
-        previous = std::move(line);
-    }
-    throw BadInput{text};
+
+    std::vector<std::string> lines;
+    lines.reserve(found_.size());
+    for (const Problem& problem : found_) lines.push_back(problem.place.text() + ": " + problem.message);
+
+    // A wrong value is noted each time that a reader asks for it.
+    lines.erase(std::unique(lines.begin(), lines.end()), lines.end());
+    throw BadInput{fmt::to_string(fmt::join(lines, "\n"))};
 }
 
 void reject(const Place& place, const std::string& message) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -28,7 +29,12 @@ public:
     void raise_if_any();
 
 private:
-    std::vector<std::pair<Place, std::string>> found_;
+    struct Problem {
+        Place place;
+        std::string message;
+    };
+
+    std::vector<Problem> found_;
 };
 
 [[noreturn]] void reject(const Place& place, const std::string& message);

@@ -4,77 +4,141 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
+#include <map>
+#include <stdexcept>
 #include <vector>
 
 #include "config/problems.hpp"
 #include "config/text.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 namespace {
 
-struct Spelling {
-    /// Separated by spaces; the first one is shown in messages.
-    std::string_view symbols;
+constexpr double largest_quantity = 1e18;
+
+struct UnitSpelling {
+    /// The first one is shown in messages.
+    std::vector<std::string_view> symbols;
     Unit unit;
 };
 
-struct Measure {
+struct DimensionUnits {
     std::string_view example;
-    std::vector<Spelling> spellings;
+    std::vector<UnitSpelling> spellings;
 };
 
-const Measure& measure_of(Dimension dimension) {
-    static const std::vector<Measure> measures{
-        {"2 kV",
-         {{"V volt volts Vp Vpk", {1}},
-          {"kV kVp kVpk", {1e3}},
-          {"mV", {1e-3}},
-          {"Vpp Vp-p", {0.5}},
-          {"kVpp kVp-p", {500}}}},
-        {"10 kHz", {{"Hz", {1}}, {"kHz", {1e3}}, {"MHz", {1e6}}}},
-        {"120 °C",
-         {{"°C degC C celsius", {1}},
-          {"K kelvin", {1, absolute_zero_celsius}},
-          {"°F degF F fahrenheit", {5.0 / 9, -160.0 / 9}}}},
-        {"2 K", {{"K kelvin", {1}}, {"°C degC C", {1}}, {"°F degF", {5.0 / 9}}}},
-        {"90 min",
-         {{"ns", {1e-9}},
-          {"us", {1e-6}},
-          {"ms", {1e-3}},
-          {"s sec secs second seconds", {1}},
-          {"min mins mn minute minutes", {60}},
-          {"h hr hrs hour hours", {3600}},
-          {"d day days", {86400}},
-          {"weeks week", {7 * 86400}},
-          {"years year y yr", {365.25 * 86400}}}},
-        {"20 mA", {{"A", {1}}, {"mA", {1e-3}}, {"uA", {1e-6}}}},
-        {"5 %", {{"%", {0.01}}}},
-        {"3 K/min",
-         {{"K/min °C/min degC/min", {1.0 / 60}}, {"K/s °C/s degC/s", {1}}, {"K/h °C/h degC/h", {1.0 / 3600}}}},
-        {"500 V/s", {{"V/s", {1}}, {"kV/s", {1e3}}, {"V/min", {1.0 / 60}}, {"kV/min", {1e3 / 60}}}},
-        {"500 MB", {{"kB", {1e3}}, {"MB", {1e6}}, {"GB", {1e9}}, {"TB", {1e12}}}},
+const DimensionUnits& units_of(Dimension dimension) {
+    constexpr double minute = 60;
+    constexpr double hour = 3600;
+    constexpr double day = 86400;
+    constexpr double fahrenheit_step = 5.0 / 9;
+
+    // Voltages are amplitudes, so a peak-to-peak value counts half.
+    static const std::map<Dimension, DimensionUnits> table{
+        {Dimension::voltage,
+         {.example = "2 kV",
+          .spellings = {{{"V", "volt", "volts", "Vp", "Vpk"}, {.worth = 1}},
+                        {{"kV", "kVp", "kVpk"}, {.worth = 1e3}},
+                        {{"mV"}, {.worth = 1e-3}},
+                        {{"Vpp", "Vp-p"}, {.worth = 0.5}},
+                        {{"kVpp", "kVp-p"}, {.worth = 500}}}}},
+        {Dimension::frequency,
+         {.example = "10 kHz",
+          .spellings = {{{"Hz"}, {.worth = 1}}, {{"kHz"}, {.worth = 1e3}}, {{"MHz"}, {.worth = 1e6}}}}},
+        {Dimension::temperature,
+         {.example = "120 °C",
+          .spellings = {{{"°C", "degC", "C", "celsius"}, {.worth = 1}},
+                        {{"K", "kelvin"}, {.worth = 1, .offset = absolute_zero_celsius}},
+                        {{"°F", "degF", "F", "fahrenheit"},
+                         {.worth = fahrenheit_step, .offset = zero_fahrenheit_in_celsius}}}}},
+        {Dimension::temperature_step,
+         {.example = "2 K",
+          .spellings = {{{"K", "kelvin"}, {.worth = 1}},
+                        {{"°C", "degC", "C"}, {.worth = 1}},
+                        {{"°F", "degF"}, {.worth = fahrenheit_step}}}}},
+        {Dimension::time,
+         {.example = "90 min",
+          .spellings = {{{"ns"}, {.worth = 1e-9}},
+                        {{"us"}, {.worth = 1e-6}},
+                        {{"ms"}, {.worth = 1e-3}},
+                        {{"s", "sec", "secs", "second", "seconds"}, {.worth = 1}},
+                        {{"min", "mins", "mn", "minute", "minutes"}, {.worth = minute}},
+                        {{"h", "hr", "hrs", "hour", "hours"}, {.worth = hour}},
+                        {{"d", "day", "days"}, {.worth = day}},
+                        {{"weeks", "week"}, {.worth = 7 * day}},
+                        {{"years", "year", "y", "yr"}, {.worth = 365.25 * day}}}}},
+        {Dimension::current,
+         {.example = "20 mA",
+          .spellings = {{{"A"}, {.worth = 1}}, {{"mA"}, {.worth = 1e-3}}, {{"uA"}, {.worth = 1e-6}}}}},
+        {Dimension::fraction, {.example = "5 %", .spellings = {{{"%"}, {.worth = 0.01}}}}},
+        {Dimension::heating_rate,
+         {.example = "3 K/min",
+          .spellings = {{{"K/min", "°C/min", "degC/min"}, {.worth = 1 / minute}},
+                        {{"K/s", "°C/s", "degC/s"}, {.worth = 1}},
+                        {{"K/h", "°C/h", "degC/h"}, {.worth = 1 / hour}}}}},
+        {Dimension::ramp_rate,
+         {.example = "500 V/s",
+          .spellings = {{{"V/s"}, {.worth = 1}},
+                        {{"kV/s"}, {.worth = 1e3}},
+                        {{"V/min"}, {.worth = 1 / minute}},
+                        {{"kV/min"}, {.worth = 1e3 / minute}}}}},
+        {Dimension::bytes,
+         {.example = "500 MB",
+          .spellings = {{{"kB"}, {.worth = 1e3}},
+                        {{"MB"}, {.worth = 1e6}},
+                        {{"GB"}, {.worth = 1e9}},
+                        {{"TB"}, {.worth = 1e12}}}}},
     };
-    return measures.at(static_cast<std::size_t>(dimension));
+    return table.at(dimension);
 }
 
 std::string unit_list(Dimension dimension) {
     std::vector<std::string_view> symbols;
-    for (const Spelling& spelling : measure_of(dimension).spellings)
-        symbols.push_back(split(spelling.symbols, " ").front());
+    for (const UnitSpelling& spelling : units_of(dimension).spellings) symbols.push_back(spelling.symbols.front());
     return fmt::to_string(fmt::join(symbols, ", "));
 }
 
-std::size_t length_of_number(std::string_view text) {
-    std::size_t end = std::min(text.find_first_not_of("+-0123456789.,"), text.size());
-    if (end + 1 < text.size() && (text[end] == 'e' || text[end] == 'E'))
-        end = std::min(text.find_first_not_of("+-0123456789", end + 1), text.size());
-    return end;
+bool is_same_symbol(std::string_view given, std::string_view known) {
+    if (lower_case(given) != lower_case(known)) return false;
+    // Only the letter case tells milli from mega.
+    if (known == "mV" || known == "MHz") return given.front() == known.front();
+    return true;
+}
+
+[[noreturn]] void refuse_quantity(std::string_view text, const std::string& why) {
+    throw BadInput{in_quotes(text) + ' ' + why};
+}
+
+/// The unit that `symbol`, a part of `text`, stands for. Throws BadInput.
+Unit required_unit(std::string_view text, std::string_view symbol, Dimension dimension) {
+    const std::string_view example = example_of(dimension);
+    if (symbol.empty()) refuse_quantity(text, fmt::format("has no unit. Write it like \"{}\".", example));
+    if (const auto unit = find_unit(symbol, dimension)) return *unit;
+
+    if (dimension == Dimension::voltage && lower_case(symbol).ends_with("rms")) {
+        refuse_quantity(
+            text,
+            "is an RMS value, and the amplitude is wanted. For a square wave the two are equal, so leave out \"rms\".");
+    }
+    refuse_quantity(text, fmt::format("has the wrong unit. Use {}, as in \"{}\".", unit_list(dimension), example));
 }
 
 }  // namespace
 
 Dimension dimension_of(Factor factor) {
-    return PerFactor<Dimension>{{Dimension::voltage, Dimension::frequency, Dimension::temperature}}[factor];
+    switch (factor) {
+        case Factor::voltage: return Dimension::voltage;
+        case Factor::frequency: return Dimension::frequency;
+        case Factor::temperature: return Dimension::temperature;
+    }
+    throw std::logic_error{"a factor has no dimension"};
+}
+
+bool is_possible_level(Factor factor, double level) {
+    const double lower_bound = factor == Factor::temperature ? absolute_zero_celsius : 0;
+    return std::isfinite(level) && level > lower_bound;
 }
 
 double Unit::to_base(double value) const {
@@ -86,53 +150,63 @@ double Unit::to_base(double value) const {
 
 std::optional<Unit> find_unit(std::string_view symbol, Dimension dimension) {
     const std::string given = replace_all(plain_typography(symbol), " ", "");
-    const std::string lower = lower_case(given);
-    for (const Spelling& spelling : measure_of(dimension).spellings) {
-        for (const std::string_view known : split(spelling.symbols, " ")) {
-            const bool milli_or_mega = known == "mV" || known == "MHz";
-            if (lower == lower_case(known) && (!milli_or_mega || given[0] == known[0])) return spelling.unit;
+    for (const UnitSpelling& spelling : units_of(dimension).spellings) {
+        for (const std::string_view known : spelling.symbols) {
+            if (is_same_symbol(given, known)) return spelling.unit;
         }
     }
     return std::nullopt;
 }
 
 std::string_view example_of(Dimension dimension) {
-    return measure_of(dimension).example;
+    return units_of(dimension).example;
+}
+
+std::string_view example_unit_of(Dimension dimension) {
+    return split(example_of(dimension), " ").back();
 }
 
 bool could_be_thousands(std::string_view number) {
+    constexpr std::size_t group_digits = 3;
     if (number.starts_with('-') || number.starts_with('+')) number.remove_prefix(1);
     const std::size_t mark = number.find_first_of(",.");
-    return mark >= 1 && mark <= 3 && number.size() == mark + 4 && number[0] != '0' &&
-           std::count_if(number.begin(), number.end(), [](char c) { return c >= '0' && c <= '9'; }) ==
-               std::ssize(number) - 1;
+    if (mark == std::string_view::npos) return false;
+
+    const std::string_view before = number.substr(0, mark);
+    const std::string_view after = number.substr(mark + 1);
+    if (before.empty() || before.size() > group_digits) return false;
+    if (before.starts_with('0')) return false;
+    if (after.size() != group_digits) return false;
+    return std::all_of(before.begin(), before.end(), is_ascii_digit) &&
+           std::all_of(after.begin(), after.end(), is_ascii_digit);
 }
 
 double parse_quantity(std::string_view text, Dimension dimension) {
     const std::string plain = plain_typography(text);
-    const std::string_view whole = trim(plain);
-    const std::string number{whole.substr(0, length_of_number(whole))};
-    const std::string_view symbol = trim(whole.substr(number.size()));
+    const std::string_view trimmed = trim(plain);
+    const std::string number{trimmed.substr(0, leading_number_length(trimmed, "+-0123456789.,"))};
+    const std::string_view symbol = trim(trimmed.substr(number.size()));
+
     const std::string with_point = replace_all(number, ",", ".");
     const auto value = parse_number(with_point);
-    const auto fail = [&](const std::string& why) { return BadInput{in_quotes(text) + ' ' + why}; };
-    if (!value) throw fail(fmt::format("does not start with a number. Write it like \"{}\".", example_of(dimension)));
-    if (symbol.empty()) throw fail(fmt::format("has no unit. Write it like \"{}\".", example_of(dimension)));
-    const auto unit = find_unit(symbol, dimension);
-    if (!unit && dimension == Dimension::voltage && lower_case(symbol).ends_with("rms"))
-        throw fail(
-            "is an RMS value, and the amplitude is wanted. For a square wave the two are equal, so leave out \"rms\".");
-    if (!unit)
-        throw fail(
-            fmt::format("has the wrong unit. Use {}, as in \"{}\".", unit_list(dimension), example_of(dimension)));
-    if (with_point != number && could_be_thousands(number)) {
-        throw fail(fmt::format("is ambiguous. Write \"{0} {2}\" or \"{1} {2}\".", with_point,
-                               replace_all(number, ",", ""), symbol));
+    if (!value) {
+        refuse_quantity(text,
+                        fmt::format("does not start with a number. Write it like \"{}\".", example_of(dimension)));
     }
-    const double result = unit->to_base(*value);
-    if (!(std::abs(result) < 1e18)) throw fail("is too large. Check the exponent.");
-    if (dimension == Dimension::temperature && result <= absolute_zero_celsius)
-        throw fail("is not above absolute zero. Check the sign and the unit.");
+    const Unit unit = required_unit(text, symbol, dimension);
+
+    const bool has_comma = with_point != number;
+    if (has_comma && could_be_thousands(number)) {
+        const std::string without_comma = replace_all(number, ",", "");
+        refuse_quantity(
+            text, fmt::format("is ambiguous. Write \"{0} {2}\" or \"{1} {2}\".", with_point, without_comma, symbol));
+    }
+
+    const double result = unit.to_base(*value);
+    if (std::abs(result) >= largest_quantity) refuse_quantity(text, "is too large. Check the exponent.");
+    if (dimension == Dimension::temperature && result <= absolute_zero_celsius) {
+        refuse_quantity(text, "is not above absolute zero. Check the sign and the unit.");
+    }
     return result;
 }
 

@@ -1,12 +1,17 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "config/source_file.hpp"
+#include "model/factor.hpp"
+#include "model/names.hpp"
 #include "model/terms.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
@@ -18,12 +23,9 @@ inline constexpr auto names_of<LifeDistribution> = spelled("weibull", "lognormal
 
 /// How simulated specimens age. The defaults are the Weibull factorial model of the published twisted pairs.
 struct TrueLaw {
-    Coding coding{{Scale{Transform::log, {1174, 2554}}, Scale{Transform::log, {5872, 12770}},
-                   Scale{Transform::exp, {-34.82, 119.74}, 4.825e-3}}};
+    Coding coding = published_coding();
     /// Coded effects on log10 of the Weibull scale, or of the lognormal median, in minutes.
-    std::vector<std::pair<Term, double>> effects{
-        {{{{0, 0, 0}}}, 0.7890},  {{{{1, 0, 0}}}, -0.5302}, {{{{0, 1, 0}}}, -0.1965}, {{{{0, 0, 1}}}, -0.2772},
-        {{{{1, 1, 0}}}, -0.0479}, {{{{1, 0, 1}}}, 0.0914},  {{{{0, 1, 1}}}, 0.0021},  {{{{1, 1, 1}}}, 0.0291}};
+    std::vector<std::pair<Term, double>> effects = published_effects();
     LifeDistribution distribution = LifeDistribution::weibull;
     /// The scale within a run and the scatter between runs, in log10.
     double sigma = 0.1027;
@@ -32,6 +34,9 @@ struct TrueLaw {
     double weak = 0;
 
     [[nodiscard]] double log10_minutes(const Stress& stress) const;
+
+    static Coding published_coding();
+    static std::vector<std::pair<Term, double>> published_effects();
 };
 
 struct SimulationConfig {

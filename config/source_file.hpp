@@ -13,8 +13,9 @@ struct SourceFile {
     bool code_page_guessed = false;
 };
 
-inline constexpr std::size_t largest_settings_file = std::size_t{1} << 20U;
-inline constexpr std::size_t largest_lifespan_file = std::size_t{64} << 20U;
+inline constexpr std::size_t bytes_per_mebibyte = std::size_t{1} << 20U;
+inline constexpr std::size_t largest_settings_file = bytes_per_mebibyte;
+inline constexpr std::size_t largest_lifespan_file = 64 * bytes_per_mebibyte;
 
 /// Decodes UTF-8, UTF-16 (with or without a byte-order mark) or Windows-1252. Refuses workbooks and other binaries.
 SourceFile decode_source(std::string name, std::string bytes);

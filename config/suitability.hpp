@@ -1,7 +1,11 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "config/bench.hpp"
 #include "config/campaign.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 

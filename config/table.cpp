@@ -4,38 +4,69 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <utility>
 
 #include "config/text.hpp"
 
 namespace twistbench {
+namespace {
 
 using Kind = TomlNode::Kind;
 
+/// What a Duration, which counts nanoseconds, can hold with room for sums.
+constexpr Range<double> duration_seconds{.low = 1e-9, .high = 1e9};
+
+bool can_read_as(const TomlNode& node, Kind kind) {
+    // TOML has inf and nan.
+    if (!std::isfinite(node.number)) return false;
+    if (node.kind == Kind::integer && kind == Kind::number) return true;
+    return node.kind == kind;
+}
+
+bool has_sign(double value, Sign sign) {
+    switch (sign) {
+        case Sign::positive: return value > 0;
+        case Sign::not_negative: return value >= 0;
+        case Sign::any: return true;
+    }
+    return false;
+}
+
+bool was_asked_for(const TomlNode& table, std::string_view key) {
+    return std::find(table.known_keys.begin(), table.known_keys.end(), key) != table.known_keys.end();
+}
+
+}  // namespace
+
 const TomlNode* Table::find(std::string_view key) const {
     if (node_ == nullptr) return nullptr;
-    auto& known = node_->known_keys;
-    if (std::find(known.begin(), known.end(), key) == known.end()) known.emplace_back(key);
-    const auto child = std::find_if(node_->children.begin(), node_->children.end(),
-                                    [&](const TomlNode& node) { return node.key == key; });
-    return child == node_->children.end() ? nullptr : &*child;
+    if (!was_asked_for(*node_, key)) node_->known_keys.emplace_back(key);
+    for (const TomlNode& child : node_->children) {
+        if (child.key == key) return &child;
+    }
+    return nullptr;
 }
 
 std::vector<const TomlNode*> Table::items(std::string_view key) const {
     const TomlNode* node = find(key);
     if (node == nullptr) return {};
     if (node->kind != Kind::list) return {node};
+
     std::vector<const TomlNode*> nodes;
     nodes.reserve(node->children.size());
     for (const TomlNode& child : node->children) nodes.push_back(&child);
     return nodes;
 }
 
+void Table::error_at(const TomlNode& node, std::string message) const {
+    problems_->add({.file = *file_, .line = node.line}, std::move(message));
+}
+
 bool Table::expect(const TomlNode* node, Kind kind, std::string_view what) const {
     if (node == nullptr) return false;
-    if (node->kind == kind || (kind == Kind::number && node->kind == Kind::integer)) {
-        if (std::isfinite(node->number)) return true;
-    }
-    problems_->add({*file_, node->line}, fmt::format("{} must be {}.", printable(node->key), what));
+    if (can_read_as(*node, kind)) return true;
+    error_at(*node, fmt::format("{} must be {}.", printable(node->key), what));
     return false;
 }
 
@@ -45,25 +76,38 @@ bool Table::is(std::string_view key, Kind kind) const {
 }
 
 Place Table::place(std::string_view key) const {
-    const TomlNode* node = key.empty() ? nullptr : find(key);
-    return {*file_, node != nullptr ? node->line : node_ != nullptr ? node_->line : 1};
+    if (node_ == nullptr) return {.file = *file_, .line = 1};
+    if (!key.empty()) {
+        if (const TomlNode* node = find(key)) return {.file = *file_, .line = node->line};
+    }
+    return {.file = *file_, .line = node_->line};
 }
 
 void Table::error(std::string_view key, std::string message) const {
     problems_->add(place(key), std::move(message));
 }
 
+void Table::error(std::string message) const {
+    problems_->add(place(), std::move(message));
+}
+
 void Table::require(std::string_view key, std::string_view example) const {
     if (!has(key)) error(key, fmt::format("{0} is missing. Add {0} = {1}.", key, example));
 }
 
+void Table::require_level(Factor factor) const {
+    require(name_of(factor), fmt::format("\"{}\"", example_of(dimension_of(factor))));
+}
+
 void Table::accept_all_keys() const {
-    (void)keys();
+    if (node_ == nullptr) return;
+    for (const TomlNode& child : node_->children) node_->known_keys.push_back(child.key);
 }
 
 std::optional<std::string> Table::text(std::string_view key) const {
     const TomlNode* node = find(key);
-    return expect(node, Kind::text, "text in quotes") ? std::optional{node->text} : std::nullopt;
+    if (!expect(node, Kind::text, "text in quotes")) return std::nullopt;
+    return node->text;
 }
 
 std::vector<std::string> Table::texts(std::string_view key) const {
@@ -78,20 +122,25 @@ std::optional<int> Table::integer(std::string_view key, int least, int most) con
     const TomlNode* node = find(key);
     const std::string what = fmt::format("a whole number from {} to {}, without quotes", least, most);
     if (!expect(node, Kind::number, what)) return std::nullopt;
-    if (node->number >= least && node->number <= most && node->number == std::floor(node->number))
-        return static_cast<int>(node->number);
-    error(key, fmt::format("{} is {}, but must be a whole number from {} to {}.", key, node->number, least, most));
+
+    const double value = node->number;
+    const bool is_whole = value == std::floor(value);
+    const bool is_in_range = value >= least && value <= most;
+    if (is_whole && is_in_range) return static_cast<int>(value);
+    error(key, fmt::format("{} is {}, but must be a whole number from {} to {}.", key, value, least, most));
     return std::nullopt;
 }
 
 std::optional<std::uint64_t> Table::seed(std::string_view key) const {
     const auto value = integer(key, 0, std::numeric_limits<int>::max());
-    return value ? std::optional{static_cast<std::uint64_t>(*value)} : std::nullopt;
+    if (!value) return std::nullopt;
+    return static_cast<std::uint64_t>(*value);
 }
 
 std::optional<double> Table::number(std::string_view key) const {
     const TomlNode* node = find(key);
-    return expect(node, Kind::number, "a number without quotes") ? std::optional{node->number} : std::nullopt;
+    if (!expect(node, Kind::number, "a number without quotes")) return std::nullopt;
+    return node->number;
 }
 
 std::vector<double> Table::numbers(std::string_view key) const {
@@ -104,42 +153,49 @@ std::vector<double> Table::numbers(std::string_view key) const {
 
 std::optional<bool> Table::flag(std::string_view key) const {
     const TomlNode* node = find(key);
-    return expect(node, Kind::flag, "true or false, without quotes") ? std::optional{node->number != 0} : std::nullopt;
+    if (!expect(node, Kind::flag, "true or false, without quotes")) return std::nullopt;
+    return node->number != 0;
 }
 
 std::vector<int> Table::number_list(std::string_view key, int most) const {
     if (!has(key)) return {};
+
     std::vector<std::string> parts;
-    for (const TomlNode* node : items(key))
+    for (const TomlNode* node : items(key)) {
         parts.push_back(node->kind == Kind::integer ? fmt::to_string(node->number) : node->text);
+    }
     const std::string joined = fmt::to_string(fmt::join(parts, ","));
-    auto numbers = parse_number_list(joined, most);
-    if (!numbers)
-        error(key, fmt::format("{} {} is not a list of numbers from 1 to {}. Write it like \"1-4,6\".", key,
-                               in_quotes(joined), most));
-    return numbers.value_or(std::vector<int>{});
+    if (auto numbers = parse_number_list(joined, most)) return std::move(*numbers);
+
+    error(key, fmt::format("{} {} is not a list of numbers from 1 to {}. Write it like \"1-4,6\".", key,
+                           in_quotes(joined), most));
+    return {};
 }
 
 std::optional<double> Table::quantity_in(const TomlNode& node, Dimension dimension, Sign sign) const {
-    if (!expect(&node, Kind::text,
-                fmt::format("a quantity with its unit, in quotes, like \"{}\"", example_of(dimension))))
-        return std::nullopt;
+    const std::string_view example = example_of(dimension);
+    const std::string what = fmt::format("a quantity with its unit, in quotes, like \"{}\"", example);
+    if (!expect(&node, Kind::text, what)) return std::nullopt;
+
+    double value = 0;
     try {
-        const double value = parse_quantity(node.text, dimension);
-        if (dimension == Dimension::temperature || sign == Sign::any || value > 0 ||
-            (sign == Sign::not_negative && value == 0))
-            return value;
-        throw BadInput{fmt::format("{} must be {}. Write it like \"{}\".", in_quotes(node.text),
-                                   sign == Sign::positive ? "above zero" : "zero or more", example_of(dimension))};
+        value = parse_quantity(node.text, dimension);
     } catch (const BadInput& wrong) {
-        problems_->add({*file_, node.line}, fmt::format("{} {}", printable(node.key), wrong.what()));
+        error_at(node, fmt::format("{} {}", printable(node.key), wrong.what()));
         return std::nullopt;
     }
+
+    if (dimension == Dimension::temperature || has_sign(value, sign)) return value;
+    const char* const wanted = sign == Sign::positive ? "above zero" : "zero or more";
+    error_at(node, fmt::format("{} {} must be {}. Write it like \"{}\".", printable(node.key), in_quotes(node.text),
+                               wanted, example));
+    return std::nullopt;
 }
 
 std::optional<double> Table::quantity(std::string_view key, Dimension dimension, Sign sign) const {
     const TomlNode* node = find(key);
-    return node != nullptr ? quantity_in(*node, dimension, sign) : std::nullopt;
+    if (node == nullptr) return std::nullopt;
+    return quantity_in(*node, dimension, sign);
 }
 
 std::vector<double> Table::quantities(std::string_view key, Dimension dimension) const {
@@ -156,9 +212,12 @@ std::optional<Range<double>> Table::range(std::string_view key, Dimension dimens
         error(key, fmt::format("{} needs two ends. Write [low, high], each like \"{}\".", key, example_of(dimension)));
         return std::nullopt;
     }
+
+    // An end that is wrong is left out, and has been noted.
     const std::vector<double> ends = quantities(key, dimension);
     if (ends.size() != 2) return std::nullopt;
-    if (ends[0] < ends[1]) return Range<double>{ends[0], ends[1]};
+
+    if (ends[0] < ends[1]) return Range<double>{.low = ends[0], .high = ends[1]};
     error(key, fmt::format("{} must rise from its first end to its second. Write [low, high].", key));
     return std::nullopt;
 }
@@ -166,14 +225,15 @@ std::optional<Range<double>> Table::range(std::string_view key, Dimension dimens
 std::optional<Duration> Table::duration(std::string_view key, Sign sign) const {
     const auto seconds = quantity(key, Dimension::time, sign);
     if (!seconds) return std::nullopt;
-    if (*seconds <= 1e9 && (*seconds == 0 || *seconds >= 1e-9)) return from_seconds(*seconds);
+    if (*seconds == 0 || duration_seconds.contains(*seconds)) return from_seconds(*seconds);
     error(key, fmt::format("{} must be from 1 ns to 30 years. Check its unit.", key));
     return std::nullopt;
 }
 
 std::optional<double> Table::share(std::string_view key) const {
     const auto value = quantity(key, Dimension::fraction);
-    if (!value || *value < 1) return value;
+    if (!value) return std::nullopt;
+    if (*value < 1) return value;
     error(key, fmt::format("{} must be below 100 %.", key));
     return std::nullopt;
 }
@@ -184,53 +244,56 @@ Condition Table::condition() const {
     return levels;
 }
 
-std::optional<std::size_t> Table::one_of(std::string_view key, std::span<const std::string_view> words) const {
+std::optional<std::string_view> Table::one_of(std::string_view key, std::span<const std::string_view> words) const {
     const auto given = text(key);
     if (!given) return std::nullopt;
+
     const auto word = std::find(words.begin(), words.end(), lower_case(trim(*given)));
-    if (word != words.end()) return static_cast<std::size_t>(word - words.begin());
+    if (word != words.end()) return *word;
     error(key, fmt::format("{} {} is not known. Use one of: {}.", key, in_quotes(*given), fmt::join(words, ", ")));
     return std::nullopt;
 }
 
 Table Table::table(std::string_view key) const {
     const TomlNode* node = find(key);
-    return {expect(node, Kind::table, fmt::format("a table: write [{}] or {{ key = value }}", printable(key)))
-                ? node
-                : nullptr,
-            *file_, *problems_};
+    const std::string what = fmt::format("a table: write [{}] or {{ key = value }}", printable(key));
+    if (!expect(node, Kind::table, what)) return {nullptr, *file_, *problems_};
+    return {node, *file_, *problems_};
 }
 
 std::vector<Table> Table::tables(std::string_view key) const {
+    const std::string what = fmt::format("tables: write [[{}]] or {{ key = value }}", key);
     std::vector<Table> found;
     for (const TomlNode* node : items(key)) {
-        if (expect(node, Kind::table, fmt::format("tables: write [[{}]] or {{ key = value }}", key)))
-            found.emplace_back(node, *file_, *problems_);
+        if (expect(node, Kind::table, what)) found.emplace_back(node, *file_, *problems_);
     }
     return found;
 }
 
 std::vector<std::string> Table::keys() const {
     if (node_ == nullptr) return {};
+    accept_all_keys();
+
     std::vector<std::string> names;
     names.reserve(node_->children.size());
     for (const TomlNode& child : node_->children) names.push_back(child.key);
-    node_->known_keys.insert(node_->known_keys.end(), names.begin(), names.end());
     return names;
 }
 
 void Table::report_unknown_keys() const {
-    const auto& known = node_->known_keys;
+    // A table that no reader has looked into was refused as a whole, and has nothing to suggest.
+    const bool was_read = !node_->known_keys.empty();
     for (const TomlNode& child : node_->children) {
-        if (node_->kind == Kind::list || std::find(known.begin(), known.end(), child.key) != known.end()) {
+        const bool is_known = node_->kind == Kind::list || was_asked_for(*node_, child.key);
+        if (is_known) {
             Table{&child, *file_, *problems_}.report_unknown_keys();
         } else if (child.key == "simulation") {
-            problems_->add({*file_, child.line},
-                           "unknown key \"simulation\". That table belongs in a bench file, or in a file of its own "
-                           "for --simulation.");
-        } else if (!known.empty()) {
-            problems_->add({*file_, child.line}, fmt::format("unknown key {}. Did you mean \"{}\"?",
-                                                             in_quotes(child.key), nearest(child.key, known)));
+            error_at(child,
+                     "unknown key \"simulation\". That table belongs in a bench file, or in a file of its own for "
+                     "--simulation.");
+        } else if (was_read) {
+            error_at(child, fmt::format("unknown key {}. Did you mean \"{}\"?", in_quotes(child.key),
+                                        nearest(child.key, node_->known_keys)));
         }
     }
 }

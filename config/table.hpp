@@ -1,15 +1,18 @@
 #pragma once
 
-#include <initializer_list>
-#include <map>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "config/problems.hpp"
 #include "config/quantity.hpp"
 #include "config/toml_node.hpp"
+#include "model/factor.hpp"
+#include "model/names.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
@@ -30,8 +33,11 @@ public:
     [[nodiscard]] Place place(std::string_view key = {}) const;
     [[nodiscard]] Problems& problems() const { return *problems_; }
     void error(std::string_view key, std::string message) const;
+    /// Notes what is wrong with the table as a whole.
+    void error(std::string message) const;
     /// Notes a missing key, with the value that it could have.
     void require(std::string_view key, std::string_view example) const;
+    void require_level(Factor factor) const;
     /// For a table that is refused as a whole: none of its keys is reported as unknown.
     void accept_all_keys() const;
 
@@ -54,13 +60,23 @@ public:
     [[nodiscard]] std::optional<double> share(std::string_view key) const;
     /// The levels that this table gives under `voltage`, `frequency` and `temperature`.
     [[nodiscard]] Condition condition() const;
-    [[nodiscard]] std::optional<std::size_t> one_of(std::string_view key,
-                                                    std::span<const std::string_view> words) const;
+    /// The word of `words` that the key gives, in any letter case.
+    [[nodiscard]] std::optional<std::string_view> one_of(std::string_view key,
+                                                         std::span<const std::string_view> words) const;
 
     template <class Enum>
     [[nodiscard]] std::optional<Enum> choice(std::string_view key) const {
-        const auto index = one_of(key, names_of<Enum>);
-        return index ? std::optional{static_cast<Enum>(*index)} : std::nullopt;
+        const auto word = one_of(key, names_of<Enum>);
+        if (!word) return std::nullopt;
+        return named<Enum>(*word);
+    }
+
+    /// A Voltage, Temperature, Kelvins or Current.
+    template <class Typed>
+    [[nodiscard]] std::optional<Typed> typed(std::string_view key, Sign sign = Sign::positive) const {
+        const auto value = quantity(key, dimension_of(Typed{}), sign);
+        if (!value) return std::nullopt;
+        return Typed{*value};
     }
 
     /// A table that is absent reads as empty.
@@ -74,8 +90,12 @@ public:
     void report_unknown_keys() const;
 
 private:
+    /// Also remembers the key as a known one.
     [[nodiscard]] const TomlNode* find(std::string_view key) const;
+    /// The items of a list, or the one value.
     [[nodiscard]] std::vector<const TomlNode*> items(std::string_view key) const;
+    void error_at(const TomlNode& node, std::string message) const;
+    /// Whether the node is there and of this kind. Another kind is noted as not being `what`.
     bool expect(const TomlNode* node, TomlNode::Kind kind, std::string_view what) const;
     [[nodiscard]] std::optional<double> quantity_in(const TomlNode& node, Dimension dimension, Sign sign) const;
 

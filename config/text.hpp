@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <span>
 #include <string>
@@ -9,19 +10,24 @@
 /// Small operations on UTF-8 text.
 namespace twistbench {
 
+constexpr bool is_ascii_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
 /// Also drops no-break spaces.
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
 std::string replace_all(std::string text, std::string_view from, std::string_view to);
 std::vector<std::string_view> split(std::string_view text, std::string_view separator);
-/// Whether `word` is one of `words`, which spaces part.
-bool is_among(std::string_view word, std::string_view words);
+bool is_among(std::string_view word, std::span<const std::string_view> words);
 bool is_utf8(std::string_view text);
 /// The bytes of the character that `text` starts with; 0 when that is not UTF-8.
 std::size_t utf8_length(std::string_view text);
 
 /// Typographic minus signs, spaces and degree signs become the plain ones.
 std::string plain_typography(std::string_view text);
+/// The length of the number that `text` starts with: a run of `mantissa_characters`, and any exponent after it.
+std::size_t leading_number_length(std::string_view text, std::string_view mantissa_characters);
 /// A finite number with a decimal point that fills all of `text`.
 std::optional<double> parse_number(std::string_view text);
 std::optional<int> parse_integer(std::string_view text);

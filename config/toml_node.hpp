@@ -15,6 +15,7 @@ struct TomlNode {
     int line = 0;
     std::string key;
     std::string text;
+    /// For a flag, 1 or 0.
     double number = 0;
     /// In the order of the file.
     std::vector<TomlNode> children;

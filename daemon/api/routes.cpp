@@ -20,7 +20,7 @@ class Unavailable : public std::runtime_error {
 /// A misspelt "channel" must not exclude a whole run.
 void require_known(const std::vector<std::string>& given, std::string_view kind, std::string_view known) {
     for (const std::string& name : given) {
-        if (name.empty() || is_among(name, known)) continue;
+        if (name.empty() || is_among(name, split(known, " "))) continue;
         throw BadInput{fmt::format("{} is not a {} of this route, which takes {}.", in_quotes(name), kind,
                                    known.empty() ? "none" : replace_all(std::string{known}, " ", ", "))};
     }

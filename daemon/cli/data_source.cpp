@@ -26,9 +26,12 @@ std::variant<TermSet, Terms> terms_given(const std::string& text, const Analysis
     // The constant is always there.
     Terms terms{Term{}};
     for (const std::string_view name : split(text, ",")) {
-        const std::string problem = add_term(terms, std::string{name}, spec);
-        if (problem.empty()) continue;
-        throw BadInput{fmt::format("--terms: {} Or give one of {}.", problem, fmt::join(names_of<TermSet>, ", "))};
+        try {
+            add_term(terms, std::string{name}, spec);
+        } catch (const BadInput& wrong) {
+            throw BadInput{
+                fmt::format("--terms: {} Or give one of {}.", wrong.what(), fmt::join(names_of<TermSet>, ", "))};
+        }
     }
     return terms;
 }

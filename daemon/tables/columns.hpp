@@ -1,13 +1,16 @@
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "config/quantity.hpp"
+#include "model/factor.hpp"
 
 namespace twistbench {
 
-/// The first three are in the order of Factor.
+/// What a column holds.
 enum class Role {
     voltage,
     frequency,
@@ -34,12 +37,16 @@ struct Column {
     std::string heading;
     Role role = Role::lifespan;
     std::optional<Unit> unit;
-    /// A word where the unit should be that is none.
-    std::string unknown_unit;
+    /// The heading has a word where the unit should be that is none.
+    bool has_unknown_unit = false;
     /// In a table with one row a run, which specimen this column holds.
     std::string specimen;
 };
 
+Role role_of(Factor factor);
+/// Empty for a column that holds no stress level.
+std::optional<Factor> factor_of(Role role);
+/// Empty for a column that holds no quantity.
 std::optional<Dimension> dimension_of(Role role);
 
 /// What a heading such as "voltage_kV", "Temperature (°C)" or "Specimen 3 [min]" holds; empty for other columns.

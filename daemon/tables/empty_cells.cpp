@@ -3,62 +3,91 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstddef>
+#include <string>
+#include <vector>
 
 #include "config/text.hpp"
+#include "model/names.hpp"
 
 namespace twistbench {
 namespace {
 
-bool is_empty(const GridRow& row, const Column& column) {
-    return column.index >= row.cells.size() || trim(row.cells[column.index]).empty();
+bool is_gap(const GridRow& row, const Column& column) {
+    return row.trimmed_cell(column.index).empty();
+}
+
+std::size_t count_gaps(const std::vector<GridRow>& rows, const Column& column) {
+    const auto gaps = std::count_if(rows.begin(), rows.end(), [&](const GridRow& row) { return is_gap(row, column); });
+    return static_cast<std::size_t>(gaps);
 }
 
 bool is_summary(const GridRow& row) {
-    return std::any_of(row.cells.begin(), row.cells.end(), [](const std::string& cell) {
+    static constexpr auto summary_words = spelled("mean", "average", "avg", "median", "total", "sum", "sd", "std",
+                                                  "stdev", "min", "max", "mittelwert", "summe", "moyenne");
+    for (const std::string& cell : row.cells) {
         const std::string text = lower_case(trim(cell));
-        return is_among(text.substr(0, text.find_first_of(" .:(")),
-                        "mean average avg median total sum sd std stdev min max mittelwert summe moyenne");
-    });
+        const std::string first_word = text.substr(0, text.find_first_of(" .:("));
+        if (is_among(first_word, summary_words)) return true;
+    }
+    return false;
+}
+
+/// What the specimens of a run have in common, and so what people merge.
+bool is_shared_by_run(Role role) {
+    return role == Role::run || factor_of(role).has_value();
 }
 
 /// Merging leaves at least every other cell empty. Fewer gaps are slips, or rows of means.
-bool is_merged(const Layout& layout, const Column& column) {
-    const auto gaps = std::count_if(layout.rows.begin(), layout.rows.end(),
-                                    [&](const GridRow& row) { return is_empty(row, column); });
-    return gaps > 1 && 2 * gaps >= std::ssize(layout.rows) && !is_empty(layout.rows.front(), column);
+bool looks_merged(const std::vector<GridRow>& rows, const Column& column) {
+    const std::size_t gaps = count_gaps(rows, column);
+    if (gaps <= 1) return false;
+    if (2 * gaps < rows.size()) return false;
+    return !is_gap(rows.front(), column);
 }
 
-/// A row that calls itself a mean or a total keeps its gap, and so is refused.
 void fill_down(std::vector<GridRow>& rows, const Column& column) {
     std::string above;
     for (GridRow& row : rows) {
-        if (!is_empty(row, column)) {
+        if (!is_gap(row, column)) {
             above = row.cells[column.index];
-        } else if (!is_summary(row)) {
-            row.cells.resize(std::max(row.cells.size(), column.index + 1));
-            row.cells[column.index] = above;
+            continue;
         }
+        // A row that calls itself a mean or a total keeps its gap, and so is refused.
+        if (is_summary(row)) continue;
+
+        row.cells.resize(std::max(row.cells.size(), column.index + 1));
+        row.cells[column.index] = above;
     }
+}
+
+void drop_empty_stress_columns(Layout& layout) {
+    std::erase_if(layout.others, [&](const Column& column) {
+        if (!factor_of(column.role)) return false;
+        return count_gaps(layout.rows, column) == layout.rows.size();
+    });
+}
+
+void fill_merged_cells(Layout& layout) {
+    std::vector<std::string> merged;
+    for (const Column& column : layout.others) {
+        if (!is_shared_by_run(column.role)) continue;
+        if (!looks_merged(layout.rows, column)) continue;
+        fill_down(layout.rows, column);
+        merged.push_back(printable(column.heading));
+    }
+    if (merged.empty()) return;
+
+    layout.notes.push_back(
+        fmt::format("Taking empty cells for merged ones, with the value above, under {}. Check that no row is a mean.",
+                    fmt::join(merged, ", ")));
 }
 
 }  // namespace
 
 void settle_empty_cells(Layout& layout) {
-    std::erase_if(layout.others, [&](const Column& column) {
-        return column.role <= Role::temperature &&
-               std::all_of(layout.rows.begin(), layout.rows.end(),
-                           [&](const GridRow& row) { return is_empty(row, column); });
-    });
-    std::vector<std::string> merged;
-    for (const Column& column : layout.others) {
-        if ((column.role > Role::temperature && column.role != Role::run) || !is_merged(layout, column)) continue;
-        fill_down(layout.rows, column);
-        merged.push_back(printable(column.heading));
-    }
-    if (!merged.empty())
-        layout.notes.push_back(fmt::format(
-            "Taking empty cells for merged ones, with the value above, under {}. Check that no row is a mean.",
-            fmt::join(merged, ", ")));
+    drop_empty_stress_columns(layout);
+    fill_merged_cells(layout);
 }
 
 }  // namespace twistbench

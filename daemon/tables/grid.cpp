@@ -2,8 +2,8 @@
 
 #include <csv.h>
 
-#include <algorithm>
 #include <memory>
+#include <utility>
 
 #include "config/problems.hpp"
 #include "config/text.hpp"
@@ -13,71 +13,118 @@ namespace {
 
 constexpr std::size_t most_rows = 1'000'000;
 constexpr std::size_t most_columns = 1000;
+/// libcsv grows its buffer for a cell by this much at a time.
+constexpr std::size_t cell_buffer_step = 65536;
 
-struct Collector {
+/// Gathers what libcsv's callbacks hand over.
+struct RowCollector {
     std::vector<GridRow> rows;
-    GridRow row{1};
+    GridRow open_row{.line = 1};
+    /// The line that is being parsed.
     int line = 1;
-    bool too_wide = false;
+    bool is_too_wide = false;
 
-    static void cell(void* text, std::size_t size, void* self) {
-        auto& collector = *static_cast<Collector*>(self);
-        const std::string_view cell = size == 0 ? "" : std::string_view{static_cast<const char*>(text), size};
-        if (collector.row.cells.size() < most_columns) {
-            collector.row.cells.emplace_back(cell);
-        } else {
-            collector.too_wide |= !cell.empty();
+    static void on_cell(void* bytes, std::size_t size, void* self) {
+        auto& collector = *static_cast<RowCollector*>(self);
+        // For an empty cell, libcsv may have no buffer yet.
+        std::string_view cell;
+        if (size > 0) cell = {static_cast<const char*>(bytes), size};
+
+        if (collector.open_row.cells.size() < most_columns) {
+            collector.open_row.cells.emplace_back(cell);
+        } else if (!cell.empty()) {
+            collector.is_too_wide = true;
         }
     }
 
-    static void end_of_row(int /*terminator*/, void* self) {
-        auto& collector = *static_cast<Collector*>(self);
-        auto& cells = collector.row.cells;
+    static void on_end_of_row(int /*terminator*/, void* self) {
+        auto& collector = *static_cast<RowCollector*>(self);
+        std::vector<std::string>& cells = collector.open_row.cells;
         while (!cells.empty() && trim(cells.back()).empty()) cells.pop_back();
         cells.shrink_to_fit();
-        if (!cells.empty()) collector.rows.push_back(std::move(collector.row));
-        collector.row = {collector.line + 1};
+
+        if (!cells.empty()) collector.rows.push_back(std::move(collector.open_row));
+        collector.open_row = {.line = collector.line + 1};
     }
 };
 
-/// Stray quotes are forgiven within a line. Across lines they would swallow rows.
+/// By default libcsv would trim tabs too, which may be the delimiter.
+int is_padding(unsigned char c) {
+    return c == ' ' ? 1 : 0;
+}
+
 bool is_well_quoted(std::string_view row, char delimiter) {
     csv_parser strict{};
     csv_init(&strict, CSV_STRICT);
     csv_set_delim(&strict, static_cast<unsigned char>(delimiter));
-    const bool whole = csv_parse(&strict, row.data(), row.size(), nullptr, nullptr, nullptr) == row.size();
+    const std::size_t parsed = csv_parse(&strict, row.data(), row.size(), nullptr, nullptr, nullptr);
     csv_free(&strict);
-    return whole;
+    return parsed == row.size();
+}
+
+/// Takes the first line off `text`, and returns it without its CR, LF or CR LF.
+std::string_view take_line(std::string_view& text) {
+    const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
+    text.remove_prefix(line.size());
+    if (text.starts_with('\r')) text.remove_prefix(1);
+    if (text.starts_with('\n')) text.remove_prefix(1);
+    return line;
+}
+
+void require_within_limits(const std::string& file, const RowCollector& collector) {
+    if (collector.is_too_wide) {
+        reject({file, collector.line}, "more than 1000 columns. Check that this is a table of lifespans.");
+    }
+    if (collector.rows.size() > most_rows) reject({file, collector.line}, "more than a million rows. Split the file.");
 }
 
 }  // namespace
 
+std::string_view GridRow::trimmed_cell(std::size_t index) const {
+    if (index >= cells.size()) return {};
+    return trim(cells[index]);
+}
+
 std::vector<GridRow> parse_grid(const std::string& file, std::string_view text, char delimiter) {
     csv_parser parser{};
+    // Blank lines end a row too, so that the count of lines holds.
     csv_init(&parser, CSV_REPALL_NL);
     const std::unique_ptr<csv_parser, void (*)(csv_parser*)> owner{&parser, csv_free};
     csv_set_delim(&parser, static_cast<unsigned char>(delimiter));
-    csv_set_space_func(&parser, [](unsigned char c) { return c == ' ' ? 1 : 0; });
-    csv_set_blk_size(&parser, 1U << 16U);
-    Collector collector;
+    csv_set_space_func(&parser, is_padding);
+    csv_set_blk_size(&parser, cell_buffer_step);
+
+    RowCollector collector;
+    const auto feed = [&](std::string_view bytes) {
+        csv_parse(&parser, bytes.data(), bytes.size(), RowCollector::on_cell, RowCollector::on_end_of_row, &collector);
+    };
+
     // Line by line, so that each row knows where it began.
-    for (const char* row_start = nullptr; !text.empty(); ++collector.line) {
-        const int row_line = collector.row.line;
-        if (row_line == collector.line) row_start = text.begin();
-        const std::size_t end = std::min(text.find_first_of("\r\n"), text.size());
-        csv_parse(&parser, text.data(), end, Collector::cell, Collector::end_of_row, &collector);
-        csv_parse(&parser, "\n", 1, Collector::cell, Collector::end_of_row, &collector);
-        if (row_line < collector.line && collector.row.line != row_line &&
-            !is_well_quoted({row_start, text.begin() + end}, delimiter))
-            reject({file, row_line}, "a stray quote joins this row to the next. Remove it, or double it.");
-        if (collector.too_wide)
-            reject({file, collector.line}, "more than 1000 columns. Check that this is a table of lifespans.");
-        if (collector.rows.size() > most_rows)
-            reject({file, collector.line}, "more than a million rows. Split the file.");
-        text.remove_prefix(std::min(text.size(), end + (text.substr(end, 2) == "\r\n" ? 2 : 1)));
+    const char* row_start = nullptr;
+    while (!text.empty()) {
+        const int row_line = collector.open_row.line;
+        const bool continues_row = row_line < collector.line;
+        const std::string_view line = take_line(text);
+        if (!continues_row) row_start = line.data();
+        feed(line);
+        feed("\n");
+
+        // Stray quotes are let pass within a line. Across lines they would swallow rows.
+        const bool ends_row = collector.open_row.line != row_line;
+        if (continues_row && ends_row) {
+            const std::string_view row{row_start, line.data() + line.size()};
+            if (!is_well_quoted(row, delimiter)) {
+                reject({file, row_line}, "a stray quote joins this row to the next. Remove it, or double it.");
+            }
+        }
+        require_within_limits(file, collector);
+        ++collector.line;
     }
-    if (collector.row.line != collector.line)
-        reject({file, collector.row.line}, "a quote in this row is never closed. Close it, or remove it.");
+
+    const bool ends_inside_row = collector.open_row.line != collector.line;
+    if (ends_inside_row) {
+        reject({file, collector.open_row.line}, "a quote in this row is never closed. Close it, or remove it.");
+    }
     return std::move(collector.rows);
 }
 

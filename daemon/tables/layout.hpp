@@ -1,7 +1,9 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
+#include "config/source_file.hpp"
 #include "daemon/tables/columns.hpp"
 #include "daemon/tables/grid.hpp"
 
@@ -18,7 +20,11 @@ struct Layout {
     /// What was ignored or assumed, in sentences.
     std::vector<std::string> notes;
 
+    /// Among the columns other than the lifespans.
     [[nodiscard]] const Column* find(Role role) const;
+    [[nodiscard]] bool has(Role role) const { return find(role) != nullptr; }
+    /// As opposed to a row for each specimen.
+    [[nodiscard]] bool has_row_per_run() const { return lifespans.size() > 1; }
 };
 
 /// Finds the delimiter and the header, below any title rows. Throws BadInput.

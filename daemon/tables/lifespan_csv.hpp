@@ -1,6 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "config/source_file.hpp"
 #include "model/lifespan.hpp"
@@ -11,7 +14,7 @@ namespace twistbench {
 /// ambiguous. `notes` gets what it has ignored or assumed, in sentences.
 LifespanTable parse_lifespans(const SourceFile& source, std::vector<std::string>* notes = nullptr);
 LifespanTable load_lifespans(const std::string& path, std::vector<std::string>* notes = nullptr);
-/// How a cell reads as yes or no, if it does.
+/// How a cell reads as yes or no, if it does. An empty one is a no.
 std::optional<bool> yes_or_no(std::string_view text);
 
 /// CSV that `parse_lifespans` reads back without loss.

@@ -3,108 +3,159 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstddef>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "config/problems.hpp"
+#include "config/quantity.hpp"
 #include "config/text.hpp"
 
 namespace twistbench {
 namespace {
 
-/// Splits "1 250,5 min" into the digits and what follows them.
-std::pair<std::string, std::string> number_and_unit(std::string_view cell) {
-    std::string text = plain_typography(cell);
-    // A spreadsheet keeps a number as text with a leading apostrophe, or as a formula.
+bool holds_any_of(std::string_view text, std::string_view characters) {
+    return text.find_first_of(characters) != std::string_view::npos;
+}
+
+/// A spreadsheet keeps a number as text with a leading apostrophe, or as the formula ="1,5".
+std::string without_text_markers(std::string text) {
+    constexpr std::string_view formula_start = "=\"";
+    constexpr std::size_t formula_bytes = formula_start.size() + 1;
     if (text.starts_with('\'')) text.erase(0, 1);
-    if (text.size() > 3 && text.starts_with("=\"") && text.ends_with('"')) text = text.substr(2, text.size() - 3);
-    text = replace_all(std::move(text), "\u2019", "'");
-    std::size_t end = std::min(text.find_first_not_of("+-0123456789.,:' "), text.size());
-    if (end + 1 < text.size() && (text[end] == 'e' || text[end] == 'E'))
-        end = std::min(text.find_first_not_of("+-0123456789", end + 1), text.size());
-    return {std::string{trim(std::string_view{text}.substr(0, end))},
-            std::string{trim(std::string_view{text}.substr(end))}};
+
+    const bool is_formula = text.starts_with(formula_start) && text.ends_with('"');
+    if (is_formula && text.size() > formula_bytes)
+        return text.substr(formula_start.size(), text.size() - formula_bytes);
+    return text;
 }
 
-/// The digits without `mark`, if that stands only between groups of three.
-std::optional<std::string> ungrouped(std::string_view whole, char mark) {
-    const auto groups = split(whole, {&mark, 1});
-    if (groups.size() == 1) return std::string{whole};
+struct NumberAndUnit {
+    std::string number;
+    std::string symbol;
+};
+
+/// Splits "1 250,5 min" into the digits and what follows them.
+NumberAndUnit split_cell(std::string_view cell) {
+    // Swiss numbers are grouped by apostrophes, often curly ones.
+    const std::string plain = replace_all(without_text_markers(plain_typography(cell)), "\u2019", "'");
+    const std::string_view text = plain;
+    const std::size_t length = leading_number_length(text, "+-0123456789.,:' ");
+    return {.number = std::string{trim(text.substr(0, length))}, .symbol = std::string{trim(text.substr(length))}};
+}
+
+/// Whether `mark`, which is in `digits`, stands only between groups of three.
+bool groups_thousands(std::string_view digits, std::string_view mark) {
+    constexpr std::size_t group_digits = 3;
+    const std::vector<std::string_view> groups = split(digits, mark);
     const std::string first_two = std::string{groups[0]} + ',' + std::string{groups[1]};
-    if (!could_be_thousands(first_two) ||
-        std::any_of(groups.begin() + 1, groups.end(), [](std::string_view group) { return group.size() != 3; }))
-        return std::nullopt;
-    return replace_all(std::string{whole}, {&mark, 1}, "");
+    if (!could_be_thousands(first_two)) return false;
+    return std::all_of(groups.begin() + 1, groups.end(),
+                       [](std::string_view group) { return group.size() == group_digits; });
 }
 
-std::optional<double> with_decimal_mark(std::string_view number, char mark) {
-    const std::size_t split_at = std::min({number.find(mark), number.find_first_of("eE"), number.size()});
-    std::optional<std::string> whole{number.substr(0, split_at)};
-    for (const char group : {mark == '.' ? ',' : '.', ' ', '\''}) {
-        if (whole && whole->find(group) != std::string::npos) whole = ungrouped(*whole, group);
+/// The number's value if `decimal_mark` is the decimal mark, and any other mark groups thousands.
+std::optional<double> with_decimal_mark(std::string_view number, char decimal_mark) {
+    const std::size_t whole_end = std::min({number.find(decimal_mark), number.find_first_of("eE"), number.size()});
+    std::string whole{number.substr(0, whole_end)};
+    std::string rest{number.substr(whole_end)};
+
+    const char* const other_mark = decimal_mark == '.' ? "," : ".";
+    for (const std::string_view thousands_mark : {other_mark, " ", "'"}) {
+        if (!holds_any_of(whole, thousands_mark)) continue;
+        if (!groups_thousands(whole, thousands_mark)) return std::nullopt;
+        whole = replace_all(std::move(whole), thousands_mark, "");
     }
-    std::string rest{number.substr(split_at)};
-    if (rest.starts_with(mark)) rest[0] = '.';
-    return whole ? parse_number(*whole + rest) : std::nullopt;
+
+    if (rest.starts_with(decimal_mark)) rest.front() = '.';
+    return parse_number(whole + rest);
+}
+
+/// Reads h:mm:ss. Throws BadInput.
+double clock_time_in_seconds(std::string_view number) {
+    const char* const not_a_time = "is not a time. Write h:mm:ss.";
+    const std::vector<std::string_view> parts = split(number, ":");
+    if (parts.size() == 2) throw BadInput{"could be h:mm or m:ss. Write h:mm:ss."};
+    if (parts.size() != 3) throw BadInput{not_a_time};
+    if (holds_any_of(number, "-")) throw BadInput{not_a_time};
+
+    const auto hours = parse_integer(parts[0]);
+    const auto minutes = parse_integer(parts[1]);
+    const auto seconds = parse_number(replace_all(std::string{parts[2]}, ",", "."));
+    if (!hours || !minutes || !seconds) throw BadInput{not_a_time};
+    if (*minutes >= 60 || *seconds >= 60) throw BadInput{not_a_time};
+    return 3600.0 * *hours + 60.0 * *minutes + *seconds;
+}
+
+/// A cell's own unit goes before its column's. Throws BadInput.
+Unit unit_of_cell(std::string_view symbol, const Column& column, Dimension dimension) {
+    if (symbol.empty()) {
+        if (column.unit) return *column.unit;
+        throw BadInput{fmt::format("has no unit. Put it in the heading, like \"{} ({})\".", printable(column.heading),
+                                   example_unit_of(dimension))};
+    }
+    if (const auto unit = find_unit(symbol, dimension)) return *unit;
+    throw BadInput{fmt::format("has a unit that does not suit this column. Write it like {}.", example_of(dimension))};
 }
 
 }  // namespace
 
 void NumberReader::observe(std::string_view cell, int line) {
-    if ((point_line_ != 0 && cell.find(',') == std::string_view::npos) ||
-        cell.find_first_of(",.") == std::string_view::npos)
-        return;
-    const std::string number = number_and_unit(cell).first;
+    // Most cells can tell nothing new, and are not parsed twice.
+    const std::string_view telling_marks = decimal_point_line_ ? "," : ",.";
+    if (!holds_any_of(cell, telling_marks)) return;
+
+    // In h:mm:ss only the seconds can have decimals.
+    const std::string number = split_cell(cell).number;
     const std::string_view last_part = split(number, ":").back();
-    const bool as_point = with_decimal_mark(last_part, '.').has_value();
-    if (as_point == with_decimal_mark(last_part, ',').has_value()) return;
-    int& first = as_point ? point_line_ : comma_line_;
-    if (first == 0) first = line;
+    const bool reads_with_point = with_decimal_mark(last_part, '.').has_value();
+    const bool reads_with_comma = with_decimal_mark(last_part, ',').has_value();
+    if (reads_with_point == reads_with_comma) return;
+
+    std::optional<int>& first_line = reads_with_point ? decimal_point_line_ : decimal_comma_line_;
+    if (!first_line) first_line = line;
 }
 
 double NumberReader::plain_number(std::string_view number) const {
-    if (number.find_first_of(",.' ") == std::string_view::npos) {
+    if (!holds_any_of(number, ",.' ")) {
         if (const auto value = parse_number(number)) return *value;
     }
-    const auto as_point = with_decimal_mark(number, '.');
-    const auto as_comma = with_decimal_mark(number, ',');
-    if (!as_point && !as_comma) throw BadInput{"is not a number. Correct the cell."};
-    if (as_point == as_comma) return *as_point;
-    if (point_line_ != 0 && comma_line_ != 0) {
+
+    const auto with_point = with_decimal_mark(number, '.');
+    const auto with_comma = with_decimal_mark(number, ',');
+    if (!with_point && !with_comma) throw BadInput{"is not a number. Correct the cell."};
+    const bool reads_both_ways = with_point && with_comma;
+    if (reads_both_ways && *with_point == *with_comma) return *with_point;
+
+    // The mark matters, so the rest of the file decides.
+    if (decimal_point_line_ && decimal_comma_line_) {
         throw BadInput{
             fmt::format("cannot be read, as line {} has a decimal point and line {} a decimal comma. Use one mark in "
                         "the whole file.",
-                        point_line_, comma_line_)};
+                        *decimal_point_line_, *decimal_comma_line_)};
     }
-    if (comma_line_ != 0 && as_comma) return *as_comma;
-    if (point_line_ != 0 && as_point) return *as_point;
+    if (decimal_comma_line_ && with_comma) return *with_comma;
+    if (decimal_point_line_ && with_point) return *with_point;
+
     // Where commas part the cells, a point is a decimal point.
-    if (delimiter_ == ',' && number.find(',') == std::string_view::npos && as_point) return *as_point;
+    const bool is_plain_csv = delimiter_ == ',' && !holds_any_of(number, ",");
+    if (is_plain_csv && with_point) return *with_point;
+
     throw BadInput{fmt::format(
         "could be {} or {}, and no other number in the file settles it. Write one more decimal, or no thousands mark.",
-        as_point.value_or(0), as_comma.value_or(0))};
+        with_point.value_or(0), with_comma.value_or(0))};
 }
 
 double NumberReader::read(std::string_view cell, const Column& column) const {
     const Dimension dimension = dimension_of(column.role).value();
-    const auto [number, symbol] = number_and_unit(cell);
-    if (number.find(':') != std::string::npos && dimension == Dimension::time && symbol.empty()) {
-        const auto parts = split(number, ":");
-        if (parts.size() == 2) throw BadInput{"could be h:mm or m:ss. Write h:mm:ss."};
-        const auto hours = parse_integer(parts[0]);
-        const auto minutes = parse_integer(parts[1]);
-        const auto seconds = parse_number(replace_all(std::string{parts[2]}, ",", "."));
-        if (parts.size() > 3 || number.find('-') != std::string::npos || !hours || !minutes || !seconds ||
-            *minutes > 59 || *seconds >= 60)
-            throw BadInput{"is not a time. Write h:mm:ss."};
-        return 3600.0 * *hours + 60.0 * *minutes + *seconds;
-    }
+    const auto [number, symbol] = split_cell(cell);
+
+    const bool looks_like_clock_time = symbol.empty() && holds_any_of(number, ":");
+    if (dimension == Dimension::time && looks_like_clock_time) return clock_time_in_seconds(number);
+
     const double value = plain_number(number);
-    const auto unit = symbol.empty() ? column.unit : find_unit(symbol, dimension);
-    if (unit) return unit->to_base(value);
-    if (!symbol.empty())
-        throw BadInput{
-            fmt::format("has a unit that does not suit this column. Write it like {}.", example_of(dimension))};
-    throw BadInput{fmt::format("has no unit. Put it in the heading, like \"{} ({})\".", printable(column.heading),
-                               split(example_of(dimension), " ").back())};
+    return unit_of_cell(symbol, column, dimension).to_base(value);
 }
 
 }  // namespace twistbench

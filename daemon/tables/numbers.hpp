@@ -1,7 +1,7 @@
 #pragma once
 
 #include <optional>
-#include <string>
+#include <string_view>
 
 #include "daemon/tables/columns.hpp"
 
@@ -21,8 +21,10 @@ private:
     [[nodiscard]] double plain_number(std::string_view number) const;
 
     char delimiter_;
-    /// The first line on which a point, and a comma, can only be a decimal mark; 0 for none.
-    int point_line_ = 0, comma_line_ = 0;
+    /// The first line on which a point can only be a decimal mark.
+    std::optional<int> decimal_point_line_;
+    /// The same for a comma.
+    std::optional<int> decimal_comma_line_;
 };
 
 }  // namespace twistbench

@@ -1,0 +1,134 @@
+#include "config/entry_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "config/text.hpp"
+
+namespace twistbench {
+namespace {
+
+constexpr int last_modbus_address = 65535;
+constexpr int default_text_registers = 8;
+
+/// The instrument's own port.
+enum class Interface { serial, tcp };
+
+}  // namespace
+
+template <>
+inline constexpr auto names_of<Interface> = spelled("serial", "tcp");
+
+namespace {
+
+Interface interface_of(const LinkAddress& link) {
+    if (link.is_serial()) return Interface::serial;
+    // Frames forwarded over TCP still reach the instrument's serial port.
+    if (link.kind == LinkKind::modbus_rtu_tcp) return Interface::serial;
+    return Interface::tcp;
+}
+
+bool has_unknown_placeholder(std::string text) {
+    for (const char* filled_in_later : {"{value}", "{channel}", "{command}", "{n}"}) {
+        text = replace_all(std::move(text), filled_in_later, "");
+    }
+    return text.find('{') != std::string::npos;
+}
+
+/// In registers.
+int read_width(const Table& entry, Encoding encoding) {
+    switch (encoding) {
+        case Encoding::u16:
+        case Encoding::i16: return 1;
+        case Encoding::u32:
+        case Encoding::i32:
+        case Encoding::f32: return 2;
+        case Encoding::text: return entry.integer("length", 1, 64).value_or(default_text_registers);
+    }
+    return 1;
+}
+
+}  // namespace
+
+std::string EntryReader::expanded_text(const Table& entry, std::string_view key) const {
+    std::string text = entry.text(key).value_or("");
+    for (const auto& [name, value] : instrument_.options) {
+        text = replace_all(std::move(text), fmt::format("{{{}}}", name), value);
+    }
+    if (has_unknown_placeholder(text)) {
+        entry.error(
+            key, fmt::format("{} {} has an unknown placeholder. Use {{value}}, {{channel}} or an option's name.", key,
+                             in_quotes(text)));
+    }
+    return text;
+}
+
+std::optional<Location> EntryReader::reply_location(const Table& entry) const {
+    Location at{.bit = entry.integer("bit", 0, highest_value_bit),
+                .query = expanded_text(entry, "query"),
+                .prefix = expanded_text(entry, "prefix"),
+                .suffix = expanded_text(entry, "suffix"),
+                .field = entry.integer("field", -64, 255)};
+    if (at.query.empty()) return std::nullopt;
+    return at;
+}
+
+std::optional<Location> EntryReader::modbus_location(const Table& entry) const {
+    Location at;
+    at.bit = entry.integer("bit", 0, highest_value_bit);
+
+    int areas_given = 0;
+    for (const std::string_view key : names_of<Area>) {
+        if (!entry.has(key)) continue;
+        ++areas_given;
+        at.area = *named<Area>(key);
+        at.address = entry.integer(key, 0, last_modbus_address).value_or(0);
+    }
+    if (areas_given > 1) entry.error("give only one of coil, discrete, holding and input.");
+
+    at.encoding = entry.choice<Encoding>("type").value_or(Encoding::u16);
+    at.word_order = entry.choice<WordOrder>("word_order").value_or(word_order_);
+    at.width = read_width(entry, at.encoding);
+    at.stride = entry.integer("stride", 1, 1000).value_or(at.width);
+
+    const bool describes_register = entry.has("type") || at.bit.has_value();
+    if (holds_bits(at.area) && describes_register) {
+        entry.error("a coil or discrete input is one bit. Remove type and bit.");
+    }
+    if (at.bit && *at.bit >= Location::bits_per_register * at.width) {
+        entry.error("bit", "a 16-bit register has bits 0 to 15. Set type = \"u32\" for more.");
+    }
+
+    if (areas_given == 0) return std::nullopt;
+    return at;
+}
+
+std::optional<Location> EntryReader::location(const Table& entry) const {
+    if (instrument_.protocol == Protocol::modbus) return modbus_location(entry);
+    return reply_location(entry);
+}
+
+Location EntryReader::required_location(const Table& entry) const {
+    if (auto at = location(entry)) return std::move(*at);
+    if (instrument_.protocol == Protocol::modbus) {
+        entry.error("this needs an address. Add coil, discrete, holding or input, counted from 0.");
+    } else {
+        entry.error("this needs a query, like query = \"VOLT?\".");
+    }
+    return {};
+}
+
+bool EntryReader::applies(const Table& entry) const {
+    const auto only_on = entry.choice<Interface>("only_on");
+    if (!only_on) return true;
+    return *only_on == interface_of(instrument_.link);
+}
+
+void check_address_space(const Table& entry, const Location& first, int count) {
+    const Location last = first.advanced(count - 1);
+    const int highest_address = last.address + last.width - 1;
+    if (highest_address > last_modbus_address) entry.error("the addresses run past 65535. Start lower.");
+}
+
+}  // namespace twistbench

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "config/instrument.hpp"
+#include "config/table.hpp"
+
+namespace twistbench {
+
+/// The highest bit of a value, in a pair of registers or in a reply.
+inline constexpr int highest_value_bit = 31;
+
+/// Reads the keys that an instrument's signals, checks, alarms, scaling and set-up steps have in common.
+class EntryReader {
+public:
+    /// `instrument` has its protocol, link and options already.
+    EntryReader(const InstrumentConfig& instrument, WordOrder word_order)
+        : instrument_{instrument}, word_order_{word_order} {}
+
+    /// The text under `key`, with the options' values in place of their {names}. Empty when there is none.
+    [[nodiscard]] std::string expanded_text(const Table& entry, std::string_view key) const;
+    /// Empty when the entry gives no address or query.
+    [[nodiscard]] std::optional<Location> location(const Table& entry) const;
+    [[nodiscard]] Location required_location(const Table& entry) const;
+    /// False when the entry's `only_on` names the other kind of link.
+    [[nodiscard]] bool applies(const Table& entry) const;
+
+private:
+    [[nodiscard]] std::optional<Location> modbus_location(const Table& entry) const;
+    [[nodiscard]] std::optional<Location> reply_location(const Table& entry) const;
+
+    const InstrumentConfig& instrument_;
+    WordOrder word_order_;
+};
+
+/// Notes an error unless `count` items, from `first` on, all have a Modbus address.
+void check_address_space(const Table& entry, const Location& first, int count);
+
+}  // namespace twistbench

@@ -1,0 +1,39 @@
+#include "daemon/tables/row_problems.hpp"
+
+#include "model/wording.hpp"
+
+namespace twistbench {
+namespace {
+
+constexpr std::size_t most_kinds_of_mistake = 20;
+constexpr std::size_t most_bad_rows = 200;
+
+}  // namespace
+
+void RowProblems::add(int line, const BadRow& wrong) {
+    const auto earlier = by_kind_.find(wrong.kind);
+    if (earlier == by_kind_.end()) {
+        by_kind_.emplace(wrong.kind, Mistake{.first_line = line, .message = wrong.what()});
+    } else {
+        earlier->second.later_lines.push_back(line);
+    }
+    last_line_ = line;
+    ++count_;
+}
+
+bool RowProblems::is_full() const {
+    return by_kind_.size() == most_kinds_of_mistake || count_ == most_bad_rows;
+}
+
+void RowProblems::raise_if_any(const std::string& file) const {
+    Problems problems;
+    for (const auto& [kind, mistake] : by_kind_) {
+        std::string message = mistake.message;
+        if (!mistake.later_lines.empty()) message += " Likewise on line " + show_numbers(mistake.later_lines) + '.';
+        problems.add({file, mistake.first_line}, std::move(message));
+    }
+    if (is_full()) problems.add({file, last_line_}, "the rows after this one were not read. Correct these first.");
+    problems.raise_if_any();
+}
+
+}  // namespace twistbench
