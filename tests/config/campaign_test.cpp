@@ -2,7 +2,11 @@
 
 #include <cmath>
 #include <set>
+#include <string>
+#include <vector>
 
+#include "config/bench.hpp"
+#include "config/campaign.hpp"
 #include "config/suitability.hpp"
 #include "config/text.hpp"
 #include "tests/support/files.hpp"
@@ -49,7 +53,9 @@ TEST_CASE("the example campaign loads, and fits the example bench") {
     CHECK(campaign.runs.size() == 32);
     CHECK(campaign.analysis.models.size() == 11);
     CHECK(campaign.runs[4].stress == Stress{{2554}, {5872}, {-34.82}});
-    CHECK(complaint([&] { require_suitable(campaign, load_bench(in_source("config/examples/bench.toml"))); }) == "");
+
+    const Bench bench = load_bench(in_source("config/examples/bench.toml"));
+    CHECK(complaint([&] { require_suitable(campaign, bench); }) == "");
 }
 
 TEST_CASE("all the errors of a file come at once, with their lines") {
@@ -81,11 +87,14 @@ terms = ["V", "X"]
 
 TEST_CASE("a campaign is checked against a bench's limits and channels") {
     const Bench bench = load_bench(in_source("config/examples/bench.toml"));
-    const std::string errors = complaint([&] {
-        require_suitable(campaign_from("[campaign]\nname='x'\nspecimens=8\n[design]\ntype='list'\nruns=[{voltage='30 "
-                                       "kV',frequency='500 Hz',temperature='180 C'}]"),
-                         bench);
-    });
+    const Campaign campaign = campaign_from(R"([campaign]
+name = "x"
+specimens = 8
+[design]
+type = "list"
+runs = [{ voltage = "30 kV", frequency = "500 Hz", temperature = "180 C" }])");
+
+    const std::string errors = complaint([&] { require_suitable(campaign, bench); });
     CHECK_SAYS(errors, "campaign.toml:3: 8 specimens do not fit this bench's 6 channels");
     CHECK_SAYS(errors, "campaign.toml:6: voltage \"30 kV\" is above this bench's limit of 3 kV (" + bench.file + ":8)");
     CHECK_SAYS(errors, "frequency \"500 Hz\" is below");
@@ -147,8 +156,8 @@ factors = { voltage.range = ["0.7 kV", "1.25 kV"], frequency.range = ["5.543 kHz
 TEST_CASE("a half fraction shows what is aliased") {
     const Campaign campaign = designed("[design]\ntype = 'half-fraction'\nsign = -1");
     CHECK(campaign.runs.size() == 4);
-    for (const PlannedRun& run : campaign.runs)
-        CHECK(Term{{{1, 1, 1}}}.at(coded(campaign, run)) == doctest::Approx(-1));
+    const Term product = Term::parse("V:F:T").value();
+    for (const PlannedRun& run : campaign.runs) CHECK(product.at(coded(campaign, run)) == doctest::Approx(-1));
     CHECK_SAYS(campaign.design_notes.at(0), "1 = -V:F:T, V = -F:T, F = -V:T, T = -V:F");
 }
 
@@ -194,8 +203,7 @@ factors = { voltage.range = ["1 kV", "2 kV"], frequency.value = "10 kHz", temper
 }
 
 TEST_CASE("an axial point that no temperature has is refused") {
-    CHECK_SAYS(complaint([] {
-                   campaign_from(replace_all(wide_ranges, "5.64e-3", "2e-2") + "[design]\ntype = 'central-composite'");
-               }),
-               "no temperature has the coded level 1.41");
+    const std::string steep_transform = replace_all(wide_ranges, "5.64e-3", "2e-2");
+    const std::string text = steep_transform + "[design]\ntype = 'central-composite'";
+    CHECK_SAYS(complaint([&] { campaign_from(text); }), "no temperature has the coded level 1.41");
 }

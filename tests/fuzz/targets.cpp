@@ -1,14 +1,25 @@
 #include "tests/fuzz/targets.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "config/bench.hpp"
-#include "daemon/tables/lifespan_csv.hpp"
+#include "config/campaign.hpp"
+#include "config/link_address.hpp"
+#include "config/problems.hpp"
 #include "config/quantity.hpp"
 #include "config/text.hpp"
 #include "daemon/api/http.hpp"
 #include "daemon/api/request_body.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "drivers/instruments/encoding.hpp"
 #include "drivers/instruments/instrument.hpp"
 
@@ -26,18 +37,23 @@ void may_refuse(Parse&& parse) {
         std::forward<Parse>(parse)();
     } catch (const Refusal& refusal) {
         const std::string message = replace_all(refusal.what(), "\n", " ");
-        require(!message.empty() && printable(message) == message, "a refusal is not printable");
+        require(!message.empty(), "a refusal is empty");
+        require(printable(message) == message, "a refusal is not printable");
     }
 }
 
 void quantities(std::string_view bytes) {
-    for (int kind = 0; kind <= static_cast<int>(Dimension::bytes); ++kind) {
-        may_refuse<BadInput>([&] {
-            require(std::isfinite(parse_quantity(bytes, static_cast<Dimension>(kind))), "a quantity is not finite");
-        });
+    for (const Dimension dimension : all_dimensions) {
+        may_refuse<BadInput>(
+            [&] { require(std::isfinite(parse_quantity(bytes, dimension)), "a quantity is not finite"); });
     }
-    const auto numbers = parse_number_list(bytes, 1000);
-    require(!numbers || (numbers->front() >= 1 && numbers->back() <= 1000), "a list leaves its range");
+
+    constexpr int most = 1000;
+    if (const auto numbers = parse_number_list(bytes, most)) {
+        require(numbers->front() >= 1, "a list starts below one");
+        require(numbers->back() <= most, "a list ends above its range");
+    }
+
     may_refuse<BadInput>([&] { (void)parse_link(bytes); });
 }
 
@@ -47,12 +63,14 @@ void tables(std::string_view bytes) {
     if (table.empty()) return;
     for (const SpecimenResult& row : table) {
         const Lifespan& life = row.life;
-        require(0 <= life.low_s && life.low_s <= life.value_s && life.value_s <= life.high_s.value_or(1e300),
-                "a lifespan is outside its bracket");
+        require(life.low_s >= 0, "a bracket starts below zero");
+        require(life.value_s >= life.low_s, "a lifespan is below its bracket");
+        require(life.value_s <= life.high_s.value_or(1e300), "a lifespan is above its bracket");
     }
+
     const std::string exported = format_lifespans(table);
-    require(format_lifespans(parse_lifespans(decode_source("export.csv", exported))) == exported,
-            "an export does not read back as it was");
+    const LifespanTable read_back = parse_lifespans(decode_source("export.csv", exported));
+    require(format_lifespans(read_back) == exported, "an export does not read back as it was");
 }
 
 /// Answers each command with the next of its replies, which zero bytes part.
@@ -64,7 +82,10 @@ public:
     void close() override {}
     int descriptor() override { return -1; }
     void write(std::string_view /*bytes*/, Instant /*deadline*/) override {
-        waiting_ = next_ < replies_.size() ? replies_[next_++] : "";
+        waiting_ = {};
+        if (next_ == replies_.size()) return;
+        waiting_ = replies_[next_];
+        ++next_;
     }
     std::string read(Instant /*deadline*/) override { return std::string{std::exchange(waiting_, {})}; }
 
@@ -74,8 +95,7 @@ private:
     std::string_view waiting_;
 };
 
-std::vector<InstrumentConfig> shipped_instruments() {
-    std::vector<InstrumentConfig> all = parse_bench({"bench.toml", R"(
+constexpr const char* shipped_instruments_bench = R"(
         bench.channels = 4
         [instruments]
         a = { profile = "espec", link = "tcp://127.0.0.1:1" }
@@ -88,25 +108,48 @@ std::vector<InstrumentConfig> shipped_instruments() {
         h = { profile = "watlow-f4t", link = "modbus-tcp://127.0.0.1:8" }
         i = { profile = "eurotherm", link = "modbus-tcp://127.0.0.1:9" }
         j = { profile = "moxa-e1200-counters", link = "modbus-tcp://127.0.0.1:10" }
-    )"},
-                                                    Wiring::partial)
-                                            .instruments;
-    for (InstrumentConfig& one : all) one.text.gap = one.text.write_gap = {};
-    return all;
+    )";
+
+std::vector<InstrumentConfig> shipped_instruments() {
+    Bench bench = parse_bench({.name = "bench.toml", .text = shipped_instruments_bench}, Wiring::partial);
+    // A script needs no pause between commands.
+    for (InstrumentConfig& instrument : bench.instruments) {
+        instrument.text.gap = {};
+        instrument.text.write_gap = {};
+    }
+    return bench.instruments;
 }
 
 /// The frames are libmodbus's to read, and the registers in them ours.
 void take_registers(const InstrumentConfig& config, std::string_view bytes) {
     Words words(64);
-    for (std::size_t i = 0; i < std::min(bytes.size(), 2 * words.size()); ++i)
-        words[i / 2] = static_cast<std::uint16_t>(words[i / 2] << 8U | static_cast<unsigned char>(bytes[i]));
+    for (std::size_t i = 0; i < std::min(bytes.size(), 2 * words.size()); ++i) {
+        std::uint16_t& word = words[i / 2];
+        word = static_cast<std::uint16_t>(word << 8U | static_cast<unsigned char>(bytes[i]));
+    }
     require(is_utf8(decode_text(words)), "a text register is not printable");
     for (const SignalConfig& signal : config.signals) {
         if (!signal.read) continue;
         may_refuse<DeviceError>([&] {
             const double value = physical_value(signal, pick_bit(*signal.read, decode_words(*signal.read, words)), {});
-            require(!is_switch(signal.signal) || signal.counts || value == 0 || value == 1,
-                    "a switch is neither on nor off");
+            const bool has_two_states = is_switch(signal.signal) && !signal.counts;
+            if (has_two_states) require(value == 0 || value == 1, "a switch is neither on nor off");
+        });
+    }
+}
+
+void take_text_replies(const InstrumentConfig& config, std::string_view bytes) {
+    ScriptedPort port{bytes};
+    const auto driver = make_instrument(config, port);
+    may_refuse<std::runtime_error>([&] { driver->identify(); });
+    for (int round = 0; round < 2; ++round) {
+        may_refuse<std::runtime_error>([&] {
+            const Poll poll = driver->poll(Reads::everything);
+            require(printable(poll.alarm) == poll.alarm, "an alarm is not printable");
+            for (const Reading& reading : poll.readings) {
+                require(!std::isnan(reading.value), "a reading is no number");
+                require(reading.when.sent <= reading.when.arrived, "a reading arrived before it was asked for");
+            }
         });
     }
 }
@@ -115,18 +158,12 @@ void take_registers(const InstrumentConfig& config, std::string_view bytes) {
 void replies(std::string_view bytes) {
     static const std::vector<InstrumentConfig> instruments = shipped_instruments();
     if (bytes.empty()) return;
+
     const InstrumentConfig& config = instruments[static_cast<unsigned char>(bytes[0]) % instruments.size()];
-    if (config.protocol == Protocol::modbus) return take_registers(config, bytes.substr(1));
-    ScriptedPort port{bytes.substr(1)};
-    const auto driver = make_instrument(config, port);
-    may_refuse<std::runtime_error>([&] { driver->identify(); });
-    for (int round = 0; round < 2; ++round) {
-        may_refuse<std::runtime_error>([&] {
-            const Poll poll = driver->poll(Reads::everything);
-            require(printable(poll.alarm) == poll.alarm, "an alarm is not printable");
-            for (const Reading& reading : poll.readings)
-                require(!std::isnan(reading.value) && reading.when.sent <= reading.when.arrived, "a reading is none");
-        });
+    if (config.protocol == Protocol::modbus) {
+        take_registers(config, bytes.substr(1));
+    } else {
+        take_text_replies(config, bytes.substr(1));
     }
 }
 

@@ -1,7 +1,12 @@
 #include "tests/support/files.hpp"
 
+#include <cerrno>
+#include <cstdlib>
+#include <exception>
 #include <fstream>
+#include <ostream>
 #include <sstream>
+#include <system_error>
 
 #include "daemon/tables/lifespan_csv.hpp"
 
@@ -25,7 +30,7 @@ Analysis analyze_with(const std::vector<ModelSpec>& models, const LifespanTable&
 }
 
 Campaign campaign_from(const std::string& text) {
-    return parse_campaign({"campaign.toml", text});
+    return parse_campaign({.name = "campaign.toml", .text = text});
 }
 
 std::string complaint(const std::function<void()>& action) {
@@ -43,7 +48,8 @@ std::ostream& operator<<(std::ostream& stream, const Text& own) {
 
 Scratch::Scratch() {
     std::string pattern = std::filesystem::temp_directory_path() / "twistbench-XXXXXX";
-    folder_ = mkdtemp(pattern.data());
+    if (mkdtemp(pattern.data()) == nullptr) throw std::system_error{errno, std::generic_category(), pattern};
+    folder_ = pattern;
 }
 
 Scratch::~Scratch() {
@@ -52,9 +58,10 @@ Scratch::~Scratch() {
 }
 
 std::string Scratch::write(const std::string& name, const std::string& bytes) const {
-    std::filesystem::create_directories((folder_ / name).parent_path());
-    std::ofstream{folder_ / name, std::ios::binary} << bytes;
-    return folder_ / name;
+    const std::filesystem::path path = folder_ / name;
+    std::filesystem::create_directories(path.parent_path());
+    std::ofstream{path, std::ios::binary} << bytes;
+    return path;
 }
 
 std::string Scratch::read(const std::string& name) const {

@@ -2,10 +2,15 @@
 
 #include <filesystem>
 #include <functional>
+#include <iosfwd>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "config/campaign.hpp"
 #include "model/analysis.hpp"
+#include "model/analysis_spec.hpp"
+#include "model/lifespan.hpp"
 
 namespace twistbench {
 
@@ -20,10 +25,10 @@ Analysis analyze_with(const std::vector<ModelSpec>& models, const LifespanTable&
                       unsigned threads = 1);
 Campaign campaign_from(const std::string& text);
 
-/// The message that `action` throws, or nothing.
+/// The message that `action` throws; empty when it throws nothing.
 std::string complaint(const std::function<void()>& action);
 
-/// For CHECK: it shows the text when the part is missing.
+/// For CHECK_SAYS. `>=` means "contains": doctest shows both sides of a comparison that fails, but not those of a call.
 struct Text {
     std::string text;
     bool operator>=(std::string_view part) const { return text.find(part) != std::string::npos; }
@@ -39,6 +44,7 @@ public:
     ~Scratch();
 
     std::string operator/(const std::string& name) const { return folder_ / name; }
+    /// Returns the file's path.
     std::string write(const std::string& name, const std::string& bytes) const;
     [[nodiscard]] std::string read(const std::string& name) const;
 
