@@ -1,5 +1,6 @@
 #include "drivers/bench_io.hpp"
 
+#include <chrono>
 #include <ctime>
 
 namespace twistbench {

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <chrono>
+#include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -22,7 +25,8 @@ using InstrumentId = std::size_t;
 
 /// A value was taken at some moment between the sending of its request and the arrival of the reply.
 struct Window {
-    Instant sent, arrived;
+    Instant sent;
+    Instant arrived;
 };
 
 struct Reading {
@@ -40,8 +44,8 @@ struct Poll {
     InstrumentId instrument = 0;
     Instant finished;
     std::vector<Reading> readings;
-    /// What the device itself complains of; empty when nothing.
-    std::string alarm;
+    /// What the device itself complains of, if anything.
+    std::optional<std::string> alarm;
 };
 
 /// How closely the inputs must be watched.
@@ -64,7 +68,7 @@ struct Command {
     double value = 0;
 
     /// Such a command is never too old to deliver.
-    [[nodiscard]] bool makes_safe() const { return value == 0 && signal <= Signal::connect; }
+    [[nodiscard]] bool makes_safe() const { return value == 0 && is_safe_at_zero(signal); }
     [[nodiscard]] bool has_output_of(const Command& other) const {
         return instrument == other.instrument && signal == other.signal && channel == other.channel;
     }
@@ -72,7 +76,10 @@ struct Command {
     [[nodiscard]] bool switches_hv_on() const { return signal == Signal::hv_on && value != 0; }
     /// Waiting commands go in this order, the lowest first.
     [[nodiscard]] int rank() const {
-        return switches_hv_off() ? 0 : makes_safe() ? 1 : signal == Signal::heartbeat ? 2 : 3;
+        if (switches_hv_off()) return 0;
+        if (makes_safe()) return 1;
+        if (signal == Signal::heartbeat) return 2;
+        return 3;
     }
 };
 
@@ -80,7 +87,7 @@ struct Command {
 struct Written {
     Command command;
     Instant finished;
-    std::string error;
+    std::optional<std::string> error;
 };
 
 /// An exchange failed. The instrument may have lost its outputs.

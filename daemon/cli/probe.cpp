@@ -1,13 +1,22 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <csignal>
+#include <cstddef>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "config/text.hpp"
 #include "daemon/cli/bench_verbs.hpp"
 #include "daemon/report/text_table.hpp"
-#include "drivers/lines.hpp"
+#include "drivers/instruments/instrument.hpp"
 #include "drivers/links/claim.hpp"
+#include "drivers/links/transport.hpp"
+#include "drivers/schedule.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -15,97 +24,132 @@ namespace {
 
 constexpr int timed_polls = 5;
 
-std::string show_value(const SignalConfig& signal, double value) {
-    using enum Signal;
-    const Signal name = signal.signal;
+void print_finding(std::string_view label, const std::string& text) {
+    print(wrapped(fmt::format("  {:<22}", label), text));
+}
+
+std::string show_signal_value(const SignalConfig& signal, double value) {
     if (!std::isfinite(value)) return "not a number";
-    if (name == interlock_ok) return value != 0 ? "closed" : "OPEN";
-    if (is_switch(name) && !signal.counts) return value != 0 ? "on" : "off";
-    if (name == voltage || name == voltage_setpoint) return show(Voltage{value});
-    if (name == frequency || name == frequency_setpoint) return show(Frequency{value});
-    if (is_thermal(name)) return show(Temperature{value});
-    return name == current         ? show(Current{value})
-           : name == duty_setpoint ? fmt::format("{:g} %", 100 * value)
-                                   : fmt::to_string(value);
+    if (signal.signal == Signal::interlock_ok) return value != 0 ? "closed" : "OPEN";
+    if (is_switch(signal.signal) && !signal.counts) return value != 0 ? "on" : "off";
+
+    switch (signal.signal) {
+        case Signal::voltage:
+        case Signal::voltage_setpoint: return show(Voltage{value});
+        case Signal::frequency:
+        case Signal::frequency_setpoint: return show(Frequency{value});
+        case Signal::temperature:
+        case Signal::temperature_setpoint: return show(Temperature{value});
+        case Signal::current: return show(Current{value});
+        case Signal::duty_setpoint: return fmt::format("{:g} %", 100 * value);
+        default: return fmt::to_string(value);
+    }
+}
+
+/// An input is taken from the poll, and an output is read back. Empty for an output that has no read-back.
+std::optional<double> probed_value(Signal signal, ChannelId channel, const Poll& poll, Instrument& driver) {
+    if (is_output(signal)) return driver.read_output(signal, channel);
+
+    const Reading& reading = *std::ranges::find(poll.readings, signal, &Reading::signal);
+    if (!is_per_channel(signal)) return reading.value;
+    return reading.channels.at(channel.index() - reading.first.index());
 }
 
 std::string show_signal(const SignalConfig& signal, const Poll& poll, Instrument& driver) {
-    if (signal.signal == Signal::alarm) return poll.alarm.empty() ? "off" : "on";
-    const auto reading = std::find_if(poll.readings.begin(), poll.readings.end(),
-                                      [&](const Reading& one) { return one.signal == signal.signal; });
+    if (signal.signal == Signal::alarm) return poll.alarm ? "on" : "off";
+
     std::vector<std::string> values;
     for (ChannelId channel{signal.channels.low}; channel.number <= signal.channels.high; ++channel.number) {
-        const bool each = is_per_channel(signal.signal);
-        const auto value = is_output(signal.signal) ? driver.read_output(signal.signal, channel)
-                           : each                   ? reading->channels.at(values.size())
-                                                    : reading->value;
+        const std::optional<double> value = probed_value(signal.signal, channel, poll, driver);
         if (!value) return "cannot be read";
-        values.push_back((each ? fmt::format("{}: ", channel.number) : "") + show_value(signal, *value));
+        const std::string label = is_per_channel(signal.signal) ? fmt::format("{}: ", channel.number) : "";
+        values.push_back(label + show_signal_value(signal, *value));
     }
     return fmt::to_string(fmt::join(values, ", "));
 }
 
-void line(std::string_view label, const std::string& text) {
-    print(wrapped(fmt::format("  {:<22}", label), text));
+std::string show_signal_alone(InstrumentConfig config, const SignalConfig& signal, Transport& transport) {
+    config.signals = {signal};
+    config.alarms.clear();
+    const auto driver = make_instrument(config, transport);
+    driver->identify();
+
+    Poll poll;
+    if (!is_output(signal.signal)) poll = driver->poll();
+    return show_signal(signal, poll, *driver);
 }
 
 /// One wrong address fails a whole poll. Read alone, each signal shows whether it is that one.
-void probe_one_by_one(const InstrumentConfig& config, Port& port) {
+void probe_one_by_one(const InstrumentConfig& config, Transport& transport) {
     for (const SignalConfig& signal : config.signals) {
-        InstrumentConfig alone = config;
-        alone.signals = {signal};
-        alone.alarms.clear();
+        const std::string_view name = name_of(signal.signal);
         try {
-            const auto driver = make_instrument(alone, port);
-            driver->identify();
-            line(name_of(signal.signal),
-                 show_signal(signal, is_output(signal.signal) ? Poll{} : driver->poll(), *driver));
+            print_finding(name, show_signal_alone(config, signal, transport));
+        } catch (const LinkError& error) {
+            print_finding(name, fmt::format("FAILED: {}", error.what()));
+
+            // A Modbus unit answers even a wrong address, so each further try would only wait for its time-out too.
+            const bool answered = error.kind == LinkError::Kind::garbled;
+            if (config.link.is_modbus() && !answered) return;
         } catch (const std::runtime_error& error) {
-            line(name_of(signal.signal), std::string{"FAILED: "} + error.what());
-            // Each further try would only wait for its time-out too.
-            if (const auto* link = dynamic_cast<const LinkError*>(&error);
-                link != nullptr && link->kind != LinkError::Kind::garbled && config.link.is_modbus())
-                return;
+            print_finding(name, fmt::format("FAILED: {}", error.what()));
         }
     }
 }
 
-void show_signals(const InstrumentConfig& config, Instrument& driver, Port& port) {
+void probe_signals(const InstrumentConfig& config, Instrument& driver, Transport& transport) {
     std::vector<std::string> values;
     Poll poll;
     try {
         poll = driver.poll(Reads::everything);
         for (const SignalConfig& signal : config.signals) values.push_back(show_signal(signal, poll, driver));
     } catch (const std::runtime_error&) {
-        probe_one_by_one(config, port);
+        probe_one_by_one(config, transport);
         throw;
     }
-    for (std::size_t i = 0; i < values.size(); ++i) line(name_of(config.signals[i].signal), values[i]);
-    line("alarms", poll.alarm.empty() ? "none" : poll.alarm);
+
+    for (std::size_t i = 0; i < values.size(); ++i) print_finding(name_of(config.signals[i].signal), values[i]);
+    print_finding("alarms", poll.alarm.value_or("none"));
 }
 
-void probe_instrument(const InstrumentConfig& config, Port& port) {
-    const auto driver = make_instrument(config, port);
-    if (const std::vector<std::string> findings = driver->identify(); !findings.empty())
-        line("found", fmt::to_string(fmt::join(findings, "; ")));
-    show_signals(config, *driver, port);
+void probe_timing(const InstrumentConfig& config, Instrument& driver) {
     std::vector<Duration> round_trips;
-    std::vector<Duration> polls;
+    std::vector<Duration> whole_polls;
     for (int i = 0; i < timed_polls; ++i) {
         const Instant start = BenchClock::now();
-        const Poll poll = driver->poll();
-        polls.push_back(BenchClock::now() - start);
-        round_trips.push_back(poll.readings.empty()
-                                  ? polls.back()
-                                  : poll.readings.front().when.arrived - poll.readings.front().when.sent);
+        const Poll poll = driver.poll();
+        const Window whole{.sent = start, .arrived = BenchClock::now()};
+        const Window first = poll.readings.empty() ? whole : poll.readings.front().when;
+        whole_polls.push_back(whole.arrived - whole.sent);
+        round_trips.push_back(first.arrived - first.sent);
     }
-    std::sort(round_trips.begin(), round_trips.end());
-    std::sort(polls.begin(), polls.end());
-    line("round trip",
-         fmt::format("{}; a whole poll takes {}", show(round_trips[timed_polls / 2]), show(polls[timed_polls / 2])));
-    if (2 * polls.back() > config.stale_after)
-        line("WARNING", fmt::format("That is close to stale_after of {}. Raise it, or the link's speed.",
-                                    show(config.stale_after)));
+    std::ranges::sort(round_trips);
+    std::ranges::sort(whole_polls);
+
+    constexpr std::size_t median = timed_polls / 2;
+    print_finding("round trip",
+                  fmt::format("{}; a whole poll takes {}", show(round_trips[median]), show(whole_polls[median])));
+
+    const Duration slowest = whole_polls.back();
+    if (2 * slowest > config.stale_after) {
+        print_finding("WARNING", fmt::format("That is close to stale_after of {}. Raise it, or the link's speed.",
+                                             show(config.stale_after)));
+    }
+}
+
+void probe_instrument(const InstrumentConfig& config, Transport& transport) {
+    const auto driver = make_instrument(config, transport);
+    const std::vector<std::string> findings = driver->identify();
+    if (!findings.empty()) print_finding("found", fmt::to_string(fmt::join(findings, "; ")));
+    probe_signals(config, *driver, transport);
+    probe_timing(config, *driver);
+}
+
+std::string instrument_heading(const InstrumentConfig& config) {
+    std::string heading = fmt::format("{} at {}", config.name, config.link.line());
+    if (config.link.is_modbus()) heading += fmt::format(", unit {}", config.link.unit);
+    if (!config.profile.empty()) heading += fmt::format(" ({})", config.profile);
+    return printable(heading);
 }
 
 }  // namespace
@@ -114,22 +158,21 @@ int probe(const Arguments& arguments) {
     (void)std::signal(SIGPIPE, SIG_IGN);
     const Bench bench = load_bench(arguments.bench(), Wiring::partial);
     const auto claims = claim(bench, Claimant::controller);
-    if (!claims)
+    if (!claims) {
         throw std::runtime_error{
             "A daemon is using this bench, and a second talker would garble its links. Use `twistbench status`, or "
             "stop it first."};
+    }
     if (is_simulated(bench)) print("These instruments are SIMULATED.\n");
+
     std::vector<std::string> failures;
-    for (const std::vector<InstrumentId>& line : instruments_by_line(bench)) {
-        const auto port = make_port(bench.instruments[line.front()].link);
-        for (const InstrumentId id : line) {
+    for (const std::vector<InstrumentId>& link : instruments_by_link(bench)) {
+        const auto transport = make_transport(bench.instruments[link.front()].link);
+        for (const InstrumentId id : link) {
             const InstrumentConfig& config = bench.instruments[id];
-            print(printable(fmt::format("{} at {}{}{}", config.name, config.link.line(),
-                                        config.link.is_modbus() ? fmt::format(", unit {}", config.link.unit) : "",
-                                        config.profile.empty() ? "" : " (" + config.profile + ')')) +
-                  '\n');
+            print(instrument_heading(config) + '\n');
             try {
-                probe_instrument(config, *port);
+                probe_instrument(config, *transport);
             } catch (const std::runtime_error& error) {
                 print("  FAILED\n");
                 failures.push_back(

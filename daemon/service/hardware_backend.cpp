@@ -1,26 +1,37 @@
+#include <chrono>
+#include <memory>
+#include <mutex>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
 #include "daemon/service/backend.hpp"
 #include "daemon/service/logging.hpp"
-#include "drivers/lines.hpp"
+#include "drivers/link_set.hpp"
 #include "drivers/links/claim.hpp"
 
 namespace twistbench {
 namespace {
 
+/// With no event for this long, the control loop runs all the same, and renews the leases.
 constexpr Duration tick = std::chrono::milliseconds{50};
 
 std::vector<Descriptor> claim_or_refuse(const Bench& bench) {
     auto claims = claim(bench, Claimant::controller);
-    if (!claims)
+    if (!claims) {
         throw std::runtime_error{bench.file + ": another twistbench is using this bench's instruments. Stop it first."};
+    }
     return std::move(*claims);
 }
 
 class HardwareBackend final : public Backend {
 public:
     explicit HardwareBackend(Bench bench) : bench_{std::move(bench)} {
-        const std::vector<std::string> failures = lines_.await_safe(false);
-        for (const std::string& failure : failures)
+        const std::vector<std::string> failures = links_.await_hv_off();
+        for (const std::string& failure : failures) {
             log_line(Level::error, "HV-OFF IS NOT CONFIRMED by " + failure + '.');
+        }
         if (failures.empty()) log_line(Level::info, "HV is switched off.");
     }
 
@@ -36,9 +47,9 @@ public:
     }
 
     void perform(const Actions& actions, const Controller& controller) override {
-        for (const Command& command : actions.commands) lines_.send(command);
+        for (const Command& command : actions.commands) links_.send(command);
         // Only after the controller has had its say: a loop that wakes from a hang must first see what it has missed.
-        lines_.renew(controller.pace());
+        links_.renew(controller.pace());
     }
 
 private:
@@ -53,10 +64,12 @@ private:
     }
 
     Bench bench_;
+    /// Before the links, which talk to the instruments as soon as they exist.
     std::vector<Descriptor> claims_ = claim_or_refuse(bench_);
+    /// Guards `inbox_` against the links' threads.
     std::mutex mutex_;
     Inbox* inbox_ = nullptr;
-    Lines lines_{bench_, [this](BenchEvent event, bool urgent) { report(std::move(event), urgent); }};
+    LinkSet links_{bench_, [this](BenchEvent event, bool urgent) { report(std::move(event), urgent); }};
 };
 
 }  // namespace

@@ -1,9 +1,13 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <span>
+#include <string>
+#include <string_view>
 
 #include "config/instrument.hpp"
-#include "drivers/links/modbus_wire.hpp"
+#include "drivers/links/modbus_client.hpp"
 
 /// Between what is on the wire, raw numbers, and physical values. The simulator uses it the other way round.
 namespace twistbench {
@@ -13,9 +17,13 @@ double decode_words(const Location& at, std::span<const std::uint16_t> words);
 std::string decode_text(std::span<const std::uint16_t> words);
 /// Throws DeviceError when the number does not fit: a set point must never wrap round.
 Words encode_words(const Location& at, double raw);
+/// False for NaN, and for a number too large for a double to hold its last bits.
+bool has_exact_bits(double raw);
 /// The raw number, or only its bit if the location names one.
 double pick_bit(const Location& at, double raw);
 double with_bit(double raw, int bit, bool set);
+/// The whole register, or pair of registers, that holds the bit at this location.
+Location register_of_bit(Location at);
 
 /// The value's text within a reply. Empty when the reply does not have that shape.
 std::optional<std::string> pick_field(const Location& at, const std::string& separator, std::string_view reply);

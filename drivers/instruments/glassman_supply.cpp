@@ -1,112 +1,156 @@
-#include <cmath>
+#include <fmt/format.h>
+
+#include <cstddef>
 #include <thread>
 
 #include "config/text.hpp"
 #include "drivers/instruments/glassman_frames.hpp"
 #include "drivers/instruments/instrument.hpp"
-#include "drivers/links/text_wire.hpp"
+#include "drivers/links/text_client.hpp"
 
 namespace twistbench {
 namespace {
 
 using glassman::Control;
 
+/// A request, with the letter and the length of the data that answer it.
+struct GlassmanQuery {
+    const char* body;
+    char letter;
+    std::size_t length;
+};
+
+constexpr GlassmanQuery revision_query{.body = "V", .letter = 'B', .length = 2};
+constexpr GlassmanQuery status_query{.body = "Q", .letter = 'R', .length = 12};
+
+/// Rounded down, but not by a whole count for the rounding error of `share`.
+unsigned setting_counts(double share) {
+    return static_cast<unsigned>(share * glassman::setting_full_scale + 1e-6);
+}
+
 class GlassmanSupply final : public Instrument {
 public:
-    GlassmanSupply(const InstrumentConfig& config, Port& port)
-        : wire_{port, config},
+    GlassmanSupply(const InstrumentConfig& config, Transport& transport)
+        : client_{transport, config},
           full_volts_{config.option("full_scale_voltage")},
           current_share_{config.option("current_limit") / config.option("full_scale_current")} {}
 
     std::vector<std::string> identify() override {
         Window when;
-        return {"revision " + in_quotes(ask("V", 'B', 2, when))};
+        return {"revision " + in_quotes(ask(revision_query, when))};
     }
 
-    /// A disabled watchdog stays disabled through a power cycle.
-    void set_up() override { wire_.tell(glassman::request("C0")); }
+    /// Enables the watchdog: a disabled one stays disabled through a power cycle.
+    void set_up() override { client_.tell(glassman::request("C0")); }
 
     Poll poll(Reads /*reads*/) override {
         give_way();
-        const Status now = query();
-        return {0,
-                now.when.arrived,
-                {{Signal::voltage, now.when, now.volts}},
-                (now.flags & glassman::fault_bit) != 0 ? "its fault bit" : ""};
+        const Status status = read_status();
+        Poll result{.finished = status.when.arrived};
+        result.readings.push_back({.signal = Signal::voltage, .when = status.when, .value = status.volts});
+        if (status.fault) result.alarm = "its fault bit";
+        return result;
     }
 
     void write(const Command& command) override {
+        if (command.signal == Signal::voltage_setpoint) {
+            set_voltage(command.value);
+            return;
+        }
+
         if (command.value == 0) {
-            // During a fault even "HV off" is refused. Reset, which also zeroes the settings, never is.
-            if (command.signal == Signal::voltage_setpoint) volts_ = 0;
-            on_ = false;
-            set(Control::reset);
-        } else if (command.signal == Signal::voltage_setpoint) {
-            if (command.value > full_volts_) throw DeviceError{"the set point is above full_scale_voltage"};
-            volts_ = command.value;
-            // "On" here would undo a trip that the supply has made by itself.
-            set(on_ ? Control::keep : Control::off);
+            switch_off();
         } else {
             on_ = true;
-            set(Control::on);
+            send_settings(Control::on);
         }
-        if (command.signal != Signal::hv_on) return;
-        for (const auto pause : read_back_pauses) {
-            if (on_) give_way();
-            std::this_thread::sleep_for(pause);
-            if (read_output(Signal::hv_on, {}) == command.value) return;
-        }
-        throw DeviceError{on_ ? "HV stayed off. Check its interlock, and press HV ON once at its panel"
-                              : "HV stayed on"};
+        confirm_switching();
     }
 
     std::optional<double> read_output(Signal signal, ChannelId /*channel*/) override {
-        return signal == Signal::hv_on ? std::optional<double>{(query().flags & glassman::hv_on_bit) != 0 ? 1 : 0}
-                                       : std::nullopt;
+        if (signal != Signal::hv_on) return std::nullopt;
+        return read_status().hv_on ? 1 : 0;
     }
 
 private:
     struct Status {
-        double volts;
-        unsigned flags;
+        double volts = 0;
+        bool hv_on = false;
+        bool fault = false;
         Window when;
     };
 
-    std::string ask(const std::string& body, char letter, std::size_t length, Window& when) {
-        const std::string reply = wire_.ask(glassman::request(body), when);
-        if (reply.size() != length + 3 || reply != glassman::reply(letter, reply.substr(1, length)))
-            wire_.reject(reply);
-        return reply.substr(1, length);
+    std::string ask(const GlassmanQuery& query, Window& when) {
+        const std::string reply = client_.ask(glassman::request(query.body), when);
+        std::string data = glassman::body_of(reply);
+        if (data.size() != query.length) client_.reject(reply);
+        if (reply != glassman::reply(query.letter, data)) client_.reject(reply);
+        return data;
     }
 
-    Status query() {
+    /// In hexadecimal digits: three of voltage, three of current, three unused, one of flags, and two unused.
+    Status read_status() {
         Window when;
-        const std::string data = ask("Q", 'R', 12, when);
+        const std::string data = ask(status_query, when);
         const auto monitor = glassman::hexadecimal(data.substr(0, 3));
         const auto flags = glassman::hexadecimal(data.substr(9, 1));
-        if (!monitor || !flags) wire_.reject(data);
-        return {full_volts_ * *monitor / glassman::monitor_full_scale, *flags, when};
+        if (!monitor || !flags) client_.reject(data);
+        return {.volts = full_volts_ * *monitor / glassman::monitor_full_scale,
+                .hv_on = (*flags & glassman::hv_on_bit) != 0,
+                .fault = (*flags & glassman::fault_bit) != 0,
+                .when = when};
     }
 
-    void set(Control control) {
-        const auto counts = [&](double share) {
-            return control == Control::reset ? 0U : static_cast<unsigned>(share * glassman::setting_full_scale + 1e-6);
-        };
-        wire_.tell(glassman::request(fmt::format("S{:03X}{:03X}000000{}", counts(volts_ / full_volts_),
-                                                 counts(current_share_), static_cast<char>(control))),
-                   control == Control::reset);
+    void set_voltage(double volts) {
+        if (volts == 0) {
+            volts_ = 0;
+            switch_off();
+            return;
+        }
+
+        if (volts > full_volts_) throw DeviceError{"the set point is above full_scale_voltage"};
+        volts_ = volts;
+        // "On" here would undo a trip that the supply has made by itself.
+        send_settings(on_ ? Control::keep : Control::off);
     }
 
-    TextWire wire_;
-    double full_volts_, current_share_;
+    /// During a fault even "HV off" is refused. Reset, which also zeroes the settings, never is.
+    void switch_off() {
+        on_ = false;
+        client_.tell(settings_request(0, 0, Control::reset), /*urgent=*/true);
+    }
+
+    void send_settings(Control control) {
+        client_.tell(settings_request(volts_ / full_volts_, current_share_, control));
+    }
+
+    static std::string settings_request(double voltage_share, double current_share, Control control) {
+        return glassman::request(fmt::format("S{:03X}{:03X}000000{}", setting_counts(voltage_share),
+                                             setting_counts(current_share), static_cast<char>(control)));
+    }
+
+    void confirm_switching() {
+        for (const auto pause : read_back_pauses) {
+            if (on_) give_way();
+            std::this_thread::sleep_for(pause);
+            if (read_status().hv_on == on_) return;
+        }
+        if (on_) throw DeviceError{"HV stayed off. Check its interlock, and press HV ON once at its panel"};
+        throw DeviceError{"HV stayed on"};
+    }
+
+    TextClient client_;
+    double full_volts_;
+    double current_share_;
+    /// What was last asked for. Each request must hold all the settings.
     double volts_ = 0;
     bool on_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Instrument> glassman_supply(const InstrumentConfig& config, Port& port) {
-    return std::make_unique<GlassmanSupply>(config, port);
+std::unique_ptr<Instrument> glassman_supply(const InstrumentConfig& config, Transport& transport) {
+    return std::make_unique<GlassmanSupply>(config, transport);
 }
 
 }  // namespace twistbench

@@ -1,25 +1,23 @@
 #pragma once
 
+#include <array>
+#include <chrono>
 #include <functional>
 #include <memory>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "config/instrument.hpp"
-#include "drivers/links/port.hpp"
+#include "drivers/bench_io.hpp"
+#include "drivers/links/transport.hpp"
+#include "drivers/reads.hpp"
 
 namespace twistbench {
 
 /// An output may show its new value only after the device's next scan, so it is read back after each of these.
-inline constexpr std::array<std::chrono::milliseconds, 4> read_back_pauses{
-    std::chrono::milliseconds{0}, std::chrono::milliseconds{5}, std::chrono::milliseconds{25},
-    std::chrono::milliseconds{100}};
-
-enum class Reads {
-    /// As `usual`, but the voltage and the frequency only if a trip has changed.
-    trips,
-    /// Every input. A device with many alarms has only some of them read.
-    usual,
-    everything,
-};
+inline constexpr std::array read_back_pauses{std::chrono::milliseconds{0}, std::chrono::milliseconds{5},
+                                             std::chrono::milliseconds{25}, std::chrono::milliseconds{100}};
 
 /// A driver. Its functions block for at most a few time-outs, and throw LinkError or DeviceError.
 class Instrument {
@@ -40,11 +38,11 @@ public:
     std::function<void()> give_way = [] {};
 };
 
-/// The configuration and the port must outlive the driver.
-std::unique_ptr<Instrument> make_instrument(const InstrumentConfig& config, Port& port);
+/// The configuration and the transport must outlive the driver.
+std::unique_ptr<Instrument> make_instrument(const InstrumentConfig& config, Transport& transport);
 
-std::unique_ptr<Instrument> modbus_instrument(const InstrumentConfig& config, Port& port);
-std::unique_ptr<Instrument> text_instrument(const InstrumentConfig& config, Port& port);
-std::unique_ptr<Instrument> glassman_supply(const InstrumentConfig& config, Port& port);
+std::unique_ptr<Instrument> modbus_instrument(const InstrumentConfig& config, Transport& transport);
+std::unique_ptr<Instrument> text_instrument(const InstrumentConfig& config, Transport& transport);
+std::unique_ptr<Instrument> glassman_supply(const InstrumentConfig& config, Transport& transport);
 
 }  // namespace twistbench

@@ -2,63 +2,87 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
+#include <map>
+#include <span>
+#include <stdexcept>
+#include <utility>
 
 #include "drivers/instruments/table_instrument.hpp"
+#include "drivers/links/modbus_client.hpp"
 
 namespace twistbench {
 namespace {
 
-constexpr int most_bits = 2000;
-constexpr int most_registers = 125;
-
-/// Addresses that one request reads.
+/// Addresses that one request reads, and what it read in this poll.
 struct Block {
-    Area area;
-    int address, count;
+    Area area = Area::holding;
+    int address = 0;
+    int count = 0;
+    /// It spans addresses that no signal uses.
     bool has_gaps = false;
     Words words;
     Window when;
 
+    [[nodiscard]] int end() const { return address + count; }
+
     [[nodiscard]] bool holds(const Location& at) const {
-        return area == at.area && address <= at.address && at.address + at.width <= address + count;
+        if (area != at.area) return false;
+        return address <= at.address && at.address + at.width <= end();
+    }
+
+    [[nodiscard]] bool can_take(const Block& next, int max_gap) const {
+        if (area != next.area) return false;
+        if (next.address - end() > max_gap) return false;
+        return next.end() - address <= most_in_one_read(area);
+    }
+
+    void take(const Block& next) {
+        if (next.address > end()) has_gaps = true;
+        count = std::max(end(), next.end()) - address;
     }
 };
 
-std::vector<Block> plan_blocks(const InstrumentConfig& config, int max_gap) {
-    std::vector<Block> single;
+/// One for each channel of each input, with those of an area together and by rising address.
+std::vector<Block> single_blocks(const InstrumentConfig& config) {
+    std::vector<Block> blocks;
     for (const SignalConfig& signal : config.signals) {
-        for (int index = 0; !is_output(signal.signal) && index <= signal.channels.high - signal.channels.low; ++index) {
+        if (is_output(signal.signal)) continue;
+        for (int index = 0; index <= signal.channels.high - signal.channels.low; ++index) {
             const Location at = signal.read->advanced(index);
-            single.push_back({at.area, at.address, at.width});
+            blocks.push_back({.area = at.area, .address = at.address, .count = at.width});
         }
     }
-    std::sort(single.begin(), single.end(), [](const Block& a, const Block& b) {
-        return std::pair{a.area, a.address} < std::pair{b.area, b.address};
-    });
+    std::ranges::sort(blocks, {}, [](const Block& block) { return std::pair{block.area, block.address}; });
+    return blocks;
+}
+
+std::vector<Block> plan_blocks(const InstrumentConfig& config, int max_gap) {
     std::vector<Block> blocks;
-    for (const Block& next : single) {
-        Block* last = blocks.empty() || blocks.back().area != next.area ? nullptr : &blocks.back();
-        const int gap = last != nullptr ? next.address - last->address - last->count : 0;
-        if (last == nullptr || gap > max_gap ||
-            next.address + next.count - last->address > (holds_bits(next.area) ? most_bits : most_registers)) {
+    for (const Block& next : single_blocks(config)) {
+        if (!blocks.empty() && blocks.back().can_take(next, max_gap)) {
+            blocks.back().take(next);
+        } else {
             blocks.push_back(next);
-            continue;
         }
-        last->has_gaps |= gap > 0;
-        last->count = std::max(last->count, next.address + next.count - last->address);
     }
     return blocks;
 }
 
+std::string explain_failed_read(Area area, int address, int count, const DeviceError& error) {
+    const std::string up_to = count > 1 ? fmt::format(" to {}", address + count - 1) : "";
+    return fmt::format("reading {} {}{}: {}", name_of(area), address, up_to, error.what());
+}
+
 class ModbusInstrument final : public TableInstrument {
 public:
-    ModbusInstrument(const InstrumentConfig& config, Port& port)
+    ModbusInstrument(const InstrumentConfig& config, Transport& transport)
         : TableInstrument{config},
-          wire_{port, config.link, config.timeout, give_way},
+          client_{transport, config.link, config.timeout, give_way},
           blocks_{plan_blocks(config, config.max_gap)} {}
 
     void set_up() override {
-        for (const SetupStep& step : config_.setup) put(step.at, step.value, false);
+        for (const SetupStep& step : config_.setup) put(step.at, step.value, /*urgent=*/false);
     }
 
 private:
@@ -70,38 +94,45 @@ private:
     void end_poll() override { polling_ = false; }
 
     Words fetch(Area area, int address, int count, Window& when) {
-        const auto explained = [&](const DeviceError& error) {
-            return fmt::format("reading {} {}{}: {}", name_of(area), address,
-                               count > 1 ? fmt::format(" to {}", address + count - 1) : "", error.what());
-        };
         try {
-            return wire_.read(area, address, count, when);
+            return client_.read(area, address, count, when);
         } catch (const Unsupported& error) {
-            throw Unsupported{explained(error)};
+            throw Unsupported{explain_failed_read(area, address, count, error)};
         } catch (const DeviceError& error) {
-            throw DeviceError{explained(error)};
+            throw DeviceError{explain_failed_read(area, address, count, error)};
         }
     }
 
-    Raw read_number(const Location& at, const SignalConfig* signal) override {
-        if (!polling_ || signal == nullptr) {
-            Window when;
-            const Words words = fetch(at.area, at.address, at.width, when);
-            return {pick_bit(at, decode_words(at, words)), when};
-        }
-        Block& block = *std::find_if(blocks_.begin(), blocks_.end(), [&](const Block& one) { return one.holds(at); });
+    /// Each block is read once in a poll, when the first of its values is needed.
+    const Block& block_with(const Location& at) {
+        Block& block = *std::ranges::find_if(blocks_, [&](const Block& one) { return one.holds(at); });
+        if (!block.words.empty()) return block;
+
+        give_way();
         try {
-            if (block.words.empty()) give_way();
-            if (block.words.empty()) block.words = fetch(block.area, block.address, block.count, block.when);
+            block.words = fetch(block.area, block.address, block.count, block.when);
+            return block;
         } catch (const Unsupported&) {
-            // Some devices refuse a read that spans addresses which they do not have.
             if (!block.has_gaps) throw;
-            blocks_ = plan_blocks(config_, 0);
-            return read_number(at, signal);
         }
-        return {pick_bit(at, decode_words(at, std::span{block.words}.subspan(
-                                                  static_cast<std::size_t>(at.address - block.address)))),
-                block.when};
+
+        // Some devices refuse a read that spans addresses which they do not have.
+        blocks_ = plan_blocks(config_, /*max_gap=*/0);
+        return block_with(at);
+    }
+
+    Raw read_alone(const Location& at) {
+        Window when;
+        const Words words = fetch(at.area, at.address, at.width, when);
+        return {.number = pick_bit(at, decode_words(at, words)), .when = when};
+    }
+
+    Raw read_number(const Location& at, const SignalConfig* signal) override {
+        if (!polling_ || signal == nullptr) return read_alone(at);
+
+        const Block& block = block_with(at);
+        const auto words = std::span{block.words}.subspan(static_cast<std::size_t>(at.address - block.address));
+        return {.number = pick_bit(at, decode_words(at, words)), .when = block.when};
     }
 
     std::string read_text(const Location& at) override {
@@ -110,47 +141,55 @@ private:
     }
 
     /// Returns the raw value as it was sent.
-    double put(Location at, double raw, bool urgent) {
-        const auto bit = std::exchange(at.bit, std::nullopt);
-        if (bit) at.encoding = at.width == 1 ? Encoding::u16 : Encoding::u32;
-        if (bit) {
-            double& word = registers_[at.address];
-            try {
-                word = read_number(at, nullptr).number;
-            } catch (const std::runtime_error&) {
-                // The device may hear although it is busy or its replies are lost, so HV-off goes out on the word last
-                // known.
-                if (!urgent) throw;
-            }
-            word = with_bit(word, *bit, raw != 0);
+    double put(const Location& at, double raw, bool urgent) {
+        if (at.bit) {
+            put_bit(at, raw != 0, urgent);
+            return raw;
         }
-        const Words words = encode_words(at, bit ? registers_[at.address] : raw);
-        wire_.write(at.area, at.address, words, urgent);
-        return bit ? raw : decode_words(at, words);
+        const Words words = encode_words(at, raw);
+        client_.write(at.area, at.address, words, urgent);
+        return decode_words(at, words);
+    }
+
+    /// The register's other bits stay as they are.
+    void put_bit(const Location& at, bool set, bool urgent) {
+        const Location whole = register_of_bit(at);
+        double& content = registers_[at.address];
+        try {
+            content = read_alone(whole).number;
+        } catch (const std::runtime_error&) {
+            // The device may hear although it is busy or its replies are lost, so HV-off goes out on the content last
+            // known.
+            if (!urgent) throw;
+        }
+        content = with_bit(content, *at.bit, set);
+        client_.write(at.area, at.address, encode_words(whole, content), urgent);
     }
 
     double write_raw(const SignalConfig& signal, const Command& command, double raw) override {
         const Location at = signal.write->advanced(index_of(signal, command.channel));
         if (signal.toggle) {
-            put(at, *signal.toggle, false);
+            put(at, *signal.toggle, /*urgent=*/false);
             return raw;
         }
-        const bool one_bit = at.area == Area::coil || at.bit;
-        return put(at, signal.signal == Signal::heartbeat && one_bit ? std::fmod(raw, 2) : raw,
-                   command.switches_hv_off());
+
+        // A heartbeat counts up, which on a single bit is to alternate.
+        const bool one_bit = at.area == Area::coil || at.bit.has_value();
+        if (signal.signal == Signal::heartbeat && one_bit) raw = std::fmod(raw, 2);
+        return put(at, raw, command.switches_hv_off());
     }
 
-    ModbusWire wire_;
+    ModbusClient client_;
     std::vector<Block> blocks_;
     bool polling_ = false;
-    /// Registers whose single bits are outputs.
+    /// The last known content of the registers whose single bits are outputs, by address.
     std::map<int, double> registers_;
 };
 
 }  // namespace
 
-std::unique_ptr<Instrument> modbus_instrument(const InstrumentConfig& config, Port& port) {
-    return std::make_unique<ModbusInstrument>(config, port);
+std::unique_ptr<Instrument> modbus_instrument(const InstrumentConfig& config, Transport& transport) {
+    return std::make_unique<ModbusInstrument>(config, transport);
 }
 
 }  // namespace twistbench

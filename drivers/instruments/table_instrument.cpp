@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
+#include <cstdint>
 #include <thread>
 
 #include "config/text.hpp"
-#include "drivers/links/text_wire.hpp"
+#include "drivers/links/text_client.hpp"
 
 namespace twistbench {
 namespace {
@@ -15,248 +17,358 @@ namespace {
 using namespace std::chrono_literals;
 
 /// Somebody at the panel can change the unit at any time.
-constexpr Duration scale_believed_for = 5s;
+constexpr Duration scale_valid_for = 5s;
 constexpr std::size_t most_alarms_a_poll = 8;
 constexpr Duration audit_every = 250ms;
+/// How far the frequency that a device can hold may be from the one asked for.
+constexpr double frequency_tolerance = 0.01;
 
-/// A device may keep fewer digits than it was sent, and a negative supply answers with its sign.
-bool agrees(const SignalConfig& signal, double found, double wanted) {
-    const double slack = is_switch(signal.signal)    ? 0
-                         : is_thermal(signal.signal) ? 0.06
-                                                     : 1e-3 * std::abs(wanted) + 1e-9;
-    return std::abs((signal.signal == Signal::voltage_setpoint ? std::abs(found) : found) - wanted) <= slack;
+/// A device may keep fewer digits than it was sent.
+double read_back_tolerance(Signal signal, double wanted) {
+    constexpr double over_half_a_tenth_degree = 0.06;
+    if (is_switch(signal)) return 0;
+    if (is_thermal(signal)) return over_half_a_tenth_degree;
+    return 1e-3 * std::abs(wanted) + 1e-9;
 }
 
-bool listed(const std::vector<double>& values, double value) {
-    return std::find(values.begin(), values.end(), value) != values.end();
+bool read_back_agrees(Signal signal, double found, double wanted) {
+    // A negative supply answers with its sign.
+    if (signal == Signal::voltage_setpoint) found = std::abs(found);
+    return std::abs(found - wanted) <= read_back_tolerance(signal, wanted);
+}
+
+/// Whether nothing but its own read-back would show that this output has changed by itself.
+bool needs_audit(Signal output) {
+    return output == Signal::connect || output == Signal::frequency_setpoint || output == Signal::duty_setpoint;
+}
+
+bool is_listed(const std::vector<double>& values, double value) {
+    return std::ranges::find(values, value) != values.end();
+}
+
+bool is_read_as_text(const Expectation& expectation) {
+    if (expectation.about) return false;
+    if (expectation.mask != 0) return false;
+    if (!expectation.good.empty() || !expectation.bad.empty()) return false;
+    return !expectation.at.query.empty() || expectation.at.encoding == Encoding::text;
+}
+
+bool number_satisfies(const Expectation& expectation, double value) {
+    if (!has_exact_bits(value)) return false;
+    if (is_listed(expectation.bad, value)) return false;
+    if (!expectation.good.empty() && !is_listed(expectation.good, value)) return false;
+
+    const auto bits = static_cast<std::uint64_t>(std::abs(value));
+    if ((bits & expectation.mask) != 0) return false;
+
+    if (!expectation.about) return true;
+    const double tolerance = 0.02 * std::abs(*expectation.about) + 1e-4;
+    return std::abs(value - *expectation.about) <= tolerance;
+}
+
+bool scaling_is_on(const ScalingSource& source, double value) {
+    return source.on_code ? value == *source.on_code : value != 0;
+}
+
+bool is_known_scaling(const ScalingSource& source, double value) {
+    if (source.gives == Scaling::decimals) return is_listed({0, 1, 2, 3, 4}, value);
+    if (!source.off_code) return true;
+    if (value == *source.off_code) return true;
+    return source.on_code && value == *source.on_code;
 }
 
 }  // namespace
 
-std::unique_ptr<Instrument> make_instrument(const InstrumentConfig& config, Port& port) {
-    return (config.protocol == Protocol::modbus ? modbus_instrument
-            : config.protocol == Protocol::text ? text_instrument
-                                                : glassman_supply)(config, port);
-}
-
-std::string TableInstrument::judge(const Expectation& expectation, std::string& found) {
-    const bool numeric =
-        expectation.about || !expectation.good.empty() || !expectation.bad.empty() || expectation.mask != 0;
-    bool holds = false;
-    if (!numeric && (!expectation.at.query.empty() || expectation.at.encoding == Encoding::text)) {
-        const std::string text = read_text(expectation.at);
-        found = in_quotes(text);
-        holds = matches(expectation, text);
-    } else {
-        const double value = read_number(expectation.at, nullptr).number;
-        found = fmt::to_string(value);
-        const bool masked =
-            !(std::abs(value) < 1e15) || (static_cast<std::uint64_t>(std::abs(value)) & expectation.mask) != 0;
-        holds = (expectation.good.empty() || listed(expectation.good, value)) && !listed(expectation.bad, value) &&
-                !masked &&
-                std::abs(value - expectation.about.value_or(value)) <=
-                    0.02 * std::abs(expectation.about.value_or(0)) + 1e-4;
-    }
-    return holds ? "" : fmt::format("{} ({})", expectation.what, found);
-}
-
-void TableInstrument::read_scale() {
-    TemperatureScale scale;
-    bool whole = false;
-    for (const ScalingSource& source : config_.scaling) {
-        double value = 0;
-        try {
-            value = read_number(source.at, nullptr).number;
-            present_.insert(&source);
-        } catch (const Unsupported&) {
-            if (!source.optional || present_.contains(&source)) throw;
-            continue;
+TableInstrument::TableInstrument(const InstrumentConfig& config) : config_{config} {
+    for (const SignalConfig& signal : config.signals) {
+        if (is_output(signal.signal)) continue;
+        Input input{.signal = &signal};
+        for (ChannelId channel{signal.channels.low}; channel.number <= signal.channels.high; ++channel.number) {
+            input.locations.push_back(signal.read->advanced(index_of(signal, channel), channel));
         }
-        const bool known = source.gives == Scaling::decimals
-                               ? listed({0, 1, 2, 3, 4}, value)
-                               : !source.off_code || value == source.on_code || value == source.off_code;
-        if (!known)
-            throw DeviceError{fmt::format(
-                "its {} setting reads {:g}, which the profile does not know. Check that it is the right instrument",
-                name_of(source.gives), value)};
-        const bool on = source.on_code ? value == source.on_code : value != 0;
-        if (source.gives == Scaling::decimals) scale.decimals = static_cast<int>(value);
-        if (source.gives == Scaling::fahrenheit) scale.fahrenheit = on;
-        if (source.gives == Scaling::whole_degrees) whole = on;
+        inputs_.push_back(std::move(input));
     }
-    scale_ = {scale.fahrenheit, whole ? 0 : scale.decimals};
-    scale_read_at_ = BenchClock::now();
+    std::ranges::sort(inputs_, {}, [](const Input& input) { return read_order(input.signal->signal); });
 }
+
+// Identifying.
 
 std::vector<std::string> TableInstrument::identify() {
     std::vector<std::string> findings;
     for (const Expectation& check : config_.checks) {
         give_way();
-        std::string found;
-        try {
-            if (judge(check, found).empty()) {
-                findings.push_back(check.what + ' ' + found);
-                continue;
-            }
-        } catch (const DeviceError& error) {
-            if (check.optional) continue;
-            throw DeviceError{fmt::format("its {} cannot be read: {}. {}", check.what, error.what(), check.advice())};
-        }
-        throw DeviceError{
-            fmt::format("its {} is {}, not what the profile expects. {}", check.what, found, check.advice())};
+        if (const auto found = run_check(check)) findings.push_back(check.what + ' ' + *found);
     }
+
     read_scale();
     if (scale_.fahrenheit) findings.emplace_back("talks in °F");
     if (scale_.decimals > 0) findings.push_back(fmt::format("decimals {}", scale_.decimals));
+
+    // It may be another unit than before, with other alarms.
     absent_alarms_.clear();
     return findings;
 }
 
-Reading TableInstrument::read_input(const SignalConfig& signal) {
-    Reading reading{signal.signal, {Instant::max(), {}}, 0, {signal.channels.low}};
-    std::vector<Location>& locations = inputs_[slot(signal.signal)];
-    for (ChannelId channel{signal.channels.low + static_cast<int>(locations.size())};
-         channel.number <= signal.channels.high; ++channel.number)
-        locations.push_back(signal.read->advanced(index_of(signal, channel), channel));
-    if (is_per_channel(signal.signal)) reading.channels.reserve(locations.size());
-    for (const Location& at : locations) {
-        const Raw raw = read_number(at, &signal);
-        reading.when = {std::min(reading.when.sent, raw.when.sent), std::max(reading.when.arrived, raw.when.arrived)};
-        const double value = physical_value(signal, raw.number, scale_);
-        is_per_channel(signal.signal) ? reading.channels.push_back(value) : void(reading.value = value);
+TableInstrument::Verdict TableInstrument::judge(const Expectation& expectation) {
+    if (is_read_as_text(expectation)) {
+        const std::string text = read_text(expectation.at);
+        return {.as_expected = matches(expectation, text), .found = in_quotes(text)};
     }
-    return reading;
+    const double value = read_number(expectation.at, nullptr).number;
+    return {.as_expected = number_satisfies(expectation, value), .found = fmt::to_string(value)};
 }
 
-/// Active alarms are read each time; the others take turns, within half the poll period.
-std::string TableInstrument::read_alarms(bool all) {
-    std::vector<std::string> complaints;
-    const auto read = [&](std::size_t index) {
-        const Expectation& alarm = config_.alarms[index];
-        give_way();
-        try {
-            std::string found;
-            const std::string complaint = judge(alarm, found);
-            present_.insert(&alarm);
-            complaint.empty() ? void(active_alarms_.erase(index)) : void(active_alarms_.insert(index));
-            if (!complaint.empty()) complaints.push_back(complaint);
-        } catch (const Unsupported&) {
-            if (!alarm.optional || present_.contains(&alarm)) throw;
-            absent_alarms_.insert(index);
+/// Returns the value in words, or nothing for an optional check that the device refuses. Throws when it fails.
+std::optional<std::string> TableInstrument::run_check(const Expectation& check) {
+    Verdict verdict;
+    try {
+        verdict = judge(check);
+    } catch (const DeviceError& error) {
+        if (check.optional) return std::nullopt;
+        throw DeviceError{fmt::format("its {} cannot be read: {}. {}", check.what, error.what(), check.advice())};
+    }
+
+    if (verdict.as_expected) return verdict.found;
+    throw DeviceError{
+        fmt::format("its {} is {}, not what the profile expects. {}", check.what, verdict.found, check.advice())};
+}
+
+/// Empty for an optional setting that this unit lacks.
+std::optional<double> TableInstrument::read_scaling(const ScalingSource& source) {
+    double value = 0;
+    try {
+        value = read_number(source.at, nullptr).number;
+    } catch (const Unsupported&) {
+        if (!source.optional || answered_scaling_.contains(&source)) throw;
+        return std::nullopt;
+    }
+    answered_scaling_.insert(&source);
+
+    if (is_known_scaling(source, value)) return value;
+    throw DeviceError{
+        fmt::format("its {} setting reads {:g}, which the profile does not know. Check that it is the right instrument",
+                    name_of(source.gives), value)};
+}
+
+void TableInstrument::read_scale() {
+    TemperatureScale scale;
+    bool whole_degrees = false;
+    for (const ScalingSource& source : config_.scaling) {
+        const std::optional<double> value = read_scaling(source);
+        if (!value) continue;
+        switch (source.gives) {
+            case Scaling::decimals: scale.decimals = static_cast<int>(*value); break;
+            case Scaling::fahrenheit: scale.fahrenheit = scaling_is_on(source, *value); break;
+            case Scaling::whole_degrees: whole_degrees = scaling_is_on(source, *value); break;
         }
-    };
-    const std::set<std::size_t> active = active_alarms_;
-    for (const std::size_t index : active) read(index);
-    const Instant enough = BenchClock::now() + config_.poll / 2;
-    for (std::size_t turn = 0; turn < config_.alarms.size(); ++turn) {
-        if (!all && turn > 0 && (turn == most_alarms_a_poll || BenchClock::now() > enough)) break;
-        const std::size_t index = std::exchange(next_alarm_, (next_alarm_ + 1) % config_.alarms.size());
-        if (!active.contains(index) && !absent_alarms_.contains(index)) read(index);
     }
-    return fmt::to_string(fmt::join(complaints, ", "));
+    if (whole_degrees) scale.decimals = 0;
+
+    scale_ = scale;
+    scale_read_at_ = BenchClock::now();
 }
 
-/// A relay that has dropped, or a setting changed at the panel, must not pass as a long life. The outputs take turns.
-std::string TableInstrument::audit_outputs() {
-    if (held_.empty() || BenchClock::now() - audited_at_ < audit_every) return {};
-    give_way();
-    audited_at_ = BenchClock::now();
-    const auto next = held_.upper_bound(audited_);
-    const auto [output, wanted] = next == held_.end() ? *held_.begin() : *next;
-    audited_ = output;
-    const double found = *read_output(output.first, output.second);
-    if (agrees(*config_.find(output.first), found, wanted)) return {};
-    held_.erase(output);
-    return fmt::format("{}{} has changed by itself from {:g} to {:g}", name_of(output.first),
-                       output.second.number > 0 ? fmt::format(" of channel {}", output.second.number) : "", wanted,
-                       found);
+// Polling.
+
+Poll TableInstrument::poll(Reads reads) {
+    const bool has_scaling = !config_.scaling.empty();
+    if (has_scaling && BenchClock::now() - scale_read_at_ > scale_valid_for) read_scale();
+
+    // Of several complaints, the last one stands.
+    Poll result = read_inputs(reads);
+    if (auto alarms = read_alarms(reads)) result.alarm = std::move(alarms);
+    if (auto drift = audit_next_output()) result.alarm = std::move(drift);
+
+    if (result.readings.empty()) {
+        if (config_.alarms.empty()) show_sign_of_life();
+        result.finished = BenchClock::now();
+    } else {
+        // The readings' own age counts, however long the alarms took.
+        result.finished = result.readings.back().when.arrived;
+    }
+    return result;
 }
 
 Poll TableInstrument::read_inputs(Reads reads) {
-    Poll poll;
-    poll.readings.reserve(config_.signals.size());
+    Poll result;
+    result.readings.reserve(inputs_.size());
+    filter_.start_poll(reads);
+
     begin_poll();
     try {
-        for (const SignalConfig& signal : config_.signals) {
-            const bool may_wait = signal.signal == Signal::voltage || signal.signal == Signal::frequency;
-            if (is_output(signal.signal) || (may_wait && reads == Reads::trips)) continue;
-            Reading reading = read_input(signal);
-            if (signal.signal == Signal::trip && reading.channels != last_trips_) {
-                last_trips_ = reading.channels;
-                reads = Reads::usual;
-            }
-            if (signal.signal != Signal::alarm)
-                poll.readings.push_back(std::move(reading));
-            else if (reading.value != 0)
-                poll.alarm = "its alarm signal";
-        }
+        read_inputs_into(result);
     } catch (...) {
         // Or later reads would be answered from what this poll has kept.
         end_poll();
         throw;
     }
     end_poll();
-    return poll;
+    return result;
 }
 
-Poll TableInstrument::poll(Reads reads) {
-    if (!config_.scaling.empty() && BenchClock::now() - scale_read_at_ > scale_believed_for) read_scale();
-    Poll poll = read_inputs(reads);
-    if (const std::string alarms = config_.alarms.empty() ? "" : read_alarms(reads == Reads::everything);
-        !alarms.empty())
-        poll.alarm = alarms;
-    if (std::string drift = audit_outputs(); !drift.empty()) poll.alarm = std::move(drift);
-    // An instrument with outputs alone must still show that it is alive.
-    if (poll.readings.empty() && config_.alarms.empty()) {
-        const auto readable = std::find_if(config_.signals.begin(), config_.signals.end(),
-                                           [](const SignalConfig& signal) { return signal.read.has_value(); });
-        readable != config_.signals.end() ? void(read_output(readable->signal, {readable->channels.low}))
-                                          : void(identify());
+void TableInstrument::read_inputs_into(Poll& poll) {
+    for (const Input& input : inputs_) {
+        if (!filter_.wants(input.signal->signal)) continue;
+        Reading reading = read_input(input);
+        filter_.take(reading);
+
+        if (reading.signal != Signal::alarm) {
+            poll.readings.push_back(std::move(reading));
+        } else if (reading.value != 0) {
+            poll.alarm = "its alarm signal";
+        }
     }
-    // The readings' own age counts, however long the alarms took.
-    poll.finished = poll.readings.empty() ? BenchClock::now() : poll.readings.back().when.arrived;
-    return poll;
 }
+
+Reading TableInstrument::read_input(const Input& input) {
+    const SignalConfig& signal = *input.signal;
+    const bool per_channel = is_per_channel(signal.signal);
+    Reading reading{.signal = signal.signal, .when = {.sent = Instant::max()}, .first = {signal.channels.low}};
+    if (per_channel) reading.channels.reserve(input.locations.size());
+
+    for (const Location& at : input.locations) {
+        const Raw raw = read_number(at, &signal);
+
+        // The window spans the exchanges of all channels.
+        reading.when.sent = std::min(reading.when.sent, raw.when.sent);
+        reading.when.arrived = std::max(reading.when.arrived, raw.when.arrived);
+
+        const double value = physical_value(signal, raw.number, scale_);
+        if (per_channel) {
+            reading.channels.push_back(value);
+        } else {
+            reading.value = value;
+        }
+    }
+    return reading;
+}
+
+/// Active alarms are read each time; the others take turns, within half the poll period.
+std::optional<std::string> TableInstrument::read_alarms(Reads reads) {
+    if (config_.alarms.empty()) return std::nullopt;
+
+    std::vector<std::string> complaints;
+    const std::set<std::size_t> active_before = active_alarms_;
+    for (const std::size_t index : active_before) read_alarm(index, complaints);
+
+    const Instant out_of_time_at = BenchClock::now() + config_.poll / 2;
+    for (std::size_t turns = 1; turns <= config_.alarms.size(); ++turns) {
+        const std::size_t index = next_alarm_;
+        next_alarm_ = (next_alarm_ + 1) % config_.alarms.size();
+        if (!active_before.contains(index) && !absent_alarms_.contains(index)) read_alarm(index, complaints);
+
+        if (reads == Reads::everything) continue;
+        if (turns == most_alarms_a_poll || BenchClock::now() > out_of_time_at) break;
+    }
+
+    if (complaints.empty()) return std::nullopt;
+    return fmt::to_string(fmt::join(complaints, ", "));
+}
+
+void TableInstrument::read_alarm(std::size_t index, std::vector<std::string>& complaints) {
+    const Expectation& alarm = config_.alarms[index];
+    give_way();
+
+    Verdict verdict;
+    try {
+        verdict = judge(alarm);
+    } catch (const Unsupported&) {
+        if (!alarm.optional || answered_alarms_.contains(index)) throw;
+        absent_alarms_.insert(index);
+        return;
+    }
+    answered_alarms_.insert(index);
+
+    if (verdict.as_expected) {
+        active_alarms_.erase(index);
+    } else {
+        active_alarms_.insert(index);
+        complaints.push_back(fmt::format("{} ({})", alarm.what, verdict.found));
+    }
+}
+
+/// A relay that has dropped, or a setting changed at the panel, must not pass as a long life. The outputs take turns.
+std::optional<std::string> TableInstrument::audit_next_output() {
+    if (held_.empty()) return std::nullopt;
+    if (BenchClock::now() - audited_at_ < audit_every) return std::nullopt;
+    give_way();
+
+    auto next = held_.upper_bound(last_audited_);
+    if (next == held_.end()) next = held_.begin();
+    const auto [signal, channel] = next->first;
+    const double wanted = next->second;
+    last_audited_ = next->first;
+    audited_at_ = BenchClock::now();
+
+    const double found = *read_output(signal, channel);
+    if (read_back_agrees(signal, found, wanted)) return std::nullopt;
+
+    held_.erase(next);
+    const std::string of_channel = channel.number > 0 ? fmt::format(" of channel {}", channel.number) : "";
+    return fmt::format("{}{} has changed by itself from {:g} to {:g}", name_of(signal), of_channel, wanted, found);
+}
+
+/// An instrument with outputs alone must still show that it is alive.
+void TableInstrument::show_sign_of_life() {
+    for (const SignalConfig& signal : config_.signals) {
+        if (!signal.read) continue;
+        read_output(signal.signal, {signal.channels.low});
+        return;
+    }
+    identify();
+}
+
+// Writing.
 
 std::optional<double> TableInstrument::read_output(Signal name, ChannelId channel) {
     const SignalConfig& signal = *config_.find(name);
     if (!signal.read) return std::nullopt;
-    return physical_value(
-        signal, read_number(signal.read->advanced(index_of(signal, channel), channel), &signal).number, scale_);
+    const Location at = signal.read->advanced(index_of(signal, channel), channel);
+    return physical_value(signal, read_number(at, &signal).number, scale_);
 }
 
-void TableInstrument::confirm(const SignalConfig& signal, const Command& command, double sent) {
-    const double wanted = physical_value(signal, sent, scale_);
+void TableInstrument::write(const Command& command) {
+    const SignalConfig& signal = *config_.find(command.signal);
+    release_held_outputs(command);
+
+    // A key that toggles is pressed only when the state is the wrong one.
+    if (signal.toggle) {
+        const std::optional<double> state = read_output(signal.signal, {});
+        if (state && *state == command.value) return;
+    }
+
+    // The unit may have been changed at the panel, and 100 °F is not 100 °C.
+    if (signal.signal == Signal::temperature_setpoint) read_scale();
+    const double raw_sent = write_raw(signal, command, raw_value(signal, command.value, scale_));
+    const double sent = physical_value(signal, raw_sent, scale_);
+
+    // Nothing else may show that the frequency is not the one on record.
+    if (signal.signal == Signal::frequency_setpoint && std::abs(sent / command.value - 1) > frequency_tolerance) {
+        throw DeviceError{fmt::format("the nearest that it can hold to {:g} Hz is {:g} Hz", command.value, sent)};
+    }
+
+    if (!signal.read || signal.signal == Signal::heartbeat) return;
+    confirm(signal, command, sent);
+    if (needs_audit(signal.signal) && command.value != 0) held_[{command.signal, command.channel}] = sent;
+}
+
+void TableInstrument::release_held_outputs(const Command& command) {
+    held_.erase({command.signal, command.channel});
+
+    // With the stress off, nothing depends on the outputs, and people may be at the panels.
+    const bool switches_wave_off = command.signal == Signal::wave_on && command.value == 0;
+    if (command.switches_hv_off() || switches_wave_off) held_.clear();
+}
+
+void TableInstrument::confirm(const SignalConfig& signal, const Command& command, double wanted) {
     double found = 0;
     for (const auto pause : read_back_pauses) {
         if (pause > 0ms && !command.switches_hv_off()) give_way();
         std::this_thread::sleep_for(pause);
         found = *read_output(signal.signal, command.channel);
-        if (agrees(signal, found, wanted)) return;
+        if (read_back_agrees(signal.signal, found, wanted)) return;
     }
     throw DeviceError{fmt::format("it reads back {:g} after {:g} was written", found, wanted)};
-}
-
-void TableInstrument::write(const Command& command) {
-    const SignalConfig& signal = *config_.find(command.signal);
-    // With HV off, nothing depends on the outputs, and people may be at the panels.
-    if (command.switches_hv_off() || (command.signal == Signal::wave_on && command.value == 0)) held_.clear();
-    held_.erase({command.signal, command.channel});
-    if (signal.toggle && read_output(signal.signal, {}) == command.value) return;
-    if (signal.signal == Signal::temperature_setpoint) read_scale();
-    const double raw = raw_value(signal, command.value, scale_);
-    const double sent = write_raw(signal, command, raw);
-    // Nothing else may show that the frequency is not the one on record.
-    if (const double held = physical_value(signal, sent, scale_);
-        signal.signal == Signal::frequency_setpoint && std::abs(held / command.value - 1) > 0.01) {
-        throw DeviceError{fmt::format("the nearest that it can hold to {:g} Hz is {:g} Hz", command.value, held)};
-    }
-    if (!signal.read || signal.signal == Signal::heartbeat) return;
-    confirm(signal, command, sent);
-    const bool shapes_stress = signal.signal == Signal::connect || signal.signal == Signal::frequency_setpoint ||
-                               signal.signal == Signal::duty_setpoint;
-    if (shapes_stress && command.value != 0)
-        held_[{command.signal, command.channel}] = physical_value(signal, sent, scale_);
 }
 
 }  // namespace twistbench

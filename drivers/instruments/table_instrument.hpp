@@ -1,16 +1,23 @@
 #pragma once
 
+#include <cstddef>
+#include <map>
+#include <optional>
 #include <set>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "drivers/instruments/encoding.hpp"
 #include "drivers/instruments/instrument.hpp"
+#include "drivers/reads.hpp"
 
 namespace twistbench {
 
 /// What the Modbus and the text drivers share: checks, units, alarms and confirmation, all from the profile's tables.
 class TableInstrument : public Instrument {
 public:
-    explicit TableInstrument(const InstrumentConfig& config) : config_{config} {}
+    explicit TableInstrument(const InstrumentConfig& config);
 
     std::vector<std::string> identify() override;
     Poll poll(Reads reads) override;
@@ -39,27 +46,52 @@ protected:
     const InstrumentConfig& config_;
 
 private:
-    /// What is wrong, or nothing. `found` gets the value in words.
-    std::string judge(const Expectation& expectation, std::string& found);
-    void read_scale();
-    Reading read_input(const SignalConfig& signal);
-    Poll read_inputs(Reads reads);
-    std::string read_alarms(bool all);
-    std::string audit_outputs();
-    void confirm(const SignalConfig& signal, const Command& command, double sent);
+    struct Input {
+        const SignalConfig* signal = nullptr;
+        /// One for each channel.
+        std::vector<Location> locations;
+    };
+    using Output = std::pair<Signal, ChannelId>;
 
-    /// Where each channel of each input is, worked out at its first read.
-    std::array<std::vector<Location>, names_of<Signal>.size()> inputs_;
-    std::vector<double> last_trips_;
+    struct Verdict {
+        bool as_expected = false;
+        /// The value in words.
+        std::string found;
+    };
+
+    Verdict judge(const Expectation& expectation);
+    std::optional<std::string> run_check(const Expectation& check);
+    std::optional<double> read_scaling(const ScalingSource& source);
+    void read_scale();
+
+    Poll read_inputs(Reads reads);
+    void read_inputs_into(Poll& poll);
+    Reading read_input(const Input& input);
+    std::optional<std::string> read_alarms(Reads reads);
+    void read_alarm(std::size_t index, std::vector<std::string>& complaints);
+    std::optional<std::string> audit_next_output();
+    void show_sign_of_life();
+
+    void release_held_outputs(const Command& command);
+    void confirm(const SignalConfig& signal, const Command& command, double wanted);
+
+    /// In the order in which they are read.
+    std::vector<Input> inputs_;
+    InputFilter filter_;
     TemperatureScale scale_;
     Instant scale_read_at_;
+
     std::size_t next_alarm_ = 0;
-    std::set<std::size_t> active_alarms_, absent_alarms_;
-    /// The optional entries that have answered once, and so may never be taken for absent.
-    std::set<const void*> present_;
+    std::set<std::size_t> active_alarms_;
+    /// Optional alarms that this unit lacks.
+    std::set<std::size_t> absent_alarms_;
+    /// The entries that have answered once, and so may never be taken for absent.
+    std::set<std::size_t> answered_alarms_;
+    std::set<const ScalingSource*> answered_scaling_;
+
     /// What has been written and must stay so.
-    std::map<std::pair<Signal, ChannelId>, double> held_;
-    std::pair<Signal, ChannelId> audited_;
+    std::map<Output, double> held_;
+    Output last_audited_;
     Instant audited_at_;
 };
 

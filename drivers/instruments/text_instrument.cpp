@@ -1,33 +1,64 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstddef>
+#include <map>
+#include <set>
+#include <tuple>
+#include <utility>
 
 #include "config/text.hpp"
 #include "drivers/instruments/table_instrument.hpp"
-#include "drivers/links/text_wire.hpp"
+#include "drivers/links/text_client.hpp"
 
 namespace twistbench {
 namespace {
 
-std::optional<double> number_in(const std::string& text, const SignalConfig* signal) {
-    if (signal == nullptr || !is_switch(signal->signal)) return parse_number(text);
-    const auto among = [&](const std::vector<std::string>& replies) {
-        return std::find(replies.begin(), replies.end(), text) != replies.end();
+std::optional<double> parse_switch(const std::string& text, const SignalConfig& signal) {
+    const auto is_one_of = [&](const std::vector<std::string>& replies) {
+        return std::ranges::find(replies, text) != replies.end();
     };
-    if (among(signal->on_replies) || lower_case(text) == "on") return 1;
-    if (among(signal->off_replies) || lower_case(text) == "off") return 0;
-    return signal->on_replies.empty() ? parse_number(text) : std::nullopt;
+    if (is_one_of(signal.on_replies) || lower_case(text) == "on") return 1;
+    if (is_one_of(signal.off_replies) || lower_case(text) == "off") return 0;
+
+    // Where the profile lists the replies, no other counts.
+    if (!signal.on_replies.empty()) return std::nullopt;
+    return parse_number(text);
+}
+
+/// A breakdown or an open door that is garbled back to its old value would be seen late.
+bool is_always_read_twice(const SignalConfig* signal) {
+    if (signal == nullptr) return false;
+    const Signal input = signal->signal;
+    return input == Signal::interlock_ok || input == Signal::trip || input == Signal::current;
+}
+
+/// With no `decimals`, up to three as needed.
+std::string format_setting(double raw, std::optional<int> decimals) {
+    if (decimals) return fmt::format("{:.{}f}", raw, *decimals);
+
+    std::string number = fmt::format("{:.3f}", raw);
+    while (number.ends_with('0')) number.pop_back();
+    if (number.ends_with('.')) number.pop_back();
+    return number;
+}
+
+const std::string& command_pattern(const SignalConfig& signal, double raw) {
+    if (!is_switch(signal.signal)) return signal.command;
+    return raw != 0 ? signal.on_command : signal.off_command;
 }
 
 class TextInstrument final : public TableInstrument {
 public:
-    TextInstrument(const InstrumentConfig& config, Port& port) : TableInstrument{config}, wire_{port, config} {}
+    TextInstrument(const InstrumentConfig& config, Transport& transport)
+        : TableInstrument{config}, client_{transport, config} {}
 
     void set_up() override {
         for (const SetupStep& step : config_.setup) {
             give_way();
-            wire_.tell(step.command);
+            client_.tell(step.command);
         }
     }
 
@@ -36,6 +67,8 @@ private:
         std::string text;
         Window when;
     };
+    /// A query, with the field and the bit of its reply.
+    using ValueKey = std::tuple<std::string, std::optional<int>, std::optional<int>>;
 
     void begin_poll() override {
         replies_.clear();
@@ -44,89 +77,102 @@ private:
 
     void end_poll() override { polling_ = false; }
 
-    /// Within a poll, the values of one reply share it; `turn` counts the repeats of a query.
-    Reply reply_to(const std::string& query, std::size_t turn) {
+    /// Within a poll, the values of one reply share it; `repeat` counts how often the query was asked before.
+    Reply reply_to(const std::string& query, std::size_t repeat) {
         if (!polling_) replies_.clear();
         std::vector<Reply>& replies = replies_[query];
-        if (replies.size() > turn) return replies[turn];
+        if (repeat < replies.size()) return replies[repeat];
+
         if (polling_) give_way();
-        Window when;
-        std::string text = wire_.ask(query, when);
-        return replies.emplace_back(Reply{std::move(text), when});
+        Reply reply;
+        reply.text = client_.ask(query, reply.when);
+        return replies.emplace_back(std::move(reply));
     }
 
     std::string field_of(const Location& at, const std::string& reply) {
         auto field = pick_field(at, config_.text.separator, reply);
-        if (!field) wire_.reject(reply);
+        if (!field) client_.reject(reply);
         return *field;
     }
 
-    Raw read_once(const Location& at, const SignalConfig* signal, std::size_t turn) {
-        const Reply reply = reply_to(at.query, turn);
-        const std::string field = field_of(at, reply.text);
-        const auto number = number_in(config_.text.separator == "," || (signal != nullptr && is_switch(signal->signal))
-                                          ? field
-                                          : replace_all(field, ",", "."),
-                                      signal);
-        if (!number) wire_.reject(reply.text);
-        return {pick_bit(at, *number), reply.when};
+    [[nodiscard]] std::optional<double> parse_field(const std::string& field, const SignalConfig* signal) const {
+        if (signal != nullptr && is_switch(signal->signal)) return parse_switch(field, *signal);
+
+        // Where commas do not part the fields, a comma is a decimal one.
+        if (config_.text.separator == ",") return parse_number(field);
+        return parse_number(replace_all(field, ",", "."));
     }
 
-    /// Text has no checksum, and one wrong digit still makes a number. So a value that has changed is read again, and
-    /// if the two differ, the middle one of three stands.
+    Raw read_once(const Location& at, const SignalConfig* signal, std::size_t repeat) {
+        const Reply reply = reply_to(at.query, repeat);
+        const std::optional<double> number = parse_field(field_of(at, reply.text), signal);
+        if (!number) client_.reject(reply.text);
+        return {.number = pick_bit(at, *number), .when = reply.when};
+    }
+
+    /// Reads the value again. If the two differ, the middle one of three stands.
+    Raw verify(const Raw& first, const Location& at, const SignalConfig* signal) {
+        const Raw second = read_once(at, signal, 1);
+        if (second.number == first.number) return first;
+
+        std::array three{first, second, read_once(at, signal, 2)};
+        std::ranges::stable_sort(three, {}, &Raw::number);
+        return three[1];
+    }
+
+    /// Text has no checksum, and one wrong digit still makes a number. So a value that has changed is verified.
     Raw read_number(const Location& at, const SignalConfig* signal) override {
-        double& believed = believed_.try_emplace({at.query, at.field, at.bit}, NAN).first->second;
+        double& last_value = last_values_.try_emplace({at.query, at.field, at.bit}, NAN).first->second;
         Raw raw = read_once(at, signal, 0);
-        // A trip or an open door that is garbled back to its old value would be seen late, so those are always read
-        // twice.
-        if (raw.number != believed ||
-            (signal != nullptr && signal->signal >= Signal::interlock_ok && signal->signal <= Signal::current)) {
-            if (const Raw second = read_once(at, signal, 1); second.number != raw.number) {
-                std::array three{raw, second, read_once(at, signal, 2)};
-                std::stable_sort(three.begin(), three.end(),
-                                 [](const Raw& a, const Raw& b) { return a.number < b.number; });
-                raw = three[1];
-            }
-        }
-        believed = raw.number;
+        if (raw.number != last_value || is_always_read_twice(signal)) raw = verify(raw, at, signal);
+        last_value = raw.number;
         return raw;
     }
 
     std::string read_text(const Location& at) override { return field_of(at, reply_to(at.query, 0).text); }
 
-    double write_raw(const SignalConfig& signal, const Command& command, double raw) override {
-        if (command.switches_hv_off() || (command.value == 0 && !config_.offers(Signal::hv_on))) armed_.clear();
-        if (command.value != 0 && !armed_.contains(signal.signal)) {
-            for (const std::string& step : signal.before) wire_.tell(step);
-            armed_.insert(signal.signal);
+    /// Sends an output's `before` commands the first time that it leaves zero.
+    void arm(const SignalConfig& signal, const Command& command) {
+        if (command.value == 0) {
+            // An instrument that does not switch HV cannot tell when HV goes off, so any zero counts there.
+            if (command.switches_hv_off() || !config_.offers(Signal::hv_on)) armed_.clear();
+            return;
         }
-        std::string number = fmt::format("{:.{}f}", raw, signal.decimals.value_or(3));
-        if (!signal.decimals) number.erase(number.find_last_not_of('0') + (number.ends_with(".000") ? 0 : 1));
-        const std::string& pattern = !is_switch(signal.signal) ? signal.command
-                                     : raw != 0                ? signal.on_command
-                                                               : signal.off_command;
+
+        if (armed_.contains(signal.signal)) return;
+        for (const std::string& step : signal.before) client_.tell(step);
+        armed_.insert(signal.signal);
+    }
+
+    double write_raw(const SignalConfig& signal, const Command& command, double raw) override {
+        arm(signal, command);
+
         // HV-on may have waited behind the commands before it, and HV-off may have come meanwhile.
         if (command.switches_hv_on()) give_way();
-        if (!pattern.empty()) {
-            wire_.tell(replace_all(replace_all(pattern, "{value}", number), "{channel}",
-                                   std::to_string(command.channel.number)),
-                       command.switches_hv_off());
+
+        const std::string number = format_setting(raw, signal.decimals);
+        std::string text = command_pattern(signal, raw);
+        if (!text.empty()) {
+            text = replace_all(std::move(text), "{value}", number);
+            text = replace_all(std::move(text), "{channel}", std::to_string(command.channel.number));
+            client_.tell(text, /*urgent=*/command.switches_hv_off());
         }
         return parse_number(number).value_or(raw);
     }
 
-    TextWire wire_;
+    TextClient client_;
     bool polling_ = false;
+    /// Those of this poll, by query.
     std::map<std::string, std::vector<Reply>> replies_;
-    std::map<std::tuple<std::string, std::optional<int>, std::optional<int>>, double> believed_;
+    std::map<ValueKey, double> last_values_;
     /// The outputs whose `before` commands have been sent since HV was last switched off.
     std::set<Signal> armed_;
 };
 
 }  // namespace
 
-std::unique_ptr<Instrument> text_instrument(const InstrumentConfig& config, Port& port) {
-    return std::make_unique<TextInstrument>(config, port);
+std::unique_ptr<Instrument> text_instrument(const InstrumentConfig& config, Transport& transport) {
+    return std::make_unique<TextInstrument>(config, transport);
 }
 
 }  // namespace twistbench

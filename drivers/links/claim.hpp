@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "config/bench.hpp"
@@ -11,15 +12,14 @@ namespace twistbench {
 
 enum class Claimant { controller, simulator };
 
-/// Empty when another process has claimed one of the instruments so.
+/// The claims last as long as the descriptors. Empty when another process has claimed one of the instruments so.
 std::optional<std::vector<Descriptor>> claim(const Bench& bench, Claimant as);
 
 enum class Share { none, some, all };
 /// How many of the instruments are claimed so.
 Share is_claimed(const Bench& bench, Claimant as);
+
 /// By its file, or because `twistbench sim` serves any of its instruments.
-inline bool is_simulated(const Bench& bench) {
-    return bench.simulated || is_claimed(bench, Claimant::simulator) != Share::none;
-}
+bool is_simulated(const Bench& bench);
 
 }  // namespace twistbench

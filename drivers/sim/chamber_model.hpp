@@ -1,10 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "config/simulation.hpp"
-#include "drivers/bench_io.hpp"
+#include "model/instant.hpp"
 #include "model/random.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
@@ -27,25 +29,40 @@ public:
 
     /// Call before each change of the members above.
     void advance(Instant now) {
-        const double goal = running ? setpoint.value : room.value;
-        for (double left = stalled ? 0 : to_seconds(now - at_); left > 0;) {
-            const double step = source_ == goal ? left : std::min(left, 1.0);
-            source_ = std::clamp(goal, source_ - rate_ * step, source_ + rate_ * step);
-            air_ = lag_s_ > 0 ? std::lerp(source_, air_, std::exp(-step / lag_s_)) : source_;
-            left -= step;
-        }
+        double left_s = to_seconds(now - at_);
         at_ = now;
+        if (stalled) return;
+
+        const double goal = running ? setpoint.value : room.value;
+        while (left_s > 0) {
+            // Once the exchanger stands still, one step of any length is exact.
+            const double step_s = exchanger_ == goal ? left_s : std::min(left_s, longest_step_s);
+            exchanger_ = std::clamp(goal, exchanger_ - rate_ * step_s, exchanger_ + rate_ * step_s);
+            air_ = air_after(step_s);
+            left_s -= step_s;
+        }
     }
 
     [[nodiscard]] Temperature air() const { return {air_}; }
     Temperature measure() { return {air_ + noise_.value * random_.normal()}; }
 
 private:
-    double rate_, lag_s_;
+    static constexpr double longest_step_s = 1;
+
+    /// air(t) = exchanger + (air(0) - exchanger) exp(-t / lag)
+    [[nodiscard]] double air_after(double seconds) const {
+        if (lag_s_ <= 0) return exchanger_;
+        return std::lerp(exchanger_, air_, std::exp(-seconds / lag_s_));
+    }
+
+    /// In K/s.
+    double rate_;
+    double lag_s_;
     Kelvins noise_;
     Random random_;
     Instant at_;
-    double source_ = room.value, air_ = room.value;
+    double exchanger_ = room.value;
+    double air_ = room.value;
 };
 
 }  // namespace twistbench

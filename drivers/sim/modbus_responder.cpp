@@ -1,24 +1,57 @@
 #include <boost/crc.hpp>
-#include <functional>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string_view>
 
-#include "drivers/instruments/encoding.hpp"
+#include "drivers/sim/register_map.hpp"
 #include "drivers/sim/responder.hpp"
 
 namespace twistbench {
 namespace {
 
-constexpr std::size_t tcp_header = 6;
+enum class Function : unsigned char {
+    read_coils = 1,
+    read_discrete_inputs = 2,
+    read_holding_registers = 3,
+    read_input_registers = 4,
+    write_coil = 5,
+    write_register = 6,
+    write_coils = 15,
+    write_registers = 16,
+    report_server_id = 17,
+};
 
-unsigned byte_at(std::string_view bytes, std::size_t index) {
+enum class ExceptionCode : char { illegal_function = 1, illegal_data_value = 3 };
+
+// A request is a function code, an address, and a count or a value. A write of several adds a byte count and the data.
+constexpr std::size_t address_place = 1;
+constexpr std::size_t count_place = 3;
+constexpr std::size_t plain_request_size = 5;
+constexpr std::size_t byte_count_place = 5;
+constexpr std::size_t data_place = 6;
+
+// Both kinds of frame put the unit's id before the request. TCP starts with a transaction id, a protocol id and the
+// length of the rest; RTU ends with a CRC.
+constexpr std::size_t unit_id_size = 1;
+constexpr std::size_t tcp_length_place = 4;
+constexpr std::size_t tcp_header_size = 6;
+constexpr std::size_t crc_size = 2;
+
+unsigned char byte_at(std::string_view bytes, std::size_t index) {
     return static_cast<unsigned char>(bytes[index]);
 }
-int word_at(std::string_view bytes, std::size_t index) {
-    return static_cast<int>(byte_at(bytes, index) << 8U | byte_at(bytes, index + 1));
+
+std::uint16_t word_at(std::string_view bytes, std::size_t index) {
+    return static_cast<std::uint16_t>(byte_at(bytes, index) << 8U | byte_at(bytes, index + 1));
 }
+
 std::string word_bytes(std::size_t word) {
     return {static_cast<char>(word >> 8U & 0xFFU), static_cast<char>(word & 0xFFU)};
 }
 
+/// CRC-16/MODBUS, low byte first.
 std::string crc_bytes(std::string_view frame) {
     boost::crc_optimal<16, 0x8005, 0xFFFF, 0, true, true> crc;
     crc.process_bytes(frame.data(), frame.size());
@@ -26,170 +59,165 @@ std::string crc_bytes(std::string_view frame) {
     return {high_first.rbegin(), high_first.rend()};
 }
 
-/// The addresses of one unit. Those that no table mentions read as 0.
-class Unit {
-public:
-    Unit(const InstrumentConfig& config, Plant& plant) : config_{config}, plant_{plant} {
-        for (const ScalingSource& source : config.scaling) {
-            if (source.gives == Scaling::decimals) scale_.decimals = 1;
-            show(source.at,
-                 [value = source.gives == Scaling::decimals ? 1 : source.off_code.value_or(0)] { return value; });
-        }
-        for (const Expectation& check : config.checks)
-            show(
-                check.at, [&] { return number_for(check, true); },
-                check.starts_with.empty() ? check.contains : check.starts_with[0]);
-        for (const Expectation& alarm : config.alarms)
-            show(alarm.at, [&] { return number_for(alarm, !is_raised(config_, alarm, plant_)); });
-        for (const SignalConfig& signal : config.signals) {
-            for (ChannelId channel{signal.channels.low}; channel.number <= signal.channels.high; ++channel.number)
-                add(signal, channel);
-        }
+/// Eight in each byte, the lowest bit first.
+std::string packed_bits(const Words& bits) {
+    std::string data((bits.size() + 7) / 8, '\0');
+    for (std::size_t i = 0; i < bits.size(); ++i) {
+        if (bits[i] != 0) data[i / 8] = static_cast<char>(byte_at(data, i / 8) | 1U << (i % 8));
     }
+    return data;
+}
 
-    /// A request's function code and data, answered in the same form.
+std::string packed_registers(const Words& registers) {
+    std::string data;
+    for (const std::uint16_t word : registers) data += word_bytes(word);
+    return data;
+}
+
+std::string exception_reply(std::string_view request, ExceptionCode code) {
+    constexpr unsigned exception_flag = 0x80;
+    return {static_cast<char>(byte_at(request, 0) | exception_flag), static_cast<char>(code)};
+}
+
+/// Answers the requests to one unit: a function code and its data, with no frame around them.
+class SimulatedUnit {
+public:
+    SimulatedUnit(const InstrumentConfig& config, Plant& plant)
+        : config_{config}, plant_{plant}, registers_{config, plant} {}
+
     std::string serve(std::string_view request) {
         note_traffic(config_, plant_);
-        const unsigned function = byte_at(request, 0);
-        const auto refuse = [&](char code) { return std::string{static_cast<char>(function | 0x80U), code}; };
-        if (function < 1 || (function > 6 && function != 16)) return refuse(1);
-        if (request.size() < 5) return refuse(3);
-        const int address = word_at(request, 1);
-        const int count = word_at(request, 3);
-        if (function <= 4) {
-            const auto area = static_cast<Area>(function - 1);
-            return count < 1 || count > (holds_bits(area) ? 2000 : 125) ? refuse(3)
-                                                                        : request[0] + read(area, address, count);
+        switch (Function{byte_at(request, 0)}) {
+            case Function::read_coils: return read(Area::coil, request);
+            case Function::read_discrete_inputs: return read(Area::discrete, request);
+            case Function::read_holding_registers: return read(Area::holding, request);
+            case Function::read_input_registers: return read(Area::input, request);
+            case Function::write_coil: return write_one(Area::coil, request);
+            case Function::write_register: return write_one(Area::holding, request);
+            case Function::write_registers: return write_several(request);
+            default: return exception_reply(request, ExceptionCode::illegal_function);
         }
-        if (function == 16 && std::ssize(request) != 6 + 2 * count) return refuse(3);
-        Words words{static_cast<std::uint16_t>(function == 5 ? (count != 0 ? 1 : 0) : count)};
-        if (function == 16) words.clear();
-        for (std::size_t i = 6; function == 16 && i < request.size(); i += 2)
-            words.push_back(static_cast<std::uint16_t>(word_at(request, i)));
-        write(function == 5 ? Area::coil : Area::holding, address, words);
-        return std::string{request.substr(0, 5)};
     }
 
 private:
-    struct Source {
-        Location at;
-        std::function<double()> raw;
-        std::string text;
-    };
-    struct Sink {
-        Location at;
-        std::function<void(double)> take;
-    };
-
-    void show(const Location& at, std::function<double()> raw, std::string text = {}) {
-        sources_.push_back({at, std::move(raw), std::move(text)});
+    static std::string refuse_data(std::string_view request) {
+        return exception_reply(request, ExceptionCode::illegal_data_value);
     }
 
-    void add(const SignalConfig& signal, ChannelId channel) {
-        const int index = channel.number - signal.channels.low;
-        if (signal.read)
-            show(signal.read->advanced(index),
-                 [&, channel] { return raw_value(signal, plant_.read(signal.signal, channel), scale_); });
-        if (!signal.write) return;
-        sinks_.push_back({signal.write->advanced(index), [&, channel](double raw) {
-                              plant_.write(
-                                  signal.signal,
-                                  signal.toggle ? 1 - plant_.read(signal.signal) : physical_value(signal, raw, scale_),
-                                  channel);
-                          }});
+    [[nodiscard]] std::string read(Area area, std::string_view request) const {
+        if (request.size() < plain_request_size) return refuse_data(request);
+        const int count = word_at(request, count_place);
+        if (count < 1 || count > most_in_one_read(area)) return refuse_data(request);
+
+        const Words words = registers_.read(area, word_at(request, address_place), count);
+        const std::string data = holds_bits(area) ? packed_bits(words) : packed_registers(words);
+        return std::string{request[0], static_cast<char>(data.size())} + data;
     }
 
-    static Words words_of(const Source& source) {
-        Location at = source.at;
-        if (at.encoding == Encoding::text) {
-            std::string text = source.text;
-            text.resize(2 * static_cast<std::size_t>(at.width));
-            Words words;
-            for (std::size_t i = 0; i < text.size(); i += 2)
-                words.push_back(static_cast<std::uint16_t>(word_at(text, i)));
-            return words;
-        }
-        if (at.bit) at.encoding = at.width == 1 ? Encoding::u16 : Encoding::u32;
-        try {
-            return encode_words(at, at.bit ? with_bit(0, *at.bit, source.raw() != 0) : source.raw());
-        } catch (const DeviceError&) {
-            // Out of range, or a broken sensor: devices show their largest value then, which as a float is no number.
-            return Words(static_cast<std::size_t>(at.width), 0x7FFF);
-        }
+    std::string write_one(Area area, std::string_view request) {
+        if (request.size() < plain_request_size) return refuse_data(request);
+
+        std::uint16_t value = word_at(request, count_place);
+        if (area == Area::coil && value != 0) value = 1;
+        registers_.write(area, word_at(request, address_place), {value});
+        return std::string{request.substr(0, plain_request_size)};
     }
 
-    std::string read(Area area, int address, int count) {
-        Words image(static_cast<std::size_t>(count));
-        for (const Source& source : sources_) {
-            if (source.at.area != area || source.at.address + source.at.width <= address ||
-                source.at.address >= address + count)
-                continue;
-            for (int place = source.at.address - address; const std::uint16_t word : words_of(source)) {
-                if (place >= 0 && place < count) image[static_cast<std::size_t>(place)] |= word;
-                ++place;
-            }
-        }
-        std::string data(holds_bits(area) ? (image.size() + 7) / 8 : 0, '\0');
-        for (std::size_t i = 0; i < image.size(); ++i) {
-            if (!holds_bits(area)) data += word_bytes(image[i]);
-            if (holds_bits(area) && image[i] != 0) data[i / 8] = static_cast<char>(byte_at(data, i / 8) | 1U << i % 8);
-        }
-        return static_cast<char>(data.size()) + data;
-    }
+    std::string write_several(std::string_view request) {
+        if (request.size() < plain_request_size) return refuse_data(request);
+        const std::size_t count = word_at(request, count_place);
+        if (request.size() != data_place + 2 * count) return refuse_data(request);
 
-    void write(Area area, int address, const Words& words) {
-        for (const Sink& sink : sinks_) {
-            const int place = sink.at.address - address;
-            if (sink.at.area != area || place < 0 || place + sink.at.width > std::ssize(words)) continue;
-            sink.take(
-                pick_bit(sink.at, decode_words(sink.at, std::span{words}.subspan(static_cast<std::size_t>(place)))));
-        }
+        Words words(count);
+        for (std::size_t i = 0; i < count; ++i) words[i] = word_at(request, data_place + 2 * i);
+        registers_.write(Area::holding, word_at(request, address_place), words);
+        return std::string{request.substr(0, plain_request_size)};
     }
 
     const InstrumentConfig& config_;
     Plant& plant_;
-    TemperatureScale scale_;
-    std::vector<Source> sources_;
-    std::vector<Sink> sinks_;
+    RegisterMap registers_;
 };
+
+/// Of the first frame. Empty while that cannot be told yet.
+std::optional<std::size_t> tcp_frame_size(std::string_view received) {
+    if (received.size() < tcp_header_size) return std::nullopt;
+    return tcp_header_size + word_at(received, tcp_length_place);
+}
+
+/// The same for RTU, where it follows from the function.
+std::optional<std::size_t> rtu_frame_size(std::string_view received) {
+    if (received.size() <= unit_id_size) return std::nullopt;
+    const std::string_view request = received.substr(unit_id_size);
+    constexpr std::size_t framing = unit_id_size + crc_size;
+
+    switch (Function{byte_at(request, 0)}) {
+        case Function::report_server_id: return framing + sizeof(Function);
+        case Function::write_coils:
+        case Function::write_registers:
+            if (request.size() <= byte_count_place) return std::nullopt;
+            return framing + data_place + byte_at(request, byte_count_place);
+        default: return framing + plain_request_size;
+    }
+}
 
 class ModbusResponder final : public Responder {
 public:
     ModbusResponder(const Instruments& instruments, Plant& plant)
         : tcp_{instruments.front()->link.kind == LinkKind::modbus_tcp} {
-        for (const InstrumentConfig* config : instruments)
-            units_.try_emplace(static_cast<unsigned>(config->link.unit), *config, plant);
+        for (const InstrumentConfig* config : instruments) units_.try_emplace(config->link.unit, *config, plant);
     }
 
     std::string respond(std::string& received) override {
         std::string replies;
-        for (std::size_t length = 0; (length = frame_length(received)) <= received.size();) {
-            const std::string frame = received.substr(0, length);
-            const bool sound = tcp_ ? length > tcp_header + 1 : frame.ends_with(crc_bytes(frame.substr(0, length - 2)));
-            received.erase(0, sound ? length : received.size());
-            const auto unit = sound ? units_.find(byte_at(frame, tcp_ ? tcp_header : 0)) : units_.end();
-            if (unit == units_.end()) continue;
-            const std::string reply =
-                static_cast<char>(unit->first) +
-                unit->second.serve(tcp_ ? frame.substr(tcp_header + 1) : frame.substr(1, length - 3));
-            replies += tcp_ ? frame.substr(0, 4) + word_bytes(reply.size()) + reply : reply + crc_bytes(reply);
+        while (const std::optional<std::string> frame = take_frame(received)) {
+            replies += tcp_ ? answer_tcp(*frame) : answer_rtu(*frame);
         }
         return replies;
     }
 
 private:
-    /// Of the first frame; more than has been received while that cannot be told yet.
-    [[nodiscard]] std::size_t frame_length(std::string_view received) const {
-        if (tcp_)
-            return tcp_header + (received.size() < tcp_header ? 0 : static_cast<std::size_t>(word_at(received, 4)));
-        if (received.size() < 4 || byte_at(received, 1) == 17) return 4;
-        return byte_at(received, 1) != 15 && byte_at(received, 1) != 16
-                   ? 8
-                   : 9 + (received.size() < 7 ? 0 : byte_at(received, 6));
+    /// Empty when no whole and sound frame has come.
+    std::optional<std::string> take_frame(std::string& received) const {
+        const std::optional<std::size_t> size = tcp_ ? tcp_frame_size(received) : rtu_frame_size(received);
+        if (!size || *size > received.size()) return std::nullopt;
+
+        std::string frame = received.substr(0, *size);
+        if (!is_sound(frame)) {
+            // Nothing tells where the next frame starts.
+            received.clear();
+            return std::nullopt;
+        }
+        received.erase(0, *size);
+        return frame;
+    }
+
+    [[nodiscard]] bool is_sound(std::string_view frame) const {
+        if (tcp_) return frame.size() > tcp_header_size + unit_id_size;
+        return frame.ends_with(crc_bytes(frame.substr(0, frame.size() - crc_size)));
+    }
+
+    std::string answer_tcp(std::string_view frame) {
+        const std::optional<std::string> reply = serve(frame.substr(tcp_header_size));
+        if (!reply) return {};
+        return std::string{frame.substr(0, tcp_length_place)} + word_bytes(reply->size()) + *reply;
+    }
+
+    std::string answer_rtu(std::string_view frame) {
+        const std::optional<std::string> reply = serve(frame.substr(0, frame.size() - crc_size));
+        if (!reply) return {};
+        return *reply + crc_bytes(*reply);
+    }
+
+    /// A unit's id and a request, answered in the same form. Empty when no unit has that id.
+    std::optional<std::string> serve(std::string_view addressed) {
+        const auto unit = units_.find(byte_at(addressed, 0));
+        if (unit == units_.end()) return std::nullopt;
+        return addressed[0] + unit->second.serve(addressed.substr(unit_id_size));
     }
 
     bool tcp_;
-    std::map<unsigned, Unit> units_;
+    std::map<int, SimulatedUnit> units_;
 };
 
 }  // namespace

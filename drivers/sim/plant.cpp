@@ -1,5 +1,8 @@
 #include "drivers/sim/plant.hpp"
 
+#include <cmath>
+#include <cstddef>
+
 namespace twistbench {
 namespace {
 
@@ -8,211 +11,205 @@ constexpr double arc_current = 0.1;
 /// A punctured specimen conducts from here up.
 constexpr double arc_voltage = 100;
 
+double as_switch(bool on) {
+    return on ? 1 : 0;
+}
+
+/// `log10_minutes` is what the law gives for the stress.
+double life_in_seconds(const SimulatedSpecimen& specimen, double log10_minutes) {
+    if (specimen.life_s) return *specimen.life_s;
+    return 60 * std::pow(10.0, log10_minutes + specimen.offset);
+}
+
+/// The plant has one watchdog. One with a heartbeat goes before one that any traffic feeds.
+std::optional<Duration> watchdog_of(const Bench& bench) {
+    std::optional<Duration> watchdog;
+    for (const InstrumentConfig& instrument : bench.instruments) {
+        if (!instrument.guards_hv()) continue;
+        if (watchdog && instrument.is_fed_by_traffic()) continue;
+        watchdog = instrument.watchdog;
+    }
+    return watchdog;
+}
+
 }  // namespace
 
+/// Whatever the bench cannot switch is always on.
 Plant::Plant(const Bench& bench, Instant start)
     : config_{bench.simulation},
       tolerance_{bench.supply.tolerance},
       trip_kind_{bench.detection.trip},
+      watchdog_{watchdog_of(bench)},
       now_{start},
       accrued_until_{start},
       chamber_{config_, start},
       supply_{config_, start},
       channels_(static_cast<std::size_t>(bench.channels), Channel{.connected = !bench.offers(Signal::connect)}) {
-    for (const InstrumentConfig& instrument : bench.instruments) {
-        if (instrument.guards_hv() && !(watchdog_ && instrument.is_fed_by_traffic())) watchdog_ = instrument.watchdog;
-    }
     outputs_[slot(Signal::temperature_setpoint)] = ChamberModel::room.value;
-    outputs_[slot(Signal::wave_on)] = bench.offers(Signal::wave_on) ? 0 : 1;
+    outputs_[slot(Signal::wave_on)] = as_switch(!bench.offers(Signal::wave_on));
     chamber_.running = !bench.offers(Signal::chamber_on);
 }
 
-bool Plant::carries(const Channel& channel) const {
+bool Plant::has_wave() const {
+    return !mishaps_.generator_dead && output(Signal::wave_on) != 0;
+}
+
+bool Plant::wave_reaches(const Channel& channel) const {
+    if (!channel.specimen) return false;
+    if (!channel.connected) return false;
     const bool unclipped = mishaps_.open_clip && &channels_.at(mishaps_.open_clip->index()) == &channel;
-    return channel.specimen && channel.connected && !unclipped && !mishaps_.generator_dead &&
-           outputs_[slot(Signal::wave_on)] != 0;
+    if (unclipped) return false;
+    return has_wave();
 }
 
-void Plant::accrue() {
-    const Duration elapsed = now_ - std::exchange(accrued_until_, now_);
-    for (Channel& channel : channels_) {
-        if (!stressed_ || channel.broken || !carries(channel)) continue;
-        channel.exposure += elapsed;
-        channel.damage += to_seconds(elapsed) / channel.life_s;
-    }
+bool Plant::is_aging(const Channel& channel) const {
+    if (!stressed_) return false;
+    if (channel.broken) return false;
+    return wave_reaches(channel);
 }
 
-void Plant::plan() {
-    supply_.aim(now_, powered_ ? demand_ * mishaps_.supply_gain : 0);
-    const Stress stress =
-        mounted_level_.value_or(Stress{{level_}, {outputs_[slot(Signal::frequency_setpoint)]}, chamber_.setpoint});
-    const double level = stress.voltage.value;
-    const Range<Instant> band =
-        level > 0 ? supply_.within({level * (1 - tolerance_), level * (1 + tolerance_)}) : Range<Instant>{never, never};
-    stressed_ = band.low <= now_ && now_ < band.high;
-    next_event_ = now_ < band.low ? band.low : stressed_ ? band.high : never;
-    const double typical = stressed_ ? config_.law.log10_minutes(stress) : 0;
-    for (Channel& channel : channels_) {
-        channel.due = never;
-        if (channel.broken || !carries(channel)) continue;
-        const SimulatedSpecimen& specimen = *channel.specimen;
-        if (stressed_) {
-            channel.life_s = specimen.life_s ? *specimen.life_s : 60 * std::pow(10.0, typical + specimen.offset);
-            channel.due = after(now_, (1 - channel.damage) * channel.life_s);
-        }
-        if (specimen.withstands && level > 0) {
-            const Range<Instant> above = supply_.within({*specimen.withstands * level, INFINITY});
-            if (now_ < above.high) channel.due = std::min(channel.due, std::max(now_, above.low));
-        }
-        next_event_ = std::min(next_event_, channel.due);
-    }
-}
-
-void Plant::watch_arcs() {
-    for (Channel& channel : channels_) {
-        const bool arcing = channel.broken && carries(channel) && supply_.at(now_) > arc_voltage;
-        if (arcing && !channel.arcing) ++channel.trips;
-        channel.arcing = arcing;
-        channel.latched |= arcing;
-    }
-}
-
-void Plant::fail(Channel& channel) {
-    channel.broken = true;
-    if (!config_.supply_trips) return;
-    powered_ = false;
-    outputs_[slot(Signal::hv_on)] = 0;
-}
+// Time.
 
 void Plant::advance(Instant now) {
     while (next_change() <= now) {
         now_ = std::max(now_, next_change());
-        accrue();
+        accrue_exposure();
         for (Channel& channel : channels_) {
-            if (channel.due <= now_) fail(channel);
+            if (channel.due <= now_) puncture(channel);
         }
         if (watchdog_expiry_ <= now_) {
             watchdog_expiry_ = never;
             trip_supply();
         }
-        watch_arcs();
-        plan();
+        update_detectors();
+        plan_next_event();
     }
     now_ = std::max(now_, now);
-    watch_arcs();
+    update_detectors();
 }
 
-double Plant::read_channel(Signal signal, ChannelId id) {
-    const Channel& channel = channels_.at(id.index());
-    const bool stuck = mishaps_.stuck_detector == id;
-    if (signal == Signal::connect) return channel.connected ? 1 : 0;
-    if (signal == Signal::current) {
-        if (channel.arcing || stuck) return arc_current;
-        return carries(channel) ? 4 * pair_capacitance * supply_.at(now_) * outputs_[slot(Signal::frequency_setpoint)]
-                                : 0;
-    }
-    if (trip_kind_ == TripKind::counter) return channel.trips;
-    return stuck || (trip_kind_ == TripKind::latch ? channel.latched : channel.arcing) ? 1 : 0;
-}
-
-double Plant::read(Signal signal, ChannelId channel) {
-    if (is_per_channel(signal)) return read_channel(signal, channel);
-    const bool waving = !mishaps_.generator_dead && outputs_[slot(Signal::wave_on)] != 0;
-    switch (signal) {
-        case Signal::interlock_ok: return mishaps_.door_open ? 0 : 1;
-        case Signal::voltage: return supply_.at(now_);
-        case Signal::frequency: return waving ? outputs_[slot(Signal::frequency_setpoint)] : 0;
-        case Signal::wave_ok: return waving ? 1 : 0;
-        case Signal::alarm: return mishaps_.chamber_alarm ? 1 : 0;
-        case Signal::temperature:
-            chamber_.advance(now_);
-            return mishaps_.sensor_broken ? NAN : chamber_.measure().value;
-        default: return outputs_[slot(signal)];
+void Plant::accrue_exposure() {
+    const Duration elapsed = now_ - accrued_until_;
+    accrued_until_ = now_;
+    for (Channel& channel : channels_) {
+        if (!is_aging(channel)) continue;
+        channel.exposure += elapsed;
+        channel.damage += to_seconds(elapsed) / channel.life_s;
     }
 }
 
-void Plant::write_supply(Signal signal, double value) {
-    const bool stuck = mishaps_.supply_stuck && powered_;
-    if (signal == Signal::voltage_setpoint) {
-        demand_ = stuck ? std::max(demand_, value) : value;
-        if (value > 0) level_ = value;
-    } else if (signal == Signal::hv_on) {
-        powered_ = stuck || value != 0;
-        // Like real ones, the watchdog gives a supply that was just switched on its full time.
-        if (value != 0 && watchdog_expiry_ == never) feed_watchdog();
+void Plant::plan_next_event() {
+    supply_.aim(now_, powered_ ? demand_ * mishaps_.supply_gain : 0);
+
+    const Stress as_set{
+        .voltage = {last_level_}, .frequency = {output(Signal::frequency_setpoint)}, .temperature = chamber_.setpoint};
+    const Stress stress = mounted_level_.value_or(as_set);
+    const double level = stress.voltage.value;
+    plan_stress(level);
+
+    const double log10_minutes = stressed_ ? config_.law.log10_minutes(stress) : 0;
+    for (Channel& channel : channels_) {
+        plan_breakdown(channel, level, log10_minutes);
+        next_event_ = std::min(next_event_, channel.due);
     }
 }
 
-void Plant::write(Signal signal, double value, ChannelId channel) {
-    const double before = std::exchange(outputs_[slot(signal)], value);
-    if (signal == Signal::heartbeat) {
-        if (value != before) feed_watchdog();
-        return;
+/// Whether the voltage is at the test level now, and when that changes.
+void Plant::plan_stress(double level) {
+    Range<Instant> at_level{never, never};
+    if (level > 0) at_level = supply_.within({level * (1 - tolerance_), level * (1 + tolerance_)});
+
+    stressed_ = at_level.low <= now_ && now_ < at_level.high;
+    if (stressed_) {
+        next_event_ = at_level.high;
+    } else if (now_ < at_level.low) {
+        next_event_ = at_level.low;
+    } else {
+        next_event_ = never;
     }
-    // The wave counts for the time up to now as it stood before this write.
-    outputs_[slot(signal)] = before;
-    accrue();
-    outputs_[slot(signal)] = value;
-    write_supply(signal, value);
-    if (signal == Signal::connect) channels_.at(channel.index()).connected = value != 0;
-    for (Channel& one : channels_) one.latched &= signal != Signal::trip_reset || value == 0;
-    if (is_thermal(signal)) {
-        chamber_.advance(now_);
-        chamber_.setpoint = Temperature{outputs_[slot(Signal::temperature_setpoint)]} + mishaps_.temperature_error;
-        if (signal == Signal::chamber_on) chamber_.running = value != 0;
-    }
-    watch_arcs();
-    plan();
 }
 
-void Plant::feed_watchdog() {
-    if (watchdog_) watchdog_expiry_ = now_ + *watchdog_;
-}
+void Plant::plan_breakdown(Channel& channel, double level, double log10_minutes) const {
+    channel.due = never;
+    if (channel.broken || !wave_reaches(channel)) return;
 
-void Plant::mount(const SimulatedRun& specimens, std::optional<Stress> level, Duration already_aged) {
-    accrue();
-    mounted_level_ = level;
-    for (std::size_t i = 0; i < channels_.size(); ++i) {
-        Channel& channel = channels_[i];
-        channel = {.exposure = already_aged,
-                   .connected = channel.connected,
-                   .latched = channel.latched,
-                   .trips = channel.trips};
-        if (i >= specimens.size()) continue;
-        channel.specimen = specimens[i];
-        if (level)
-            channel.damage = to_seconds(already_aged) /
-                             specimens[i].life_s.value_or(
-                                 60 * std::pow(10.0, config_.law.log10_minutes(*level) + specimens[i].offset));
+    const SimulatedSpecimen& specimen = *channel.specimen;
+    if (stressed_) {
+        channel.life_s = life_in_seconds(specimen, log10_minutes);
+        channel.due = seconds_after(now_, (1 - channel.damage) * channel.life_s);
     }
-    plan();
-}
 
-void Plant::set(const Mishaps& mishaps) {
-    accrue();
-    chamber_.advance(now_);
-    mishaps_ = mishaps;
-    chamber_.stalled = mishaps.chamber_stalled;
-    chamber_.setpoint = Temperature{outputs_[slot(Signal::temperature_setpoint)]} + mishaps.temperature_error;
-    if (!mishaps.supply_stuck) {
-        demand_ = outputs_[slot(Signal::voltage_setpoint)];
-        powered_ = powered_ && outputs_[slot(Signal::hv_on)] != 0;
+    // A weak specimen breaks as soon as the voltage is above what it withstands.
+    if (specimen.withstands && level > 0) {
+        const Range<Instant> above = supply_.within({*specimen.withstands * level, INFINITY});
+        if (now_ < above.high) channel.due = std::min(channel.due, std::max(now_, above.low));
     }
-    plan();
 }
 
-void Plant::trip_supply() {
-    accrue();
+void Plant::update_detectors() {
+    for (Channel& channel : channels_) {
+        const bool was_arcing = channel.arcing;
+        const bool conducts = channel.broken && wave_reaches(channel);
+        channel.arcing = conducts && supply_.at(now_) > arc_voltage;
+        if (!channel.arcing) continue;
+
+        channel.latched = true;
+        if (!was_arcing) ++channel.trips;
+    }
+}
+
+void Plant::puncture(Channel& channel) {
+    channel.broken = true;
+    if (config_.supply_trips) cut_supply();
+}
+
+void Plant::cut_supply() {
     powered_ = false;
     outputs_[slot(Signal::hv_on)] = 0;
-    plan();
 }
 
-void Plant::break_down(ChannelId channel) {
-    accrue();
-    fail(channels_.at(channel.index()));
-    watch_arcs();
-    plan();
+// Reading.
+
+double Plant::read(Signal signal, ChannelId channel) {
+    switch (signal) {
+        case Signal::connect: return as_switch(channels_.at(channel.index()).connected);
+        case Signal::trip: return read_trip(channel);
+        case Signal::current: return read_current(channel);
+        case Signal::interlock_ok: return as_switch(!mishaps_.door_open);
+        case Signal::voltage: return supply_.at(now_);
+        case Signal::frequency: return has_wave() ? output(Signal::frequency_setpoint) : 0;
+        case Signal::wave_ok: return as_switch(has_wave());
+        case Signal::alarm: return as_switch(mishaps_.chamber_alarm);
+        case Signal::temperature: return read_temperature();
+        default: return output(signal);
+    }
+}
+
+bool Plant::detector_is_stuck(ChannelId id) const {
+    return mishaps_.stuck_detector && *mishaps_.stuck_detector == id;
+}
+
+double Plant::read_trip(ChannelId id) const {
+    const Channel& channel = channels_.at(id.index());
+    if (trip_kind_ == TripKind::counter) return channel.trips;
+    if (detector_is_stuck(id)) return 1;
+    if (trip_kind_ == TripKind::latch) return as_switch(channel.latched);
+    return as_switch(channel.arcing);
+}
+
+double Plant::read_current(ChannelId id) const {
+    const Channel& channel = channels_.at(id.index());
+    if (channel.arcing || detector_is_stuck(id)) return arc_current;
+    if (!wave_reaches(channel)) return 0;
+
+    // A bipolar square wave moves the charge 2 C V twice in each period: I = 4 C V f.
+    return 4 * pair_capacitance * supply_.at(now_) * output(Signal::frequency_setpoint);
+}
+
+double Plant::read_temperature() {
+    chamber_.advance(now_);
+    if (mishaps_.sensor_broken) return NAN;
+    return chamber_.measure().value;
 }
 
 Temperature Plant::true_temperature() {
@@ -222,7 +219,114 @@ Temperature Plant::true_temperature() {
 
 Duration Plant::true_exposure(ChannelId channel) const {
     const Channel& own = channels_.at(channel.index());
-    return own.exposure + (stressed_ && !own.broken && carries(own) ? now_ - accrued_until_ : Duration{});
+    if (!is_aging(own)) return own.exposure;
+    return own.exposure + (now_ - accrued_until_);
+}
+
+// Writing.
+
+void Plant::write(Signal signal, double value, ChannelId channel) {
+    if (signal == Signal::heartbeat) {
+        if (value != output(signal)) feed_watchdog();
+        outputs_[slot(signal)] = value;
+        return;
+    }
+
+    accrue_exposure();
+    outputs_[slot(signal)] = value;
+    const bool on = value != 0;
+    switch (signal) {
+        case Signal::hv_on: write_hv_on(on); break;
+        case Signal::voltage_setpoint: write_voltage_setpoint(value); break;
+        case Signal::connect: channels_.at(channel.index()).connected = on; break;
+        case Signal::temperature_setpoint: update_chamber(); break;
+        case Signal::chamber_on:
+            update_chamber();
+            chamber_.running = on;
+            break;
+        case Signal::trip_reset:
+            if (!on) break;
+            for (Channel& one : channels_) one.latched = false;
+            break;
+        default: break;
+    }
+    update_detectors();
+    plan_next_event();
+}
+
+void Plant::write_hv_on(bool on) {
+    if (!on) {
+        if (!mishaps_.supply_stuck) powered_ = false;
+        return;
+    }
+
+    powered_ = true;
+    // Like real ones, the watchdog gives a supply that was just switched on its full time.
+    if (watchdog_expiry_ == never) feed_watchdog();
+}
+
+void Plant::write_voltage_setpoint(double volts) {
+    const bool stuck = mishaps_.supply_stuck && powered_;
+    demand_ = stuck ? std::max(demand_, volts) : volts;
+    if (volts > 0) last_level_ = volts;
+}
+
+/// Brings the chamber up to now on its old course, and gives it the present set point.
+void Plant::update_chamber() {
+    chamber_.advance(now_);
+    chamber_.setpoint = Temperature{output(Signal::temperature_setpoint)} + mishaps_.temperature_error;
+}
+
+void Plant::feed_watchdog() {
+    if (watchdog_) watchdog_expiry_ = now_ + *watchdog_;
+}
+
+// Changes from outside.
+
+void Plant::mount(const SimulatedRun& specimens, std::optional<Stress> level, Duration already_aged) {
+    accrue_exposure();
+    mounted_level_ = level;
+    for (std::size_t i = 0; i < channels_.size(); ++i) {
+        // The relay and the detector stay as they are.
+        Channel& channel = channels_[i];
+        channel = {.exposure = already_aged,
+                   .connected = channel.connected,
+                   .latched = channel.latched,
+                   .trips = channel.trips};
+        if (i >= specimens.size()) continue;
+
+        channel.specimen = specimens[i];
+        if (!level) continue;
+        channel.damage = to_seconds(already_aged) / life_in_seconds(specimens[i], config_.law.log10_minutes(*level));
+    }
+    plan_next_event();
+}
+
+void Plant::set(const Mishaps& mishaps) {
+    accrue_exposure();
+    mishaps_ = mishaps;
+    update_chamber();
+    chamber_.stalled = mishaps.chamber_stalled;
+
+    // A supply that is no longer stuck obeys what it was last told.
+    if (!mishaps.supply_stuck) {
+        demand_ = output(Signal::voltage_setpoint);
+        if (output(Signal::hv_on) == 0) powered_ = false;
+    }
+    plan_next_event();
+}
+
+void Plant::trip_supply() {
+    accrue_exposure();
+    cut_supply();
+    plan_next_event();
+}
+
+void Plant::break_down(ChannelId channel) {
+    accrue_exposure();
+    puncture(channels_.at(channel.index()));
+    update_detectors();
+    plan_next_event();
 }
 
 }  // namespace twistbench

@@ -1,6 +1,12 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <vector>
+
 #include "config/bench.hpp"
+#include "drivers/bench_io.hpp"
 #include "drivers/sim/chamber_model.hpp"
 #include "drivers/sim/specimens.hpp"
 #include "drivers/sim/supply_model.hpp"
@@ -21,7 +27,8 @@ struct Mishaps {
     double supply_gain = 1;
     /// What the chamber reaches beyond its set point.
     Kelvins temperature_error{};
-    std::optional<ChannelId> open_clip, stuck_detector;
+    std::optional<ChannelId> open_clip;
+    std::optional<ChannelId> stuck_detector;
 };
 
 /// The physics behind the signals. It moves from event to event, so a month costs no more than a second.
@@ -57,34 +64,68 @@ public:
 private:
     struct Channel {
         std::optional<SimulatedSpecimen> specimen;
-        double damage = 0, life_s = 0;
+        /// The share of its life that is used up.
+        double damage = 0;
+        /// At the present stress.
+        double life_s = 0;
         Duration exposure{};
+        /// When it breaks down if nothing changes.
         Instant due = never;
-        bool connected = false, broken = false, arcing = false, latched = false;
+        bool connected = false;
+        bool broken = false;
+        /// What the three kinds of detector show.
+        bool arcing = false;
+        bool latched = false;
         int trips = 0;
     };
 
-    [[nodiscard]] bool carries(const Channel& channel) const;
-    void accrue();
-    void plan();
-    void watch_arcs();
-    void fail(Channel& channel);
-    void write_supply(Signal signal, double value);
-    double read_channel(Signal signal, ChannelId id);
+    [[nodiscard]] double output(Signal signal) const { return outputs_[slot(signal)]; }
+    [[nodiscard]] bool has_wave() const;
+    [[nodiscard]] bool wave_reaches(const Channel& channel) const;
+    [[nodiscard]] bool is_aging(const Channel& channel) const;
+    [[nodiscard]] bool detector_is_stuck(ChannelId id) const;
+    [[nodiscard]] double read_current(ChannelId id) const;
+    [[nodiscard]] double read_trip(ChannelId id) const;
+    double read_temperature();
+
+    /// Each change comes between these two: the first books the time up to now, and the second looks ahead.
+    void accrue_exposure();
+    void plan_next_event();
+    void plan_stress(double level);
+    void plan_breakdown(Channel& channel, double level, double log10_minutes) const;
+
+    void update_detectors();
+    void puncture(Channel& channel);
+    void cut_supply();
+    void write_hv_on(bool on);
+    void write_voltage_setpoint(double volts);
+    void update_chamber();
 
     SimulationConfig config_;
     double tolerance_;
     TripKind trip_kind_;
     std::optional<Duration> watchdog_;
-    Instant now_, accrued_until_, next_event_ = never, watchdog_expiry_ = never;
+
+    Instant now_;
+    Instant accrued_until_;
+    Instant next_event_ = never;
+    Instant watchdog_expiry_ = never;
+
     ChamberModel chamber_;
     SupplyModel supply_;
     Mishaps mishaps_;
     std::vector<Channel> channels_;
+    /// As they were written, whatever a stuck supply makes of them.
     std::array<double, names_of<Signal>.size()> outputs_{};
+
     std::optional<Stress> mounted_level_;
-    double level_ = 0, demand_ = 0;
-    bool powered_ = false, stressed_ = false;
+    /// The last voltage set point above zero.
+    double last_level_ = 0;
+    /// The set point that the supply follows, and whether it is really on.
+    double demand_ = 0;
+    bool powered_ = false;
+    /// The voltage is within the tolerance of the test level.
+    bool stressed_ = false;
 };
 
 }  // namespace twistbench

@@ -1,12 +1,15 @@
 #pragma once
 
 #include <memory>
+#include <string>
+#include <vector>
 
+#include "config/instrument.hpp"
 #include "drivers/sim/plant.hpp"
 
 namespace twistbench {
 
-/// The instruments of one line as a device on the wire, made from the same tables as their drivers.
+/// The simulated far end of one link, made from the same tables as its instruments' drivers.
 class Responder {
 public:
     virtual ~Responder() = default;
@@ -18,32 +21,14 @@ public:
 using Instruments = std::vector<const InstrumentConfig*>;
 
 /// The plant and the configurations must outlive the responder.
+std::unique_ptr<Responder> make_responder(const Instruments& instruments, Plant& plant);
 std::unique_ptr<Responder> modbus_responder(const Instruments& instruments, Plant& plant);
 std::unique_ptr<Responder> text_responder(const Instruments& instruments, Plant& plant);
 
-inline std::unique_ptr<Responder> make_responder(const Instruments& instruments, Plant& plant) {
-    return (instruments.front()->protocol == Protocol::modbus ? modbus_responder : text_responder)(instruments, plant);
-}
+/// What a check or an alarm reads: a number that satisfies it, unless it shows the plant's chamber alarm.
+double simulated_number(const InstrumentConfig& instrument, const Expectation& expectation, const Plant& plant);
 
-/// A number that satisfies an expectation, or breaks it.
-inline double number_for(const Expectation& expectation, bool satisfied) {
-    if (expectation.about) return *expectation.about + (satisfied ? 0 : 1);
-    if (satisfied)
-        return !expectation.good.empty()                                  ? expectation.good.front()
-               : !expectation.bad.empty() && expectation.bad.front() == 0 ? 1
-                                                                          : 0;
-    if (!expectation.bad.empty()) return expectation.bad.front();
-    return expectation.mask != 0 ? expectation.mask : expectation.good.empty() ? 0 : expectation.good.front() + 1;
-}
-
-/// Whether this alarm is the one that shows the plant's chamber alarm.
-inline bool is_raised(const InstrumentConfig& instrument, const Expectation& alarm, const Plant& plant) {
-    return plant.mishaps().chamber_alarm && instrument.offers(Signal::temperature) &&
-           &alarm == instrument.alarms.data();
-}
-
-inline void note_traffic(const InstrumentConfig& instrument, Plant& plant) {
-    if (instrument.is_fed_by_traffic()) plant.feed_watchdog();
-}
+/// Some watchdogs are fed by any request.
+void note_traffic(const InstrumentConfig& instrument, Plant& plant);
 
 }  // namespace twistbench

@@ -2,9 +2,12 @@
 
 #include <map>
 #include <optional>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "config/campaign.hpp"
+#include "config/problems.hpp"
 #include "config/simulation.hpp"
 #include "model/lifespan.hpp"
 #include "model/random.hpp"
@@ -38,8 +41,11 @@ public:
     [[nodiscard]] SimulatedRun for_run(int number, int count) const;
 
 private:
+    void check_covered(const Campaign& campaign, const PlannedRun& run, Problems& problems) const;
+
     SimulationConfig config_;
-    std::string file_;
+    /// The name of the replayed file, and its rows by run.
+    std::optional<std::string> file_;
     std::map<int, LifespanTable> replayed_;
 };
 

@@ -1,140 +1,173 @@
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string_view>
+#include <utility>
 
 #include "config/text.hpp"
 #include "drivers/instruments/encoding.hpp"
-#include "drivers/instruments/glassman_frames.hpp"
-#include "drivers/links/text_wire.hpp"
+#include "drivers/links/latin1.hpp"
+#include "drivers/sim/glassman_responder.hpp"
 #include "drivers/sim/responder.hpp"
 
 namespace twistbench {
 namespace {
-
-std::string glassman_reply(const InstrumentConfig& config, Plant& plant, const std::string& line) {
-    const std::string body = line.size() > 3 ? line.substr(1, line.size() - 3) : "";
-    const double full_volts = config.option("full_scale_voltage");
-    if (line != glassman::request(body)) return glassman::reply('E', "2");
-    if (body == "V") return glassman::reply('B', "25");
-    if (body == "Q") {
-        const long monitor = std::lround(plant.read(Signal::voltage) / full_volts * glassman::monitor_full_scale);
-        return glassman::reply(
-            'R', fmt::format("{:03X}000000{:X}00", monitor, plant.read(Signal::hv_on) != 0 ? glassman::hv_on_bit : 0));
-    }
-    if (body == "C0") return "A";
-    const auto counts = body.size() == 14 && body[0] == 'S' ? glassman::hexadecimal(body.substr(1, 3)) : std::nullopt;
-    if (!counts) return glassman::reply('E', "1");
-    const auto control = static_cast<glassman::Control>(body.back());
-    if (control != glassman::Control::keep) plant.write(Signal::hv_on, control == glassman::Control::on ? 1 : 0);
-    plant.write(Signal::voltage_setpoint, full_volts * *counts / glassman::setting_full_scale);
-    return "A";
-}
 
 /// The reply to one query, put together from every table entry that reads from it.
 class ReplyBuilder {
 public:
     explicit ReplyBuilder(const std::string& query) : query_{query} {}
 
+    /// A `word` is shown in place of the number.
     void add(const Location& at, double number, const std::string& word = {}) {
         if (at.query != query_) return;
         prefix_ = at.prefix;
-        Field& field = (at.field < 0 && at.field ? last_ : fields_)[std::abs(at.field.value_or(0))];
-        field = {at.bit        ? with_bit(field.number, *at.bit, number != 0)
-                 : number != 0 ? number
-                               : field.number,
-                 word, at.suffix};
+
+        // Several entries may share a field. Each sets its own bit, and a zero leaves what another has put there.
+        Field& field = field_at(at.field.value_or(0));
+        if (at.bit) {
+            field.number = with_bit(field.number, *at.bit, number != 0);
+        } else if (number != 0) {
+            field.number = number;
+        }
+        field.word = word;
+        field.suffix = at.suffix;
     }
 
+    /// Empty when no entry reads from this query. Fields that none reads are 0.
     [[nodiscard]] std::optional<std::string> text(const std::string& separator) const {
-        if (fields_.empty() && last_.empty()) return std::nullopt;
-        std::vector<std::string> texts(fields_.empty() ? 0 : static_cast<std::size_t>(fields_.rbegin()->first) + 1,
-                                       "0");
-        for (const auto& [index, field] : fields_) texts[static_cast<std::size_t>(index)] = field.text();
-        texts.resize(texts.size() + (last_.empty() ? 0 : static_cast<std::size_t>(last_.rbegin()->first)), "0");
-        for (const auto& [back, field] : last_) texts[texts.size() - static_cast<std::size_t>(back)] = field.text();
+        if (from_start_.empty() && from_end_.empty()) return std::nullopt;
+
+        std::size_t count = 0;
+        if (!from_start_.empty()) count += from_start_.rbegin()->first + 1;
+        if (!from_end_.empty()) count += from_end_.rbegin()->first;
+
+        std::vector<std::string> texts(count, "0");
+        for (const auto& [index, field] : from_start_) texts[index] = field.text();
+        for (const auto& [back, field] : from_end_) texts[count - back] = field.text();
         return fmt::format("{}{}", prefix_, fmt::join(texts, separator));
     }
 
 private:
     struct Field {
         double number = 0;
-        std::string word, suffix;
+        std::string word;
+        std::string suffix;
 
         [[nodiscard]] std::string text() const {
-            return (word.empty() ? fmt::format("{:.7g}", number) : word) + suffix;
+            if (!word.empty()) return word + suffix;
+            return fmt::format("{:.7g}{}", number, suffix);
         }
     };
 
+    Field& field_at(int index) {
+        if (index < 0) return from_end_[static_cast<std::size_t>(-index)];
+        return from_start_[static_cast<std::size_t>(index)];
+    }
+
     const std::string& query_;
     std::string prefix_;
-    std::map<int, Field> fields_, last_;
+    /// Counted from 0 at the start, and from 1 at the end.
+    std::map<std::size_t, Field> from_start_;
+    std::map<std::size_t, Field> from_end_;
 };
 
+/// A text that satisfies the expectation. Empty when that asks for none.
+std::string simulated_word(const Expectation& expectation) {
+    if (!expectation.is_textual()) return {};
+    const std::string start = expectation.starts_with.empty() ? "" : expectation.starts_with.front();
+    return start + expectation.contains + " simulated";
+}
+
+/// The number that stands between `before` and `after`, if the line has that shape.
+std::optional<double> number_between(std::string_view line, std::string_view before, std::string_view after) {
+    if (line.size() <= before.size() + after.size()) return std::nullopt;
+    if (!line.starts_with(before) || !line.ends_with(after)) return std::nullopt;
+    line.remove_prefix(before.size());
+    line.remove_suffix(after.size());
+    return parse_number(line);
+}
+
+/// One instrument that a profile's tables describe.
 class TextDevice {
 public:
     TextDevice(const InstrumentConfig& config, Plant& plant) : config_{config}, plant_{plant} {}
 
-    /// Empty for a setting that gets no reply.
+    /// Empty where the protocol has no reply to such a line.
     std::string answer(const std::string& line) {
-        note_traffic(config_, plant_);
-        if (config_.protocol == Protocol::glassman) return glassman_reply(config_, plant_, line);
-        if (obey(line)) return replace_all(config_.text.acknowledge, "{command}", line);
-        return reply_to(line).value_or(config_.text.errors.empty() ? "" : config_.text.errors.front() + '1');
+        const TextRules& rules = config_.text;
+        if (obey(line)) return replace_all(rules.acknowledge, "{command}", line);
+        if (const std::optional<std::string> reply = reply_to(line)) return *reply;
+        if (rules.errors.empty()) return {};
+        return rules.errors.front() + '1';
     }
 
 private:
-    bool obey(const SignalConfig& signal, ChannelId channel, const std::string& line) {
-        const auto filled = [&](const std::string& pattern) {
-            return replace_all(pattern, "{channel}", std::to_string(channel.number));
-        };
-        const std::string command = filled(signal.command);
-        const auto parts = split(command, "{value}");
-        std::optional<double> raw;
-        if (is_switch(signal.signal)) {
-            if (line == filled(signal.on_command) || line == filled(signal.off_command))
-                raw = line == filled(signal.on_command) ? 1 : 0;
-        } else if (parts.size() == 1) {
-            if (line == command) raw = plant_.read(signal.signal) + 1;
-        } else if (line.starts_with(parts[0]) && line.ends_with(parts[1]) &&
-                   line.size() > parts[0].size() + parts[1].size()) {
-            raw = parse_number(
-                std::string_view{line}.substr(parts[0].size(), line.size() - parts[0].size() - parts[1].size()));
-        }
-        if (raw) plant_.write(signal.signal, physical_value(signal, *raw, {}), channel);
-        return raw || std::find(signal.before.begin(), signal.before.end(), line) != signal.before.end();
-    }
-
+    /// False when the line is no setting.
     bool obey(const std::string& line) {
         for (const SignalConfig& signal : config_.signals) {
-            for (ChannelId channel{signal.channels.low};
-                 is_output(signal.signal) && channel.number <= signal.channels.high; ++channel.number) {
-                if (obey(signal, channel, line)) return true;
-            }
+            if (is_output(signal.signal) && obey_for(signal, line)) return true;
         }
-        return std::any_of(config_.setup.begin(), config_.setup.end(),
-                           [&](const SetupStep& step) { return step.command == line; });
+        return std::ranges::any_of(config_.setup, [&](const SetupStep& step) { return step.command == line; });
+    }
+
+    bool obey_for(const SignalConfig& signal, const std::string& line) {
+        for (ChannelId channel{signal.channels.low}; channel.number <= signal.channels.high; ++channel.number) {
+            const std::optional<double> raw = value_set_by(line, signal, channel);
+            if (!raw) continue;
+            plant_.write(signal.signal, physical_value(signal, *raw, {}), channel);
+            return true;
+        }
+        return std::ranges::find(signal.before, line) != signal.before.end();
+    }
+
+    /// Empty when the line is not the command for this output.
+    std::optional<double> value_set_by(const std::string& line, const SignalConfig& signal, ChannelId channel) {
+        const auto for_channel = [&](const std::string& pattern) {
+            return replace_all(pattern, "{channel}", std::to_string(channel.number));
+        };
+        if (is_switch(signal.signal)) {
+            if (line == for_channel(signal.on_command)) return 1;
+            if (line == for_channel(signal.off_command)) return 0;
+            return std::nullopt;
+        }
+
+        const std::string command = for_channel(signal.command);
+        const auto around_value = split(command, "{value}");
+        if (around_value.size() > 1) return number_between(line, around_value[0], around_value[1]);
+
+        // A command with no value is a heartbeat, which must change to be one.
+        if (line != command) return std::nullopt;
+        return plant_.read(signal.signal) + 1;
     }
 
     std::optional<std::string> reply_to(const std::string& query) {
         ReplyBuilder reply{query};
-        for (const auto* expectations : {&config_.checks, &config_.alarms}) {
-            for (const Expectation& one : *expectations) {
-                reply.add(one.at, number_for(one, !is_raised(config_, one, plant_)),
-                          one.is_textual()
-                              ? (one.starts_with.empty() ? "" : one.starts_with[0]) + one.contains + " simulated"
-                              : "");
-            }
-        }
+        for (const Expectation& check : config_.checks) add_expectation(reply, check);
+        for (const Expectation& alarm : config_.alarms) add_expectation(reply, alarm);
         for (const ScalingSource& source : config_.scaling) reply.add(source.at, source.off_code.value_or(0));
         for (const SignalConfig& signal : config_.signals) {
-            for (ChannelId channel{signal.channels.low}; signal.read && channel.number <= signal.channels.high;
-                 ++channel.number) {
-                const Location at = signal.read->advanced(channel.number - signal.channels.low, channel);
-                if (at.query != query) continue;
-                const double raw = raw_value(signal, plant_.read(signal.signal, channel), {});
-                const auto& words = raw != 0 ? signal.on_replies : signal.off_replies;
-                reply.add(at, raw, words.empty() ? "" : words.front());
-            }
+            if (signal.read) add_signal(reply, signal, query);
         }
         return reply.text(config_.text.separator);
+    }
+
+    void add_expectation(ReplyBuilder& reply, const Expectation& expectation) const {
+        reply.add(expectation.at, simulated_number(config_, expectation, plant_), simulated_word(expectation));
+    }
+
+    void add_signal(ReplyBuilder& reply, const SignalConfig& signal, const std::string& query) {
+        for (ChannelId channel{signal.channels.low}; channel.number <= signal.channels.high; ++channel.number) {
+            const Location at = signal.read->advanced(channel.number - signal.channels.low, channel);
+            if (at.query != query) continue;
+
+            const double raw = raw_value(signal, plant_.read(signal.signal, channel), {});
+            const std::vector<std::string>& words = raw != 0 ? signal.on_replies : signal.off_replies;
+            reply.add(at, raw, words.empty() ? "" : words.front());
+        }
     }
 
     const InstrumentConfig& config_;
@@ -143,28 +176,50 @@ private:
 
 class TextResponder final : public Responder {
 public:
-    TextResponder(Instruments instruments, Plant& plant) : instruments_{std::move(instruments)}, plant_{plant} {}
+    TextResponder(Instruments instruments, Plant& plant)
+        : instruments_{std::move(instruments)},
+          plant_{plant},
+          terminator_{to_latin1(instruments_.front()->text.terminator)} {}
 
     std::string respond(std::string& received) override {
         std::string replies;
-        const std::string terminator = to_latin1(instruments_.front()->text.terminator);
-        for (std::size_t end = 0; (end = received.find(terminator)) != std::string::npos;
-             received.erase(0, end + terminator.size())) {
-            const std::string line = from_latin1(received.substr(0, end));
+        while (const std::optional<std::string> line = take_line(received)) {
             for (const InstrumentConfig* config : instruments_) {
-                const TextRules& rules = config->text;
-                if (!line.starts_with(rules.address)) continue;
-                const std::string ending = rules.reply_terminator.empty() ? "\r\n" : rules.reply_terminator;
-                const std::string reply = TextDevice{*config, plant_}.answer(line.substr(rules.address.size()));
-                replies += to_latin1((rules.echo ? line + ending : "") + (reply.empty() ? "" : reply + ending));
+                if (line->starts_with(config->text.address)) replies += to_latin1(echo_and_reply(*config, *line));
             }
         }
         return replies;
     }
 
 private:
+    std::optional<std::string> take_line(std::string& received) const {
+        const std::size_t end = received.find(terminator_);
+        if (end == std::string::npos) return std::nullopt;
+        std::string line = from_latin1(std::string_view{received}.substr(0, end));
+        received.erase(0, end + terminator_.size());
+        return line;
+    }
+
+    std::string echo_and_reply(const InstrumentConfig& config, const std::string& line) {
+        const TextRules& rules = config.text;
+        const std::string ending = rules.reply_terminator.empty() ? "\r\n" : rules.reply_terminator;
+        const std::string reply = answer(config, line.substr(rules.address.size()));
+
+        std::string text;
+        if (rules.echo) text += line + ending;
+        if (!reply.empty()) text += reply + ending;
+        return text;
+    }
+
+    std::string answer(const InstrumentConfig& config, const std::string& command) {
+        note_traffic(config, plant_);
+        if (config.protocol == Protocol::glassman) return answer_as_glassman(config, plant_, command);
+        return TextDevice{config, plant_}.answer(command);
+    }
+
     Instruments instruments_;
     Plant& plant_;
+    std::string terminator_;
 };
 
 }  // namespace

@@ -1,7 +1,11 @@
 #pragma once
 
 #include <deque>
+#include <optional>
+#include <vector>
 
+#include "config/bench.hpp"
+#include "drivers/bench_io.hpp"
 #include "drivers/sim/plant.hpp"
 
 namespace twistbench {
@@ -23,29 +27,31 @@ public:
     /// The next thing that the instruments report. With none up to `until`, the time moves there.
     std::optional<BenchEvent> next(Instant until);
 
-    void set_link(InstrumentId instrument, bool up) { links_.at(instrument).up = up; }
+    void set_link(InstrumentId instrument, bool up) { devices_.at(instrument).reachable = up; }
     /// Time passes with nobody talking to the instruments.
     void sleep(Duration duration);
     /// The same after a crash, in which all commands under way are lost.
     void abandon(Duration duration);
 
 private:
-    struct Link {
+    struct Device {
         Instant last_poll;
-        /// Poll as soon as the period allows, or after a write at once.
-        bool eager = true, written = false;
-        bool up = true;
+        /// The plant may have changed since the last poll, so the next one is not left out.
+        bool may_show_news = true;
+        bool written_since_poll = false;
+        bool reachable = true;
     };
 
     [[nodiscard]] Instant next_poll(InstrumentId id) const;
     Window exchange(InstrumentId id, Instant start);
+    Reading read(const SignalConfig& signal, Window when);
     BenchEvent poll(InstrumentId id, Instant start);
     BenchEvent carry_out(const Command& command);
 
     Bench bench_;
     Instant now_;
     Plant plant_;
-    std::vector<Link> links_;
+    std::vector<Device> devices_;
     std::deque<Command> commands_;
 };
 

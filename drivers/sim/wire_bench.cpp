@@ -2,17 +2,25 @@
 #include <utility>
 
 #include <fmt/format.h>
+#include <unistd.h>
 
+#include <array>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
 #include <boost/asio/write.hpp>
+#include <chrono>
+#include <cstddef>
 #include <list>
 #include <mutex>
+#include <optional>
+#include <stdexcept>
+#include <string>
 #include <thread>
 
-#include "drivers/lines.hpp"
 #include "drivers/links/claim.hpp"
+#include "drivers/links/errors.hpp"
+#include "drivers/schedule.hpp"
 #include "drivers/sim/responder.hpp"
 #include "drivers/sim/terminal.hpp"
 #include "drivers/sim/wire_bench.hpp"
@@ -36,21 +44,29 @@ public:
         stream_.non_blocking(true);
     }
 
+    /// The conversation lives for as long as it listens.
     void listen() {
-        stream_.async_read_some(asio::buffer(block_), [self = this->shared_from_this()](Error error,
-                                                                                        std::size_t count) {
+        auto self = this->shared_from_this();
+        stream_.async_read_some(asio::buffer(block_), [self](Error error, std::size_t count) {
             if (error) return;
-            const Instant now = BenchClock::now();
-            if (now - std::exchange(self->heard_at_, now) > frame_silence || self->received_.size() > longest_request)
-                self->received_.clear();
-            // A client that does not read loses its replies, as it would on a wire.
-            asio::write(self->stream_, asio::buffer(self->answer_(self->received_.append(self->block_.data(), count))),
-                        error);
+            self->take(count);
             self->listen();
         });
     }
 
 private:
+    void take(std::size_t count) {
+        const Instant now = BenchClock::now();
+        if (now - heard_at_ > frame_silence || received_.size() > longest_request) received_.clear();
+        heard_at_ = now;
+        received_.append(block_.data(), count);
+
+        // A client that does not read loses its replies, as it would on a wire.
+        const std::string replies = answer_(received_);
+        Error ignored;
+        asio::write(stream_, asio::buffer(replies), ignored);
+    }
+
     Stream stream_;
     Answer answer_;
     std::array<char, 1024> block_{};
@@ -96,41 +112,56 @@ struct WireBench::Parts {
     std::thread thread;
 
     void serve(const Instruments& instruments) {
-        const Answer answer = [this, responder = responders.emplace_back(make_responder(instruments, plant)).get()](
-                                  std::string& received) {
-            const std::lock_guard lock{mutex};
-            plant.advance(BenchClock::now());
-            std::string replies;
-            try {
-                replies = responder->respond(received);
-            } catch (const DeviceError&) {
-                received.clear();
-            }
-            if (replied) replied(plant);
-            return replies;
-        };
+        responders.push_back(make_responder(instruments, plant));
+        Responder& responder = *responders.back();
+        const Answer answer = [this, &responder](std::string& received) { return respond(responder, received); };
+
         const InstrumentConfig& first = *instruments.front();
         if (first.link.is_serial()) {
-            using Stream = asio::posix::stream_descriptor;
-            return std::make_shared<Conversation<Stream>>(
-                       Stream{io, dup(terminals.emplace_back(first.link.device).descriptor())}, answer)
-                ->listen();
+            serve_terminal(first, answer);
+        } else {
+            serve_tcp(first, answer);
         }
+    }
+
+    void serve_terminal(const InstrumentConfig& instrument, const Answer& answer) {
+        using Stream = asio::posix::stream_descriptor;
+        const Terminal& terminal = terminals.emplace_back(instrument.link.device);
+        std::make_shared<Conversation<Stream>>(Stream{io, dup(terminal.descriptor())}, answer)->listen();
+    }
+
+    void serve_tcp(const InstrumentConfig& instrument, const Answer& answer) {
         try {
-            accept_next(acceptors.emplace_back(io, loopback_endpoint(first)), answer);
+            acceptors.emplace_back(io, loopback_endpoint(instrument));
+            accept_next(acceptors.back(), answer);
         } catch (const boost::system::system_error& error) {
             throw std::runtime_error{fmt::format("Cannot serve {} at {}: {}. Give it another port in the bench file.",
-                                                 first.name, first.link.line(), error.code().message())};
+                                                 instrument.name, instrument.link.line(), error.code().message())};
         }
+    }
+
+    std::string respond(Responder& responder, std::string& received) {
+        const std::lock_guard lock{mutex};
+        plant.advance(BenchClock::now());
+
+        std::string replies;
+        try {
+            replies = responder.respond(received);
+        } catch (const DeviceError&) {
+            // A value that means nothing to the instrument gets no answer.
+            received.clear();
+        }
+        if (replied) replied(plant);
+        return replies;
     }
 };
 
 WireBench::WireBench(Bench bench, std::function<void(Plant&)> replied)
-    : parts_{new Parts{std::move(bench), std::move(replied)}} {
+    : parts_{new Parts{.bench = std::move(bench), .replied = std::move(replied)}} {
     if (!parts_->claims) throw std::runtime_error{"Another simulator is serving this bench. Stop it first."};
-    for (const std::vector<InstrumentId>& line : instruments_by_line(parts_->bench)) {
+    for (const std::vector<InstrumentId>& link : instruments_by_link(parts_->bench)) {
         Instruments instruments;
-        for (const InstrumentId id : line) instruments.push_back(&parts_->bench.instruments[id]);
+        for (const InstrumentId id : link) instruments.push_back(&parts_->bench.instruments[id]);
         parts_->serve(instruments);
     }
     parts_->thread = std::thread{[this] { parts_->io.run(); }};

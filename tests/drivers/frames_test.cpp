@@ -1,49 +1,59 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <map>
+#include <string>
+#include <vector>
 
 #include "drivers/instruments/glassman_frames.hpp"
-#include "tests/support/peer.hpp"
+#include "tests/support/driver_rig.hpp"
 
 // Frames from the makers' manuals and from public drivers, or worked out from their rules.
 using namespace twistbench;
 
 namespace {
 
+/// Requests with their replies. An empty reply repeats its request, as Modbus does for most writes.
 using Frames = std::map<std::string, std::string>;
 
+/// A Modbus TCP frame begins with a running number, which the reply repeats.
+std::size_t running_number_size(LinkKind kind) {
+    return kind == LinkKind::modbus_tcp ? 2 : 0;
+}
+
+DriverRig::Meddler replying_with(const Frames& frames, LinkKind kind) {
+    return [frames, skip = running_number_size(kind)](const std::string& request, const std::string& simulated) {
+        for (const auto& [wanted, reply] : frames) {
+            if (wanted.substr(skip) != request.substr(skip)) continue;
+            if (reply.empty()) return Peer::reply(request);
+            return Peer::reply(request.substr(0, skip) + reply.substr(skip));
+        }
+        return Peer::reply(simulated);
+    };
+}
+
 /// Answers the given requests with the given bytes, and all others as the simulator does.
-class Scripted : public Wired {
+class Scripted : public DriverRig {
 public:
     Scripted(LinkKind kind, const std::string& keys, const Frames& frames)
-        : Wired{kind, keys,
-                [frames, skip = kind == LinkKind::modbus_tcp ? 2U : 0U](const std::string& request,
-                                                                        const std::string& simulated) {
-                    // A Modbus TCP frame begins with a running number, which the reply repeats.
-                    for (const auto& [wanted, reply] : frames) {
-                        if (wanted.substr(skip) == request.substr(skip))
-                            return Peer::Reaction{
-                                {{{}, request.substr(0, skip) + (reply.empty() ? wanted : reply).substr(skip)}}};
-                    }
-                    return Peer::Reaction{{{{}, simulated}}};
-                }},
-          frames_{frames} {
+        : DriverRig{kind, keys, replying_with(frames, kind)}, frames_{frames} {
         driver->identify();
     }
 
     /// Whether the driver has sent each of the given requests, byte for byte.
     [[nodiscard]] bool sent_all() const {
-        const std::size_t skip = bench.instruments[0].link.kind == LinkKind::modbus_tcp ? 2 : 0;
-        const auto sent = peer.requests();
-        return std::all_of(frames_.begin(), frames_.end(), [&](const auto& frame) {
-            return std::any_of(sent.begin(), sent.end(), [&](const std::string& request) {
-                return request.substr(skip) == frame.first.substr(skip);
-            });
-        });
+        return std::ranges::all_of(frames_, [&](const auto& frame) { return has_sent(frame.first); });
     }
 
 private:
+    [[nodiscard]] bool has_sent(const std::string& wanted) const {
+        const std::size_t skip = running_number_size(bench.instruments[0].link.kind);
+        return std::ranges::any_of(
+            peer.requests(), [&](const std::string& request) { return request.substr(skip) == wanted.substr(skip); });
+    }
+
     Frames frames_;
 };
 
@@ -149,7 +159,7 @@ TEST_CASE("ESPEC frames") {
                     {"TEMP, S-40.0\r\n", "OK:TEMP, S-40.0\r\n"},
                     {"TEMP, S999.0\r\n", "NA:DATA OUT OF RANGE\r\n"}}};
     CHECK(espec.read(Signal::temperature) == 26.4);
-    CHECK(espec.driver->poll().alarm == "alarm count (2)");
+    CHECK(espec.driver->poll().alarm.value() == "alarm count (2)");
     espec.write(Signal::temperature_setpoint, -40);
     CHECK_SAYS(complaint([&] { espec.write(Signal::temperature_setpoint, 999); }), "DATA OUT OF RANGE");
     CHECK(espec.sent_all());
@@ -182,7 +192,7 @@ TEST_CASE("XP Glassman frames") {
                      {"\x01Q51\r", glassman::reply('R', "3FF000000200") + '\r'}}};
     CHECK_SAYS(complaint([&] { faulty.write(Signal::voltage_setpoint, 2200); }), "E535");
     CHECK(faulty.read(Signal::voltage) == 4000);
-    CHECK(faulty.driver->poll().alarm == "its fault bit");
+    CHECK(faulty.driver->poll().alarm.value() == "its fault bit");
 }
 
 TEST_CASE("FuG frames, with each reply terminator") {
@@ -212,7 +222,7 @@ TEST_CASE("iseg frames, echoed on serial and not on TCP") {
         keys,
         {{":MEAS:VOLT?\r\n", "4.00000E3V\r\n"}, {":READ:CHAN:STAT?\r\n", "152\r\n"}, {":VOLT ON;*OPC?\r\n", "1\r\n"}}};
     CHECK(tcp.read(Signal::voltage) == 4000);
-    CHECK(tcp.driver->poll().alarm == "");
+    CHECK_FALSE(tcp.driver->poll().alarm);
     tcp.write(Signal::hv_on, 1);
     CHECK(tcp.sent_all());
 }
@@ -228,7 +238,7 @@ TEST_CASE("Keysight commands") {
     generator.write(Signal::duty_setpoint, 0.5);
     generator.write(Signal::wave_on, 1);
     CHECK(generator.read(Signal::frequency) == 10000);
-    CHECK_SAYS(generator.driver->poll(Reads::everything).alarm, "Data out of range");
+    CHECK_SAYS(generator.driver->poll(Reads::everything).alarm.value(), "Data out of range");
     std::string sent;
     for (const std::string& request : generator.peer.requests()) sent += request;
     CHECK_SAYS(sent, "OUTP:LOAD INF\nFUNC SQU\nVOLT 5\nVOLT:OFFS 0\nFREQ 10000\n");

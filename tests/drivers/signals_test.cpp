@@ -1,9 +1,16 @@
 #include <doctest/doctest.h>
 
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <string>
+#include <vector>
+
 #include "config/embedded.hpp"
 #include "config/text.hpp"
 #include "drivers/instruments/encoding.hpp"
-#include "tests/support/peer.hpp"
+#include "drivers/links/latin1.hpp"
+#include "tests/support/driver_rig.hpp"
 
 using namespace twistbench;
 
@@ -18,14 +25,41 @@ double decoded(const std::string& entry, const Words& words) {
     return physical_value(signal, pick_bit(*signal.read, decode_words(*signal.read, words)), {});
 }
 
-/// Answers reads of one holding register with `value`, and refuses reads of more than `most` bits or registers.
-Wired::Meddler with_register(int address, const int& value, unsigned most = 255) {
-    return [=, &value](const std::string& request, std::string reply) {
-        if (request.substr(7, 3) == std::string{3, static_cast<char>(address >> 8), static_cast<char>(address & 0xFF)})
-            reply.replace(9, 2, {static_cast<char>(value >> 8), static_cast<char>(value)});
-        if (request[7] <= 4 && static_cast<unsigned char>(request[11]) > most)
-            reply = request.substr(0, 5) + std::string{3, 1, static_cast<char>(request[7] | 0x80), 2};
-        return Peer::Reaction{{{{}, reply}}};
+// Places in a Modbus TCP frame.
+constexpr std::size_t function_place = 7;
+constexpr std::size_t reply_data_place = 9;
+constexpr std::size_t count_low_byte_place = 11;
+
+constexpr char illegal_address = 2;
+constexpr char device_busy = 6;
+
+std::string two_bytes(int word) {
+    return {static_cast<char>(word >> 8), static_cast<char>(word & 0xFF)};
+}
+
+bool reads_register(const std::string& request, int address) {
+    return request.substr(function_place, 3) == bytes("03") + two_bytes(address);
+}
+
+Peer::Reaction refusal_of(const std::string& request, char exception) {
+    const auto function_refused = static_cast<char>(request[function_place] | 0x80);
+    return Peer::reply(request.substr(0, 5) + bytes("03 01") + function_refused + exception);
+}
+
+/// Answers reads of one holding register with `value`.
+DriverRig::Meddler with_register(int address, int value) {
+    return [=](const std::string& request, std::string reply) {
+        if (reads_register(request, address)) reply.replace(reply_data_place, 2, two_bytes(value));
+        return Peer::reply(reply);
+    };
+}
+
+DriverRig::Meddler refusing_reads_of_more_than(unsigned most) {
+    return [=](const std::string& request, const std::string& reply) {
+        const bool is_read = request[function_place] <= 4;
+        const unsigned count = static_cast<unsigned char>(request[count_low_byte_place]);
+        if (is_read && count > most) return refusal_of(request, illegal_address);
+        return Peer::reply(reply);
     };
 }
 
@@ -51,9 +85,10 @@ TEST_CASE("registers decode by type, word order, scale, offset, bit, inversion a
 }
 
 TEST_CASE("a set point that does not fit is refused, not wrapped or rounded") {
-    Wired inverter{LinkKind::modbus_tcp,
-                   "signals = { voltage_setpoint = { holding = 0, unit = '10 mV' }, frequency_setpoint = { holding = "
-                   "1, unit = '1 kHz' } }"};
+    DriverRig inverter{
+        LinkKind::modbus_tcp,
+        "signals = { voltage_setpoint = { holding = 0, unit = '10 mV' }, frequency_setpoint = { holding = "
+        "1, unit = '1 kHz' } }"};
     CHECK_SAYS(complaint([&] { inverter.write(Signal::voltage_setpoint, 2000); }), "do not fit a u16");
     CHECK(inverter.peer.requests().empty());
     CHECK_SAYS(complaint([&] { inverter.write(Signal::frequency_setpoint, 8660); }),
@@ -61,27 +96,29 @@ TEST_CASE("a set point that does not fit is refused, not wrapped or rounded") {
 }
 
 TEST_CASE("writing one bit of a register keeps the others") {
-    Wired io{LinkKind::modbus_tcp, "signals.connect = { holding = 32, bit = 12 }"};
+    DriverRig io{LinkKind::modbus_tcp, "signals.connect = { holding = 32, bit = 12 }"};
     for (const int channel : {2, 4, 5}) io.write(Signal::connect, 1, channel);
     io.write(Signal::connect, 0, 4);
     std::vector<double> closed;
-    for (int channel = 1; channel <= 5; ++channel)
+    for (int channel = 1; channel <= 5; ++channel) {
         closed.push_back(*io.driver->read_output(Signal::connect, {channel}));
+    }
     CHECK(closed == std::vector<double>{0, 1, 0, 0, 1});
     CHECK_SAYS(io.peer.requests().back(), bytes("03 00 21 00 01"));
 }
 
 TEST_CASE("a write that the device ignores is not confirmed") {
     const int stays = 0;
-    Wired inverter{LinkKind::modbus_tcp, "signals.voltage_setpoint = { holding = 0, unit = '1 V' }",
-                   with_register(0, stays)};
+    DriverRig inverter{LinkKind::modbus_tcp, "signals.voltage_setpoint = { holding = 0, unit = '1 V' }",
+                       with_register(0, stays)};
     CHECK_SAYS(complaint([&] { inverter.write(Signal::voltage_setpoint, 2000); }), "reads back 0 after 2000");
 }
 
 TEST_CASE("a start key that toggles is pressed only when the state is the wrong one") {
-    Wired f4t{LinkKind::modbus_tcp,
-              "profile = 'watlow-f4t'\nsignals.chamber_on = { holding = 33718, on = 63, off = 62, toggle = { holding = "
-              "6850, value = 1457 } }"};
+    DriverRig f4t{
+        LinkKind::modbus_tcp,
+        "profile = 'watlow-f4t'\nsignals.chamber_on = { holding = 33718, on = 63, off = 62, toggle = { holding = "
+        "6850, value = 1457 } }"};
     for (const double wanted : {1, 1, 0, 0}) {
         f4t.write(Signal::chamber_on, wanted);
         CHECK(f4t.driver->read_output(Signal::chamber_on, {}) == wanted);
@@ -89,12 +126,11 @@ TEST_CASE("a start key that toggles is pressed only when the state is the wrong 
 }
 
 TEST_CASE("inputs are read in one request, or in several where the device refuses the gap") {
-    const int unused = 0;
     const std::string keys = "signals = { interlock_ok = { discrete = 0 }, trip = { discrete = 16 } }";
-    Wired tolerant{LinkKind::modbus_tcp, keys};
+    DriverRig tolerant{LinkKind::modbus_tcp, keys};
     CHECK(tolerant.read(Signal::interlock_ok) == 1);
     CHECK(tolerant.peer.requests().size() == 1);
-    Wired strict{LinkKind::modbus_tcp, keys, with_register(999, unused, 8)};
+    DriverRig strict{LinkKind::modbus_tcp, keys, refusing_reads_of_more_than(8)};
     CHECK(strict.read(Signal::interlock_ok) == 1);
     CHECK(strict.read(Signal::trip, 8) == 0);
 }
@@ -102,31 +138,33 @@ TEST_CASE("inputs are read in one request, or in several where the device refuse
 TEST_CASE("identity, units, decimals and alarms are checked") {
     const int other = 77;
     const int two = 2;
-    CHECK_SAYS(complaint([&] {
-                   Wired{LinkKind::modbus_tcp, "profile = 'watlow-f4t'", with_register(0, other)}.driver->identify();
-               }),
-               "its identity is 77");
+    CHECK_SAYS(
+        complaint([&] {
+            DriverRig{LinkKind::modbus_tcp, "profile = 'watlow-f4t'", with_register(0, other)}.driver->identify();
+        }),
+        "its identity is 77");
     CHECK(complaint([&] {
-              Wired{LinkKind::modbus_tcp, "profile = 'watlow-f4t'\nskip = 'identity'", with_register(0, other)}
+              DriverRig{LinkKind::modbus_tcp, "profile = 'watlow-f4t'\nskip = 'identity'", with_register(0, other)}
                   .driver->identify();
           }) == "");
-    CHECK_SAYS(complaint([&] {
-                   Wired{LinkKind::modbus_tcp, "profile = 'watlow-f4t'", with_register(6730, other)}.driver->identify();
-               }),
-               "fahrenheit setting reads 77");
-    Wired alarmed{LinkKind::modbus_tcp, "profile = 'watlow-f4t'", with_register(1356 + 1200, other)};
-    CHECK(alarmed.driver->poll(Reads::everything).alarm == "alarm 13 (77)");
-    CHECK(alarmed.driver->poll().alarm == "alarm 13 (77)");
-    Wired f4{LinkKind::modbus_tcp, "profile = 'watlow-f4'", with_register(606, two)};
+    CHECK_SAYS(
+        complaint([&] {
+            DriverRig{LinkKind::modbus_tcp, "profile = 'watlow-f4t'", with_register(6730, other)}.driver->identify();
+        }),
+        "fahrenheit setting reads 77");
+    DriverRig alarmed{LinkKind::modbus_tcp, "profile = 'watlow-f4t'", with_register(1356 + 1200, other)};
+    CHECK(alarmed.driver->poll(Reads::everything).alarm.value() == "alarm 13 (77)");
+    CHECK(alarmed.driver->poll().alarm.value() == "alarm 13 (77)");
+    DriverRig f4{LinkKind::modbus_tcp, "profile = 'watlow-f4'", with_register(606, two)};
     f4.driver->identify();
     CHECK(f4.read(Signal::temperature) == 2.3);
-    Wired stranger{LinkKind::tcp, "profile = 'keysight-33500'\ntimeout = '200 ms'\noptions.amplitude = '1 V'",
-                   [](auto&, auto&) { return Peer::Reaction{{{{}, "Rigol,DG1022\n"}}}; }};
+    DriverRig stranger{LinkKind::tcp, "profile = 'keysight-33500'\ntimeout = '200 ms'\noptions.amplitude = '1 V'",
+                       [](auto&, auto&) { return Peer::reply("Rigol,DG1022\n"); }};
     CHECK_SAYS(complaint([&] { stranger.driver->identify(); }), "its identity is \"Rigol,DG1022\"");
 }
 
 TEST_CASE("a text instrument with a query for each channel") {
-    Wired box{LinkKind::tcp, R"(channels = "3-4"
+    DriverRig box{LinkKind::tcp, R"(channels = "3-4"
 signals.connect = { on = "K{channel} 1", off = "K{channel} 0", query = "K{channel}?" }
 signals.current = { query = "I?", field = 1, unit = "1 mA" })"};
     box.write(Signal::connect, 1, 4);
@@ -136,20 +174,20 @@ signals.current = { query = "I?", field = 1, unit = "1 mA" })"};
 }
 
 TEST_CASE("a decimal comma in a reply is understood unless commas part its fields") {
-    const auto answering = [](auto&, const std::string&) { return Peer::Reaction{{{{}, "0,9\n"}}}; };
+    const auto answering = [](auto&, const std::string&) { return Peer::reply("0,9\n"); };
     const std::string signal = "signals.voltage = { query = 'U?', unit = '1 kV' }";
-    CHECK(Wired{LinkKind::tcp, "text.separator = ';'\n" + signal, answering}.read(Signal::voltage) == 900);
-    CHECK_SAYS(complaint([&] { Wired{LinkKind::tcp, signal, answering}.read(Signal::voltage); }), "makes no sense");
+    CHECK(DriverRig{LinkKind::tcp, "text.separator = ';'\n" + signal, answering}.read(Signal::voltage) == 900);
+    CHECK_SAYS(complaint([&] { DriverRig{LinkKind::tcp, signal, answering}.read(Signal::voltage); }), "makes no sense");
 }
 
 TEST_CASE("the minimum gap is kept between text commands") {
     std::vector<Instant> heard;
     {
-        Wired slow{LinkKind::tcp, "text.gap = '30 ms'\nsignals.wave_ok = { query = 'W?' }",
-                   [&](auto&, const std::string& reply) {
-                       heard.push_back(BenchClock::now());
-                       return Peer::Reaction{{{{}, reply}}};
-                   }};
+        DriverRig slow{LinkKind::tcp, "text.gap = '30 ms'\nsignals.wave_ok = { query = 'W?' }",
+                       [&](auto&, const std::string& reply) {
+                           heard.push_back(BenchClock::now());
+                           return Peer::reply(reply);
+                       }};
         slow.read(Signal::wave_ok);
     }
     REQUIRE(heard.size() == 2);
@@ -195,33 +233,34 @@ TEST_CASE("a bench is flagged for the protections that it lacks") {
 }
 
 TEST_CASE("each shipped profile says that it has not met hardware") {
-    for (const EmbeddedFile& profile : shipped_profiles())
+    for (const EmbeddedFile& profile : shipped_profiles()) {
         CHECK_SAYS(replace_all(std::string{profile.text}, "\n# ", " "), "not met hardware");
+    }
 }
 
 TEST_CASE("a busy device is not taken to lack an optional register") {
     std::atomic<char> exception = 0;
-    Wired eurotherm{LinkKind::modbus_tcp, "profile = 'eurotherm'",
-                    [&](const std::string& request, const std::string& reply) {
-                        const bool refused = exception != 0 && request.substr(7, 3) == bytes("03 31 06");
-                        return Peer::Reaction{
-                            {{{}, refused ? request.substr(0, 5) + bytes("03 01 83") + exception.load() : reply}}};
-                    }};
+    DriverRig eurotherm{LinkKind::modbus_tcp, "profile = 'eurotherm'",
+                        [&](const std::string& request, const std::string& reply) {
+                            const bool refused = exception != 0 && reads_register(request, 0x3106);
+                            return refused ? refusal_of(request, exception) : Peer::reply(reply);
+                        }};
     const auto identifies_despite = [&](char code) {
         exception = code;
         return complaint([&] { eurotherm.driver->identify(); }).empty();
     };
-    CHECK_FALSE(identifies_despite(6));
-    CHECK(identifies_despite(2));
+    CHECK_FALSE(identifies_despite(device_busy));
+    CHECK(identifies_despite(illegal_address));
     CHECK(identifies_despite(0));
-    CHECK_FALSE(identifies_despite(2));
+    CHECK_FALSE(identifies_despite(illegal_address));
 }
 
 TEST_CASE("HV-off goes out on a register bit although no reply comes") {
     std::atomic<bool> mute = false;
-    Wired plc{LinkKind::modbus_tcp,
-              "timeout = '200 ms'\nsignals = { hv_on = { holding = 4, bit = 0 }, wave_on = { holding = 4, bit = 1 } }",
-              [&](auto&, const std::string& reply) { return Peer::Reaction{{{{}, mute ? "" : reply}}}; }};
+    DriverRig plc{
+        LinkKind::modbus_tcp,
+        "timeout = '200 ms'\nsignals = { hv_on = { holding = 4, bit = 0 }, wave_on = { holding = 4, bit = 1 } }",
+        [&](auto&, const std::string& reply) { return Peer::reply(mute ? "" : reply); }};
     for (const Signal signal : {Signal::wave_on, Signal::hv_on}) plc.write(signal, 1);
     mute = true;
     CHECK(complaint([&] { plc.write(Signal::hv_on, 0); }) != "");
@@ -229,10 +268,10 @@ TEST_CASE("HV-off goes out on a register bit although no reply comes") {
 }
 
 TEST_CASE("a relay that drops by itself is reported") {
-    Wired io{LinkKind::modbus_tcp, "profile = 'moxa-e1200'"};
+    DriverRig io{LinkKind::modbus_tcp, "profile = 'moxa-e1200'"};
     io.write(Signal::connect, 1, 3);
     io.with_plant([](Plant& plant) { plant.write(Signal::connect, 0, {3}); });
-    CHECK(io.driver->poll().alarm == "connect of channel 3 has changed by itself from 1 to 0");
+    CHECK(io.driver->poll().alarm.value() == "connect of channel 3 has changed by itself from 1 to 0");
 }
 
 TEST_CASE("a setting that would leave a guard blind is refused") {
@@ -253,23 +292,23 @@ TEST_CASE("a heartbeat that is turned off leaves no watchdog") {
 }
 
 TEST_CASE("HV-off on a register's bit goes out although the device is too busy to be read") {
-    Wired inverter{LinkKind::modbus_tcp, "signals.hv_on = { holding = 0, bit = 3, read_back = false }",
-                   [](const std::string& request, const std::string& reply) {
-                       const std::string busy = request.substr(0, 5) + bytes("03 01 83 06");
-                       return Peer::Reaction{{{{}, request[7] == 3 ? busy : reply}}};
-                   }};
+    DriverRig inverter{LinkKind::modbus_tcp, "signals.hv_on = { holding = 0, bit = 3, read_back = false }",
+                       [](const std::string& request, const std::string& reply) {
+                           const bool reads_registers = request[function_place] == 3;
+                           return reads_registers ? refusal_of(request, device_busy) : Peer::reply(reply);
+                       }};
     CHECK_SAYS(complaint([&] { inverter.write(Signal::hv_on, 1); }), "exception 6");
     inverter.write(Signal::hv_on, 0);
-    CHECK(inverter.peer.requests().back().substr(7) == bytes("06 00 00 00 00"));
+    CHECK(inverter.peer.requests().back().substr(function_place) == bytes("06 00 00 00 00"));
 }
 
 TEST_CASE("a garbled identity after a failed poll is not replayed") {
     std::atomic<int> garbled = 0;
-    Wired supply{LinkKind::tcp,
-                 "signals.interlock_ok.query = 'I?'\nchecks = [{ what = 'model', query = 'M?', good = [7] }]",
-                 [&](const std::string&, const std::string& reply) {
-                     return Peer::Reaction{{{{}, garbled.fetch_sub(1) > 0 ? "x\n" : reply}}};
-                 }};
+    DriverRig supply{LinkKind::tcp,
+                     "signals.interlock_ok.query = 'I?'\nchecks = [{ what = 'model', query = 'M?', good = [7] }]",
+                     [&](const std::string&, const std::string& reply) {
+                         return Peer::reply(garbled.fetch_sub(1) > 0 ? "x\n" : reply);
+                     }};
     garbled = 2;
     CHECK_SAYS(complaint([&] { supply.driver->poll(); }), "makes no sense");
     CHECK_SAYS(complaint([&] { supply.driver->identify(); }), "makes no sense");
@@ -283,7 +322,7 @@ TEST_CASE("a simulated port never takes the name of one that is in use") {
 }
 
 TEST_CASE("a poll of the trips alone takes one exchange, and reads the voltage too once one has changed") {
-    Wired inverter{LinkKind::modbus_tcp, "profile = 'modbus-inverter'"};
+    DriverRig inverter{LinkKind::modbus_tcp, "profile = 'modbus-inverter'"};
     const auto has_voltage = [](const Poll& poll) {
         return std::any_of(poll.readings.begin(), poll.readings.end(),
                            [](const Reading& one) { return one.signal == Signal::voltage; });
@@ -294,4 +333,10 @@ TEST_CASE("a poll of the trips alone takes one exchange, and reads the voltage t
     CHECK(inverter.peer.requests().size() == before + 1);
     inverter.with_plant([](Plant& plant) { plant.set({.stuck_detector = ChannelId{2}}); });
     CHECK(has_voltage(inverter.driver->poll(Reads::trips)));
+}
+
+TEST_CASE("text goes on the wire as Latin-1, and what that lacks as it is") {
+    CHECK(to_latin1("1¶é") == bytes("31 B6 E9"));
+    CHECK(from_latin1(bytes("31 B6 E9")) == "1¶é");
+    CHECK(to_latin1("5 kΩ") == "5 kΩ");
 }

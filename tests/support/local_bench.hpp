@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "config/bench.hpp"
 #include "tests/support/files.hpp"
 

@@ -4,58 +4,57 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <poll.h>
+#include <sys/socket.h>
 
-#include "config/instrument_reader.hpp"
+#include <array>
+#include <cstddef>
+#include <stdexcept>
+
 #include "config/text.hpp"
+#include "tests/support/waiting.hpp"
 
 namespace twistbench {
 namespace {
 
-bool readable(int descriptor) {
-    pollfd wanted{descriptor, POLLIN, 0};
-    return poll(&wanted, 1, 5) > 0;
-}
+struct LoopbackListener {
+    Descriptor socket;
+    int port = 0;
+};
 
-std::pair<Descriptor, int> listen_on_loopback() {
+LoopbackListener listen_on_loopback() {
+    constexpr int backlog = 8;
     Descriptor listener{socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)};
-    sockaddr_in address{AF_INET, 0, {htonl(INADDR_LOOPBACK)}};
+    sockaddr_in address{.sin_family = AF_INET, .sin_port = 0, .sin_addr = {htonl(INADDR_LOOPBACK)}};
     socklen_t size = sizeof address;
     auto* generic = reinterpret_cast<sockaddr*>(&address);
-    if (bind(listener.get(), generic, size) != 0 || listen(listener.get(), 8) != 0 ||
-        getsockname(listener.get(), generic, &size) != 0)
-        throw std::runtime_error{"no loopback port"};
-    return {std::move(listener), ntohs(address.sin_port)};
+
+    if (bind(listener.get(), generic, size) != 0) throw std::runtime_error{"no loopback port is free"};
+    if (listen(listener.get(), backlog) != 0) throw std::runtime_error{"cannot listen on loopback"};
+    if (getsockname(listener.get(), generic, &size) != 0) throw std::runtime_error{"the loopback port has no number"};
+    return {.socket = std::move(listener), .port = ntohs(address.sin_port)};
 }
 
 }  // namespace
 
 std::string bytes(std::string_view hex) {
     std::string result;
-    for (const std::string_view byte : split(hex, " "))
+    for (const std::string_view byte : split(hex, " ")) {
         result += static_cast<char>(std::stoi(std::string{byte}, nullptr, 16));
+    }
     return result;
 }
 
 int free_port() {
-    return listen_on_loopback().second;
-}
-
-InstrumentConfig instrument_from(const std::string& keys, int channels) {
-    const SourceFile source{"bench.toml", "[x]\n" + keys};
-    const TomlNode document = parse_toml(source);
-    Problems problems;
-    const Table root{&document, source.name, problems};
-    const auto instrument = read_instrument(root.table("x"), channels);
-    root.report_unknown_keys();
-    problems.raise_if_any();
-    return *instrument;
+    return listen_on_loopback().port;
 }
 
 Peer::Peer(LinkKind kind, Script script) : kind_{kind}, script_{std::move(script)} {
-    if (LinkAddress{kind}.is_serial()) {
-        terminal_.emplace(folder_ / "port");
+    if (LinkAddress{.kind = kind}.is_serial()) {
+        terminal_.emplace(terminal_path());
     } else {
-        std::tie(listener_, port_) = listen_on_loopback();
+        LoopbackListener listener = listen_on_loopback();
+        listener_ = std::move(listener.socket);
+        port_ = listener.port;
     }
     thread_ = std::thread{[this] { serve(); }};
 }
@@ -66,8 +65,8 @@ Peer::~Peer() {
 }
 
 std::string Peer::link() const {
-    return fmt::format("link = '{}://{}'\n", name_of(kind_),
-                       port_ == 0 ? folder_ / "port" : fmt::format("127.0.0.1:{}", port_));
+    const std::string address = listener_ ? fmt::format("127.0.0.1:{}", port_) : terminal_path();
+    return fmt::format("link = '{}://{}'\n", name_of(kind_), address);
 }
 
 std::vector<std::string> Peer::requests() const {
@@ -75,72 +74,61 @@ std::vector<std::string> Peer::requests() const {
     return requests_;
 }
 
+void Peer::await_idle() const {
+    // The first look to end may have been made before this call.
+    const int before = idle_looks_;
+    wait_until([&] { return idle_looks_ >= before + 2; });
+}
+
+bool Peer::has_input(int descriptor) {
+    constexpr int look_for_ms = 5;
+    pollfd wanted{.fd = descriptor, .events = POLLIN};
+    if (poll(&wanted, 1, look_for_ms) > 0) return true;
+    ++idle_looks_;
+    return false;
+}
+
 void Peer::serve() {
     while (!stopping_) {
         if (terminal_) {
             converse(terminal_->descriptor());
             // An adapter that is pulled out comes back as another device under the same name.
-            terminal_.emplace(folder_ / "port");
-        } else if (readable(listener_.get())) {
-            const Descriptor connection{accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC)};
-            const int on = 1;
-            setsockopt(connection.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-            converse(connection.get());
+            terminal_.emplace(terminal_path());
+        } else if (has_input(listener_.get())) {
+            serve_connection();
         }
     }
+}
+
+void Peer::serve_connection() {
+    const Descriptor connection{accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC)};
+    const int on = 1;
+    setsockopt(connection.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+    converse(connection.get());
 }
 
 void Peer::converse(int descriptor) {
     std::array<char, 1024> block{};
     while (!stopping_) {
-        if (!readable(descriptor)) continue;
+        if (!has_input(descriptor)) continue;
         const ssize_t count = ::read(descriptor, block.data(), block.size());
         if (count <= 0) return;
-        const std::string request{block.data(), static_cast<std::size_t>(count)};
-        {
-            const std::lock_guard lock{mutex_};
-            requests_.push_back(request);
-        }
-        const Reaction reaction = script_(request);
-        for (const auto& [delay, part] : reaction.parts) {
-            std::this_thread::sleep_for(delay);
-            if (::write(descriptor, part.data(), part.size()) < 0) return;
-        }
-        if (reaction.hang_up) return;
+        if (!react(descriptor, {block.data(), static_cast<std::size_t>(count)})) return;
     }
 }
 
-Wired::Wired(LinkKind kind, const std::string& keys, Meddler meddler)
-    : peer{kind, [this, meddler = std::move(meddler)](const std::string& request) {
-               std::string reply;
-               with_plant([&](Plant&) { reply = responder_->respond(received_.append(request)); });
-               return meddler ? meddler(request, reply) : Peer::Reaction{{{{}, reply}}};
-           }} {
-    const std::lock_guard lock{mutex_};
-    bench.instruments = {instrument_from(peer.link() + keys)};
-    bench.simulation = {.chamber_rate = 1e6,
-                        .chamber_lag = {},
-                        .chamber_noise = {},
-                        .ramp = 1e12,
-                        .discharge = std::chrono::nanoseconds{1}};
-    plant_.emplace(bench, BenchClock::now());
-    responder_ = make_responder({bench.instruments.data()}, *plant_);
-    port = make_port(bench.instruments[0].link);
-    driver = make_instrument(bench.instruments[0], *port);
-}
-
-void Wired::with_plant(const std::function<void(Plant&)>& action) {
-    const std::lock_guard lock{mutex_};
-    plant_->advance(BenchClock::now());
-    action(*plant_);
-}
-
-double Wired::read(Signal signal, int channel) {
-    for (const Reading& reading : driver->poll().readings) {
-        if (reading.signal == signal)
-            return channel == 0 ? reading.value : reading.channels.at(ChannelId{channel}.index());
+bool Peer::react(int descriptor, const std::string& request) {
+    {
+        const std::lock_guard lock{mutex_};
+        requests_.push_back(request);
     }
-    throw std::logic_error{"the instrument has no such input"};
+
+    const Reaction reaction = script_(request);
+    for (const Part& part : reaction.parts) {
+        std::this_thread::sleep_for(part.delay);
+        if (::write(descriptor, part.bytes.data(), part.bytes.size()) < 0) return false;
+    }
+    return !reaction.hang_up;
 }
 
 }  // namespace twistbench

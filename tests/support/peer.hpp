@@ -3,42 +3,60 @@
 #include <atomic>
 #include <functional>
 #include <mutex>
+#include <optional>
+#include <string>
+#include <string_view>
 #include <thread>
+#include <utility>
+#include <vector>
 
-#include "drivers/instruments/instrument.hpp"
-#include "drivers/sim/responder.hpp"
+#include "config/link_address.hpp"
+#include "drivers/descriptor.hpp"
 #include "drivers/sim/terminal.hpp"
+#include "model/units.hpp"
 #include "tests/support/files.hpp"
 
 namespace twistbench {
 
 /// "01 A0" as bytes.
 std::string bytes(std::string_view hex);
-/// A port that is free now.
+/// A loopback port that is free now.
 int free_port();
-/// An [instruments.x] table's keys, for a bench of this many channels.
-InstrumentConfig instrument_from(const std::string& keys, int channels = 8);
 
 /// The far end of a link, on a loopback port or a pseudo-terminal, which answers as a test tells it to.
 class Peer {
 public:
+    struct Part {
+        Duration delay{};
+        std::string bytes;
+    };
+    /// By default, silence.
     struct Reaction {
-        /// Each part is sent after its delay.
-        std::vector<std::pair<Duration, std::string>> parts;
+        std::vector<Part> parts;
         bool hang_up = false;
     };
     using Script = std::function<Reaction(const std::string& request)>;
 
+    /// The whole reply, at once.
+    static Reaction reply(std::string whole) { return {.parts = {{.bytes = std::move(whole)}}}; }
+
     Peer(LinkKind kind, Script script);
     ~Peer();
 
-    /// The line `link = "..."`.
+    /// The line `link = "..."` of a bench file.
     [[nodiscard]] std::string link() const;
     [[nodiscard]] std::vector<std::string> requests() const;
+    /// Returns once it has reacted to all that was sent to it before.
+    void await_idle() const;
 
 private:
+    [[nodiscard]] std::string terminal_path() const { return folder_ / "port"; }
+    bool has_input(int descriptor);
     void serve();
+    void serve_connection();
     void converse(int descriptor);
+    /// False when the connection ends.
+    bool react(int descriptor, const std::string& request);
 
     LinkKind kind_;
     Script script_;
@@ -48,34 +66,10 @@ private:
     int port_ = 0;
     mutable std::mutex mutex_;
     std::vector<std::string> requests_;
+    /// How often it has looked for input and found none.
+    std::atomic<int> idle_looks_ = 0;
     std::atomic<bool> stopping_ = false;
     std::thread thread_;
-};
-
-/// One instrument's driver, wired to its simulation through a script that may answer otherwise.
-class Wired {
-public:
-    using Meddler = std::function<Peer::Reaction(const std::string& request, const std::string& reply)>;
-
-    Wired(LinkKind kind, const std::string& keys, Meddler meddler = {});
-
-    void with_plant(const std::function<void(Plant&)>& action);
-    /// The value of the first reading of this signal in a new poll.
-    double read(Signal signal, int channel = 0);
-    void write(Signal signal, double value, int channel = 0) { driver->write({0, 0, signal, {channel}, value}); }
-
-    Bench bench = simulated_bench(8);
-    std::unique_ptr<Port> port;
-    std::unique_ptr<Instrument> driver;
-
-private:
-    std::mutex mutex_;
-    std::optional<Plant> plant_;
-    std::unique_ptr<Responder> responder_;
-    std::string received_;
-
-public:
-    Peer peer;
 };
 
 }  // namespace twistbench

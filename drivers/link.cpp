@@ -1,0 +1,349 @@
+#include "drivers/link.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <exception>
+#include <utility>
+#include <variant>
+
+namespace twistbench {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Unless the bench rests, the control loop hears of an unchanged instrument at least this often.
+constexpr Duration longest_quiet = 20ms;
+/// An instrument that shows an alarm is set up again at most this often.
+constexpr Duration set_up_again_after = 2s;
+
+/// Thrown through a driver when something more urgent is waiting.
+struct GiveWay {};
+
+bool has_same_value(const Reading& a, const Reading& b) {
+    return a.value == b.value && a.channels == b.channels;
+}
+
+/// Brings `last` up to date, and says whether any value is new.
+bool note_changes(const std::vector<Reading>& readings, std::map<Signal, Reading>& last) {
+    bool changed = false;
+    for (const Reading& reading : readings) {
+        const auto [before, is_first] = last.try_emplace(reading.signal, reading);
+        if (!is_first && has_same_value(before->second, reading)) continue;
+        before->second = reading;
+        changed = true;
+    }
+    return changed;
+}
+
+}  // namespace
+
+Link::Link(const Bench& bench, const std::vector<InstrumentId>& instruments, EventSink sink)
+    : bench_{bench},
+      sink_{std::move(sink)},
+      transport_{make_transport(bench.instruments.at(instruments.front()).link)},
+      schedule_{bench, instruments} {
+    for (const InstrumentId id : schedule_.instruments()) {
+        const InstrumentConfig& config = bench.instruments[id];
+        devices_.push_back({.id = id, .config = config, .driver = make_instrument(config, *transport_)});
+        devices_.back().driver->give_way = [this] { give_way(); };
+    }
+    thread_ = std::thread{[this] { run(); }};
+}
+
+Link::~Link() {
+    {
+        const std::lock_guard lock{mutex_};
+        stopping_ = true;
+    }
+    wake_.notify_all();
+    thread_.join();
+}
+
+void Link::send(const Command& command) {
+    {
+        const std::lock_guard lock{mutex_};
+        schedule_.enqueue(command, BenchClock::now());
+    }
+    wake_.notify_all();
+}
+
+void Link::renew(Pace pace) {
+    const Instant now = BenchClock::now();
+    const std::lock_guard lock{mutex_};
+    const bool had_ended = now >= lease_ends_;
+
+    // After a suspension the loop may run first, and must not undo a lapse that the link has not noticed yet.
+    if (had_ended && working_) lapsed_ = true;
+    if (had_ended || pace != pace_) wake_.notify_all();
+
+    lease_ends_ = now + bench_.supply.lease;
+    pace_ = pace;
+}
+
+std::optional<std::string> Link::await_safe() {
+    Lock lock{mutex_};
+    wake_.wait(lock, [&] { return tried_making_safe_; });
+    return first_try_failure_;
+}
+
+void Link::run() {
+    Lock lock{mutex_};
+
+    // No command is dropped here: whatever is waiting by now has come with the first lease.
+    stay_safe_until_leased(lock, Occasion::start);
+
+    while (!stopping_) {
+        while (may_work()) take_step(lock);
+        drop_waiting_commands();
+        stay_safe_until_leased(lock, Occasion::lapse);
+    }
+}
+
+bool Link::lease_has_ended() const {
+    return BenchClock::now() >= lease_ends_;
+}
+
+bool Link::may_work() const {
+    if (stopping_) return false;
+    if (lapsed_) return false;
+    return !lease_has_ended();
+}
+
+void Link::take_step(Lock& lock) {
+    const Instant now = BenchClock::now();
+    const Pace pace = pace_;
+    const LinkSchedule::Step step = schedule_.next(now, pace);
+    if (const auto* idle = std::get_if<LinkSchedule::Idle>(&step)) {
+        wake_.wait_for(lock, std::min(idle->until, lease_ends_) - now);
+        return;
+    }
+
+    lock.unlock();
+    if (const auto* write = std::get_if<LinkSchedule::Write>(&step)) {
+        carry_out(*write);
+    } else {
+        poll(device_of(std::get<LinkSchedule::PollTurn>(step).instrument), pace);
+    }
+    lock.lock();
+}
+
+/// Called by the drivers between their exchanges.
+void Link::give_way() {
+    if (making_safe_) return;
+    const std::lock_guard lock{mutex_};
+    if (schedule_.hv_off_is_waiting() || !may_work()) throw GiveWay{};
+}
+
+Link::Device& Link::device_of(InstrumentId id) {
+    return *std::ranges::find(devices_, id, &Device::id);
+}
+
+/// The one place where a driver's exception becomes an event.
+template <class Steps>
+Link::Failure Link::attempt(Device& device, Steps&& steps) {
+    try {
+        std::forward<Steps>(steps)();
+        return std::nullopt;
+    } catch (const GiveWay&) {
+        return "it gave way to HV-off";
+    } catch (const DeviceError& refusal) {
+        // A refused write leaves the link in order; the controller decides what to do about it.
+        if (schedule_.is_connected(device.id)) return refusal.what();
+        return lose_connection(device, refusal.what());
+    } catch (const std::exception& error) {
+        return lose_connection(device, error.what());
+    }
+}
+
+Link::Failure Link::lose_connection(Device& device, const std::string& reason) {
+    schedule_.failed(device.id, BenchClock::now());
+    device.last_failure = reason;
+    sink_(LinkTrouble{.instrument = device.id, .reason = reason}, /*urgent=*/true);
+    return reason;
+}
+
+// Without a lease.
+
+void Link::drop_waiting_commands() {
+    for (const LinkSchedule::Write& dropped : schedule_.drop_waiting()) {
+        sink_(
+            Written{.command = dropped.command, .finished = BenchClock::now(), .error = "the control loop fell silent"},
+            /*urgent=*/true);
+    }
+}
+
+void Link::stay_safe_until_leased(Lock& lock, Occasion occasion) {
+    working_ = false;
+    lapsed_ = false;
+    do {
+        lock.unlock();
+        const Failure failure = make_all_safe(occasion);
+        lock.lock();
+
+        if (!tried_making_safe_) first_try_failure_ = failure;
+        tried_making_safe_ = true;
+        wake_.notify_all();
+
+        await_lease(lock, failure);
+    } while (!stopping_ && lease_has_ended());
+    working_ = true;
+}
+
+/// After a failure to make safe it also returns when the next try is due.
+void Link::await_lease(Lock& lock, const Failure& failure) {
+    const auto leased_or_stopping = [&] { return stopping_ || !lease_has_ended(); };
+    if (!failure) {
+        wake_.wait(lock, leased_or_stopping);
+        return;
+    }
+
+    // The tries come too seldom to feed a watchdog.
+    const Duration watchdog = devices_.front().config.watchdog.value_or(Duration{});
+    wake_.wait_for(lock, 1s + 2 * watchdog, leased_or_stopping);
+}
+
+/// Tries every instrument even when one fails. Returns the first failure.
+Link::Failure Link::make_all_safe(Occasion occasion) {
+    making_safe_ = true;
+    Failure first_failure;
+    for (Device& device : devices_) {
+        const Failure failure = make_safe(device, occasion);
+        if (!first_failure) first_failure = failure;
+        if (occasion == Occasion::lapse) {
+            sink_(LinkTrouble{.instrument = device.id,
+                              .reason = "the control loop fell silent, so the link switched HV off"},
+                  /*urgent=*/true);
+        }
+    }
+    making_safe_ = false;
+    return first_failure;
+}
+
+/// Tries every output even when one fails. Returns the first failure.
+Link::Failure Link::make_safe(Device& device, Occasion occasion) {
+    Failure first_failure;
+    for (const Signal signal :
+         {Signal::hv_on, Signal::voltage_setpoint, Signal::wave_on, Signal::temperature_setpoint}) {
+        if (!device.config.offers(signal)) continue;
+
+        Command command{.instrument = device.id, .signal = signal, .value = 0};
+        if (signal == Signal::temperature_setpoint) {
+            // A lapse may be a hiccup, which is no reason to let a chamber cool.
+            if (occasion == Occasion::lapse) continue;
+            command.value = bench_.chamber.ambient.value;
+        }
+
+        const Failure failure = attempt(device, [&] {
+            identify_for_off(device);
+            device.driver->write(command);
+        });
+        if (failure && !first_failure) first_failure = "the " + device.config.name + ": " + *failure;
+
+        // It may be another device, which gets nothing more.
+        if (!device.identified) break;
+    }
+    schedule_.disconnected(device.id);
+    return first_failure;
+}
+
+// Connecting.
+
+/// Nothing is written to a device that answers as another. One that is silent may still hear, so it gets its HV-off.
+void Link::identify_for_off(Device& device) {
+    if (device.identified) return;
+    try {
+        device.driver->identify();
+        device.identified = true;
+    } catch (const LinkError& error) {
+        if (error.kind != LinkError::Kind::silent) throw;
+        if (!device.config.offers(Signal::hv_on)) throw;
+    }
+}
+
+void Link::connect(Device& device) {
+    if (schedule_.is_connected(device.id)) return;
+
+    device.driver->identify();
+    device.identified = true;
+
+    // Setting up may clear an alarm, such as a watchdog's, that the controller has yet to hear of.
+    const bool was_set_up = device.set_up_at.has_value();
+    if (was_set_up && !device.config.setup.empty()) sink_(read_inputs(device, Reads::everything), /*urgent=*/true);
+
+    device.driver->set_up();
+    device.set_up_at = BenchClock::now();
+    schedule_.connected(device.id);
+}
+
+// Writing.
+
+void Link::carry_out(const LinkSchedule::Write& write) {
+    const Command& command = write.command;
+    making_safe_ = command.switches_hv_off();
+    Failure failure = deliver(write);
+    making_safe_ = false;
+
+    schedule_.write_ended(command);
+    const bool urgent = command.signal != Signal::heartbeat;
+    sink_(Written{.command = command, .finished = BenchClock::now(), .error = std::move(failure)}, urgent);
+}
+
+Link::Failure Link::deliver(const LinkSchedule::Write& write) {
+    const Command& command = write.command;
+    Device& device = device_of(command.instrument);
+    if (!schedule_.may_try(command, BenchClock::now())) return device.last_failure.value_or("no answer");
+
+    Failure unreachable = attempt(device, [&] {
+        if (command.switches_hv_off()) {
+            identify_for_off(device);
+        } else {
+            connect(device);
+        }
+        // Connecting takes time, in which HV-off may have come or the lease may have ended.
+        if (command.switches_hv_on()) give_way();
+    });
+    if (unreachable) return unreachable;
+
+    if (schedule_.is_too_old(write, BenchClock::now())) return "the command waited too long, and was dropped";
+    return attempt(device, [&] { device.driver->write(command); });
+}
+
+// Polling.
+
+Poll Link::read_inputs(Device& device, Reads reads) {
+    try {
+        Poll result = device.driver->poll(reads);
+        result.instrument = device.id;
+        return result;
+    } catch (const DeviceError&) {
+        // Unlike a refused write, a refused read leaves the controller blind, so it counts as a lost connection.
+        schedule_.disconnected(device.id);
+        throw;
+    }
+}
+
+/// With HV off, setting up again may cure what an alarm is about.
+bool Link::should_set_up_again(const Device& device, const Poll& poll, Pace pace, Instant now) {
+    if (!poll.alarm) return false;
+    if (pace != Pace::resting) return false;
+    if (device.config.setup.empty()) return false;
+    return now - *device.set_up_at >= set_up_again_after;
+}
+
+void Link::poll(Device& device, Pace pace) {
+    const LinkSchedule::PollPlan plan = schedule_.start_poll(device.id, BenchClock::now(), pace);
+    attempt(device, [&] {
+        connect(device);
+        Poll result = read_inputs(device, plan.reads);
+        schedule_.poll_answered(plan);
+        if (should_set_up_again(device, result, pace, plan.started)) schedule_.disconnected(device.id);
+
+        const bool changed = note_changes(result.readings, device.last_readings);
+        const bool overdue = pace != Pace::resting && plan.started - device.reported_at >= longest_quiet;
+        const bool urgent = changed || overdue || plan.after_write || result.alarm.has_value();
+        if (urgent) device.reported_at = plan.started;
+        sink_(std::move(result), urgent);
+    });
+}
+
+}  // namespace twistbench

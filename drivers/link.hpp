@@ -1,0 +1,114 @@
+#pragma once
+
+#include <condition_variable>
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "config/bench.hpp"
+#include "drivers/bench_io.hpp"
+#include "drivers/instruments/instrument.hpp"
+#include "drivers/links/transport.hpp"
+#include "drivers/schedule.hpp"
+
+namespace twistbench {
+
+/// `urgent` is false for a poll that shows nothing new, which the control loop need not wake up for.
+using EventSink = std::function<void(BenchEvent, bool urgent)>;
+
+/// The connection to the instruments at one serial port or TCP address. It has a thread of its own, so that a slow link
+/// never delays another. Its `LinkSchedule` decides whose turn it is.
+///
+/// It works only while it holds a lease from the control loop. Without one, which is also how it starts and ends, it
+/// switches HV off and goes silent: ordinary polling would keep some supplies' watchdogs fed.
+class Link {
+public:
+    /// `bench` must outlive the link. `sink` is called on the link's thread.
+    Link(const Bench& bench, const std::vector<InstrumentId>& instruments, EventSink sink);
+    ~Link();
+
+    /// It replaces a waiting command for the same output.
+    void send(const Command& command);
+    /// Renews the lease.
+    void renew(Pace pace);
+    /// Waits until the link has made its first try at making safe. Returns what failed, if anything.
+    std::optional<std::string> await_safe();
+
+private:
+    using Lock = std::unique_lock<std::mutex>;
+    /// Why something failed. Empty for success.
+    using Failure = std::optional<std::string>;
+
+    /// Why the link has no lease: none has come yet, or the last one was not renewed.
+    enum class Occasion { start, lapse };
+
+    struct Device {
+        InstrumentId id = 0;
+        const InstrumentConfig& config;
+        std::unique_ptr<Instrument> driver;
+        /// It has answered as the right device at least once.
+        bool identified = false;
+        std::optional<Instant> set_up_at;
+        /// When a poll last woke the control loop.
+        Instant reported_at;
+        Failure last_failure;
+        std::map<Signal, Reading> last_readings;
+    };
+
+    void run();
+
+    // These are called with the lock held. Those that are given it release it while they talk or wait.
+    [[nodiscard]] bool lease_has_ended() const;
+    [[nodiscard]] bool may_work() const;
+    void take_step(Lock& lock);
+    void drop_waiting_commands();
+    void stay_safe_until_leased(Lock& lock, Occasion occasion);
+    void await_lease(Lock& lock, const Failure& failure);
+
+    // These are called without it.
+    Failure make_all_safe(Occasion occasion);
+    Failure make_safe(Device& device, Occasion occasion);
+    void carry_out(const LinkSchedule::Write& write);
+    Failure deliver(const LinkSchedule::Write& write);
+    void poll(Device& device, Pace pace);
+    Poll read_inputs(Device& device, Reads reads);
+    void connect(Device& device);
+    void give_way();
+    template <class Steps>
+    Failure attempt(Device& device, Steps&& steps);
+    Failure lose_connection(Device& device, const std::string& reason);
+    Device& device_of(InstrumentId id);
+
+    static void identify_for_off(Device& device);
+    static bool should_set_up_again(const Device& device, const Poll& poll, Pace pace, Instant now);
+
+    const Bench& bench_;
+    EventSink sink_;
+    std::unique_ptr<Transport> transport_;
+    /// The one that switches HV is first, and so is made safe first.
+    std::vector<Device> devices_;
+    /// While this is set nothing gives way, as there is nothing more urgent.
+    bool making_safe_ = false;
+    /// The mutex guards its waiting commands. The rest belongs to the link's thread.
+    LinkSchedule schedule_;
+
+    std::mutex mutex_;
+    std::condition_variable wake_;
+    Instant lease_ends_;
+    Pace pace_ = Pace::full;
+    /// The thread is writing and polling, as opposed to making safe or waiting for a lease.
+    bool working_ = false;
+    /// The lease ran out while it worked, even if it has been renewed since.
+    bool lapsed_ = false;
+    bool stopping_ = false;
+    bool tried_making_safe_ = false;
+    Failure first_try_failure_;
+    std::thread thread_;
+};
+
+}  // namespace twistbench

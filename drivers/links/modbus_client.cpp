@@ -1,0 +1,222 @@
+#include "drivers/links/modbus_client.hpp"
+
+#include <fmt/format.h>
+#include <modbus.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <chrono>
+#include <new>
+#include <string>
+#include <utility>
+
+namespace twistbench {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// The first HV-off may wait behind the first markers, which some units never answer.
+constexpr Duration first_marker_timeout = 150ms;
+constexpr Duration quiet_after_marker = 20ms;
+constexpr int odd_read_address = 1;
+constexpr int least_odd_read_count = 7;
+
+/// RTU frames are parted by three and a half characters of eleven bits, and at high speeds by a fixed time.
+Duration rtu_frame_gap(int baud) {
+    constexpr double gap_bits = 3.5 * 11;
+    constexpr Duration shortest_gap = 1750us;
+    return std::max(shortest_gap, from_seconds(gap_bits / baud));
+}
+
+/// The unit answered, with one of Modbus's exception codes.
+bool is_exception(int error_number) {
+    return error_number > MODBUS_ENOBASE && error_number <= EMBXGTAR;
+}
+
+/// Of a libmodbus call that has just returned `result`; 0 for success.
+int error_number_of(int result) {
+    return result >= 0 ? 0 : errno;
+}
+
+/// The address given here is never used: the transport is opened elsewhere, with a deadline.
+modbus_t* new_context(const LinkAddress& address) {
+    if (address.kind == LinkKind::modbus_tcp) return modbus_new_tcp("127.0.0.1", address.port);
+    return modbus_new_rtu("port", address.serial.baud, 'N', 8, 1);
+}
+
+}  // namespace
+
+ModbusClient::ModbusClient(Transport& transport, const LinkAddress& address, Duration timeout,
+                           const std::function<void()>& give_way)
+    : transport_{transport},
+      give_way_{give_way},
+      address_{address},
+      timeout_{timeout},
+      context_{new_context(address), modbus_free} {
+    if (!context_) throw std::bad_alloc{};
+    modbus_set_slave(context_.get(), address.unit);
+
+    // With no time-out between bytes, the one deadline covers the whole reply.
+    modbus_set_byte_timeout(context_.get(), 0, 0);
+    set_timeout(timeout);
+
+    // libmodbus keeps no gap of its own.
+    if (address.is_serial()) frame_gap_ = rtu_frame_gap(address.serial.baud);
+}
+
+void ModbusClient::set_timeout(Duration timeout) {
+    const auto seconds = static_cast<std::uint32_t>(timeout / 1s);
+    const auto microseconds = static_cast<std::uint32_t>(timeout % 1s / 1us);
+    modbus_set_response_timeout(context_.get(), seconds, microseconds);
+}
+
+void ModbusClient::fail(int error_number) const {
+    const bool from_gateway = error_number == EMBXGTAR || error_number == EMBXGPATH;
+    if (from_gateway) {
+        throw DeviceError{fmt::format("no unit {} answers behind this address. Check the unit id", address_.unit)};
+    }
+
+    if (is_exception(error_number)) {
+        const std::string message = fmt::format("it refused the request (exception {}: {})",
+                                                error_number - MODBUS_ENOBASE, modbus_strerror(error_number));
+        // Exceptions 1 to 4 are what units say of a function or an address that they lack. The others mean "not now".
+        if (error_number <= EMBXSFAIL) throw Unsupported{message};
+        throw DeviceError{message};
+    }
+
+    if (error_number == ETIMEDOUT) {
+        const char* serial_advice = address_.is_serial() ? ", the baud rate, the parity and the wiring" : "";
+        throw LinkError{LinkError::Kind::silent,
+                        fmt::format("no answer from unit {}. Check the unit id{}", address_.unit, serial_advice)};
+    }
+
+    const bool from_libmodbus = error_number > MODBUS_ENOBASE;
+    if (from_libmodbus) {
+        throw LinkError{LinkError::Kind::garbled,
+                        fmt::format("a garbled or misplaced reply ({}). Check the wiring and the port settings",
+                                    modbus_strerror(error_number))};
+    }
+    throw LinkError{LinkError::Kind::broken,
+                    fmt::format("the connection was lost ({})", modbus_strerror(error_number))};
+}
+
+void ModbusClient::attach_transport() {
+    transport_.open(timeout_);
+    modbus_set_socket(context_.get(), transport_.descriptor());
+}
+
+void ModbusClient::prepare_request() {
+    attach_transport();
+    // Whatever is waiting now cannot be the answer to a request that has not been sent.
+    if (has_rtu_frames()) transport_.drain(frame_gap_);
+}
+
+/// RTU replies carry no request id, so a late one would be taken for the next answer. A unit answers in order, though:
+/// once it has answered a marker, which no other reply resembles, nothing older can follow.
+void ModbusClient::resynchronize() {
+    if (marker_ == Marker::none) {
+        transport_.drain(timeout_);
+        return;
+    }
+
+    for (const Marker marker : {Marker::identity, Marker::odd_read}) {
+        const bool worth_trying = marker_ == Marker::unknown || marker_ == marker;
+        if (!worth_trying) continue;
+        if (answers_marker(marker)) {
+            marker_ = marker;
+            transport_.drain(quiet_after_marker);
+            return;
+        }
+    }
+    markers_failed_before_ = true;
+}
+
+/// False when the unit may just be ignoring this kind of marker. Any other failure is thrown.
+bool ModbusClient::answers_marker(Marker marker) {
+    if (markers_failed_before_) give_way_();
+    prepare_request();
+
+    set_timeout(markers_failed_before_ ? timeout_ : std::min(timeout_, first_marker_timeout));
+    const int error_number = send_marker(marker);
+    set_timeout(timeout_);
+
+    // A refusal is as good as an answer.
+    if (error_number == 0 || is_exception(error_number)) return true;
+
+    const bool has_answered_it_before = marker_ == marker;
+    if (error_number == ETIMEDOUT && !has_answered_it_before) return false;
+    markers_failed_before_ = true;
+    fail(error_number);
+}
+
+int ModbusClient::send_marker(Marker marker) {
+    if (marker == Marker::identity) {
+        std::array<std::uint8_t, MODBUS_MAX_PDU_LENGTH> identity{};
+        return error_number_of(
+            modbus_report_slave_id(context_.get(), static_cast<int>(identity.size()), identity.data()));
+    }
+
+    int unused_count = least_odd_read_count;
+    while (counts_read_.contains(unused_count)) ++unused_count;
+    std::array<std::uint16_t, MODBUS_MAX_READ_REGISTERS> registers{};
+    return error_number_of(modbus_read_registers(context_.get(), odd_read_address, unused_count, registers.data()));
+}
+
+template <class Call>
+Window ModbusClient::exchange(Call&& call) {
+    try {
+        transport_.open(timeout_);
+        if (must_resynchronize()) {
+            resynchronize();
+            give_way_();
+        }
+        prepare_request();
+        synchronized_ = true;
+
+        const Instant sent = BenchClock::now();
+        const int error_number = error_number_of(std::forward<Call>(call)());
+        if (error_number != 0) fail(error_number);
+
+        // The unit is there, so it was the markers that it ignored.
+        if (marker_ == Marker::unknown) marker_ = Marker::none;
+        return {.sent = sent, .arrived = BenchClock::now()};
+    } catch (const LinkError& error) {
+        synchronized_ = false;
+        transport_.recover(error);
+        throw;
+    }
+}
+
+Words ModbusClient::read(Area area, int address, int count, Window& when) {
+    Words words(static_cast<std::size_t>(count));
+    if (area == Area::holding) counts_read_.insert(count);
+
+    if (holds_bits(area)) {
+        const auto read_bits = area == Area::coil ? modbus_read_bits : modbus_read_input_bits;
+        std::vector<std::uint8_t> bits(words.size());
+        when = exchange([&] { return read_bits(context_.get(), address, count, bits.data()); });
+        std::copy(bits.begin(), bits.end(), words.begin());
+    } else {
+        const auto read_registers = area == Area::holding ? modbus_read_registers : modbus_read_input_registers;
+        when = exchange([&] { return read_registers(context_.get(), address, count, words.data()); });
+    }
+    return words;
+}
+
+void ModbusClient::write(Area area, int address, std::span<const std::uint16_t> words, bool urgent) {
+    const auto request = [&] {
+        if (area == Area::coil) return modbus_write_bit(context_.get(), address, words[0]);
+        if (words.size() == 1) return modbus_write_register(context_.get(), address, words[0]);
+        return modbus_write_registers(context_.get(), address, static_cast<int>(words.size()), words.data());
+    };
+
+    // The reply to this first try proves nothing, as it may be a late one to an earlier request.
+    if (urgent && must_resynchronize()) {
+        attach_transport();
+        request();
+    }
+    exchange(request);
+}
+
+}  // namespace twistbench

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <set>
+#include <span>
+#include <vector>
+
+#include "config/instrument.hpp"
+#include "drivers/bench_io.hpp"
+#include "drivers/links/transport.hpp"
+
+struct _modbus;  // NOLINT(bugprone-reserved-identifier): libmodbus's name
+
+namespace twistbench {
+
+/// Registers, or bits as one word each.
+using Words = std::vector<std::uint16_t>;
+
+/// The most bits or registers that Modbus lets one request read.
+constexpr int most_in_one_read(Area area) {
+    constexpr int most_bits = 2000;
+    constexpr int most_registers = 125;
+    return holds_bits(area) ? most_bits : most_registers;
+}
+
+/// Modbus exchanges with one unit. libmodbus does the framing, TCP or RTU, on a transport that is opened for it.
+class ModbusClient {
+public:
+    /// `give_way` is called between the steps of resynchronizing, and must outlive this.
+    ModbusClient(Transport& transport, const LinkAddress& address, Duration timeout,
+                 const std::function<void()>& give_way);
+
+    /// `when` gets the times of the request and its reply.
+    Words read(Area area, int address, int count, Window& when);
+    /// An `urgent` write does not wait for resynchronizing: it is sent before that, and then again.
+    void write(Area area, int address, std::span<const std::uint16_t> words, bool urgent);
+
+private:
+    /// A request whose reply resembles no other: function 17 or, for units that ignore that, a read of an unused
+    /// length. A unit that answers neither can only be waited out.
+    enum class Marker { unknown, identity, odd_read, none };
+
+    [[nodiscard]] bool has_rtu_frames() const { return address_.kind != LinkKind::modbus_tcp; }
+    [[nodiscard]] bool must_resynchronize() const { return has_rtu_frames() && !synchronized_; }
+
+    template <class Call>
+    Window exchange(Call&& call);
+    void attach_transport();
+    void prepare_request();
+    void resynchronize();
+    bool answers_marker(Marker marker);
+    /// Returns the error number, or 0.
+    int send_marker(Marker marker);
+    void set_timeout(Duration timeout);
+    [[noreturn]] void fail(int error_number) const;
+
+    Transport& transport_;
+    const std::function<void()>& give_way_;
+    LinkAddress address_;
+    Duration timeout_;
+    Duration frame_gap_{};
+    std::unique_ptr<_modbus, void (*)(_modbus*)> context_;
+    /// No reply to an earlier request can still be under way.
+    bool synchronized_ = false;
+    bool markers_failed_before_ = false;
+    Marker marker_ = Marker::unknown;
+    /// The lengths of all reads of holding registers so far.
+    std::set<int> counts_read_;
+};
+
+}  // namespace twistbench

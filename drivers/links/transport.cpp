@@ -1,0 +1,105 @@
+#include "drivers/links/transport.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/file.h>
+#include <termios.h>
+
+#include <cerrno>
+#include <chrono>
+#include <filesystem>
+#include <system_error>
+#include <utility>
+
+namespace twistbench {
+namespace {
+
+/// Bytes that go on arriving for longer than this are no late reply.
+constexpr Duration longest_drain = std::chrono::seconds{1};
+
+std::unique_ptr<Transport> transport_for_device(const std::string& device, const SerialSettings& settings) {
+    if (device.starts_with("/dev/pts/")) return terminal_transport(device, settings);
+    return serial_transport(device, settings);
+}
+
+/// A serial port under a name that may lead to another device each time, as by-id names do.
+class NamedSerialTransport final : public Transport {
+public:
+    explicit NamedSerialTransport(LinkAddress address) : address_{std::move(address)} {}
+
+    void open(Duration timeout) override {
+        if (opened_) return;
+
+        std::error_code error;
+        const std::string device = std::filesystem::canonical(address_.device, error);
+        if (error) throw cannot_open(address_.device, error.value());
+
+        auto transport = transport_for_device(device, address_.serial);
+        transport->open(timeout);
+        opened_ = std::move(transport);
+    }
+
+    void close() override {
+        if (opened_) opened_->close();
+        opened_.reset();
+    }
+
+    /// A dead adapter is let go at once, or it comes back under another name. A live one stays open, since closing
+    /// drops DTR, which resets some devices.
+    void recover(const LinkError& error) override {
+        if (error.kind == LinkError::Kind::broken) {
+            close();
+        } else if (opened_) {
+            tcflush(descriptor(), TCOFLUSH);
+        }
+    }
+
+    int descriptor() override { return opened_ ? opened_->descriptor() : -1; }
+    void write(std::string_view bytes, Instant deadline) override { opened_->write(bytes, deadline); }
+    std::string read(Instant deadline) override { return opened_->read(deadline); }
+
+private:
+    LinkAddress address_;
+    std::unique_ptr<Transport> opened_;
+};
+
+const char* remedy_for_opening(int error_number) {
+    switch (error_number) {
+        case EACCES:
+        case EPERM: return "Add this user to the group dialout, and log in again";
+        case ENOENT: return "Plug in the adapter, and look for its name under /dev/serial/by-id";
+        case EBUSY: return "Stop the other program that has it open";
+        default: return "Check that it is a serial port, and takes these settings";
+    }
+}
+
+}  // namespace
+
+void Transport::drain(Duration quiet) {
+    const Instant give_up = BenchClock::now() + quiet + longest_drain;
+    while (!read(BenchClock::now() + quiet).empty()) {
+        if (BenchClock::now() > give_up) {
+            throw LinkError{LinkError::Kind::garbled,
+                            "the line is never quiet. Check the baud rate, and that nothing else talks on it"};
+        }
+    }
+}
+
+std::unique_ptr<Transport> make_transport(const LinkAddress& address) {
+    if (address.is_serial()) return std::make_unique<NamedSerialTransport>(address);
+    return tcp_transport(address);
+}
+
+LinkError cannot_open(const std::string& device, int error_number) {
+    const std::string cause = std::generic_category().message(error_number);
+    return {LinkError::Kind::broken,
+            fmt::format("cannot open {}: {}. {}", device, cause, remedy_for_opening(error_number))};
+}
+
+void lock_serial_port(int descriptor, const std::string& device) {
+    // A child process would hold the lock on.
+    fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+    if (flock(descriptor, LOCK_EX | LOCK_NB) != 0) throw cannot_open(device, EBUSY);
+}
+
+}  // namespace twistbench
