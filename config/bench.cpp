@@ -38,7 +38,7 @@ void warn_of_lines_shared_with_chambers(const Bench& bench, std::vector<std::str
         if (!chamber.is_chamber()) continue;
         for (const InstrumentConfig& other : bench.instruments) {
             if (other.is_chamber()) continue;
-            if (other.link.line() != chamber.link.line()) continue;
+            if (other.link.endpoint() != chamber.link.endpoint()) continue;
             warnings.push_back(
                 other.name + " shares its line with " + chamber.name +
                 ", so a slow reply from that delays HV-off and the trip inputs. Give it a line of its own.");

@@ -99,7 +99,7 @@ std::string numeric_host(const std::string& host) {
     return host == "localhost" ? "127.0.0.1" : host;
 }
 
-std::string LinkAddress::line() const {
+std::string LinkAddress::endpoint() const {
     if (is_serial()) return device;
     return fmt::format("{}:{}", numeric_host(host), port);
 }

@@ -38,8 +38,8 @@ struct LinkAddress {
 
     [[nodiscard]] bool is_serial() const { return kind == LinkKind::modbus_rtu || kind == LinkKind::serial; }
     [[nodiscard]] bool is_modbus() const { return kind != LinkKind::serial && kind != LinkKind::tcp; }
-    /// The device or "host:port". Instruments with the same line take turns on it.
-    [[nodiscard]] std::string line() const;
+    /// The device or "host:port". Instruments with the same one share a link, and take turns on it.
+    [[nodiscard]] std::string endpoint() const;
 };
 
 /// "localhost" as a number, so that it needs no resolver. Any other host stays as it is.

@@ -78,7 +78,7 @@ void check_detection_signals(const Bench& bench, const Table& instruments, const
 }
 
 bool disagree_about_line(const LinkAddress& a, const LinkAddress& b) {
-    if (a.line() != b.line()) return false;
+    if (a.endpoint() != b.endpoint()) return false;
     if (a.kind != b.kind) return true;
     return a.is_serial() && a.serial != b.serial;
 }
@@ -103,7 +103,7 @@ void check_shared_lines(const Bench& bench, Problems& problems) {
             problems.add(
                 later.place,
                 fmt::format("{} shares {} with {}, so both need the same kind of link and the same port settings.",
-                            later.name, earlier.link.line(), earlier.name));
+                            later.name, earlier.link.endpoint(), earlier.name));
         }
     }
 }

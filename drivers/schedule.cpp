@@ -32,7 +32,7 @@ std::vector<std::vector<InstrumentId>> instruments_by_link(const Bench& bench) {
     std::vector<std::vector<InstrumentId>> links;
     for (InstrumentId id = 0; id < bench.instruments.size(); ++id) {
         const auto shared = std::find_if(links.begin(), links.end(), [&](const std::vector<InstrumentId>& link) {
-            return bench.instruments[link.front()].link.line() == bench.instruments[id].link.line();
+            return bench.instruments[link.front()].link.endpoint() == bench.instruments[id].link.endpoint();
         });
         if (shared == links.end()) {
             links.push_back({id});

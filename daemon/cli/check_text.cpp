@@ -32,7 +32,7 @@ Cells instrument_cells(const InstrumentConfig& instrument) {
     std::vector<std::string_view> signals;
     signals.reserve(instrument.signals.size());
     for (const SignalConfig& signal : instrument.signals) signals.push_back(name_of(signal.signal));
-    return {instrument.name, instrument.link.line(), "every " + show(instrument.poll),
+    return {instrument.name, instrument.link.endpoint(), "every " + show(instrument.poll),
             fmt::to_string(fmt::join(signals, " "))};
 }
 

@@ -146,7 +146,7 @@ void probe_instrument(const InstrumentConfig& config, Transport& transport) {
 }
 
 std::string instrument_heading(const InstrumentConfig& config) {
-    std::string heading = fmt::format("{} at {}", config.name, config.link.line());
+    std::string heading = fmt::format("{} at {}", config.name, config.link.endpoint());
     if (config.link.is_modbus()) heading += fmt::format(", unit {}", config.link.unit);
     if (!config.profile.empty()) heading += fmt::format(" ({})", config.profile);
     return printable(heading);

@@ -181,7 +181,8 @@ int simulate_instruments(const Arguments& arguments) {
     instruments.with_plant([&](Plant& plant) { technician.reload(plant); });
 
     for (const InstrumentConfig& instrument : bench.instruments) {
-        tell(printable(fmt::format("Serving the simulated {} at {}.", instrument.name, instrument.link.line())) + '\n');
+        tell(printable(fmt::format("Serving the simulated {} at {}.", instrument.name, instrument.link.endpoint())) +
+             '\n');
     }
     tell(console_help);
     run_console(instruments, technician);

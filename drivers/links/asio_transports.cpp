@@ -111,7 +111,7 @@ public:
             throw LinkError{
                 LinkError::Kind::broken,
                 fmt::format("cannot connect to {}: {}. Check the address and the port, and that the instrument is on",
-                            address_.line(), error.message())};
+                            address_.endpoint(), error.message())};
         }
         set_options();
     }

@@ -24,7 +24,7 @@ std::string claim_name(const LinkAddress& link, Claimant as) {
     // A Modbus TCP gateway can serve the units of several benches at once.
     const int unit = link.kind == LinkKind::modbus_tcp ? link.unit : 0;
 
-    std::string endpoint = link.line();
+    std::string endpoint = link.endpoint();
     if (endpoint.size() > longest_endpoint) endpoint.erase(0, endpoint.size() - longest_endpoint);
 
     // The leading zero byte makes the name an abstract one.

@@ -136,7 +136,7 @@ struct WireBench::Parts {
             accept_next(acceptors.back(), answer);
         } catch (const boost::system::system_error& error) {
             throw std::runtime_error{fmt::format("Cannot serve {} at {}: {}. Give it another port in the bench file.",
-                                                 instrument.name, instrument.link.line(), error.code().message())};
+                                                 instrument.name, instrument.link.endpoint(), error.code().message())};
         }
     }
 

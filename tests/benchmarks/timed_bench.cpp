@@ -9,7 +9,7 @@
 namespace twistbench {
 namespace {
 
-Bench write_bench(const Scratch& folder, const Wired& chamber, int channels) {
+Bench write_bench(const Scratch& folder, const DriverRig& chamber, int channels) {
     const std::string text =
         replace_all(local_bench_text("bench.toml", folder), "channels = 6", "channels = " + std::to_string(channels));
     // The first link is the chamber's.

@@ -6,8 +6,8 @@
 
 #include "config/bench.hpp"
 #include "drivers/sim/wire_bench.hpp"
+#include "tests/support/driver_rig.hpp"
 #include "tests/support/files.hpp"
-#include "tests/support/peer.hpp"
 
 namespace twistbench {
 
@@ -28,7 +28,7 @@ public:
     Instant wait_for_off();
 
     Scratch folder;
-    Wired chamber;
+    DriverRig chamber;
     Bench bench;
 
 private:

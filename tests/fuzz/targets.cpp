@@ -74,9 +74,9 @@ void tables(std::string_view bytes) {
 }
 
 /// Answers each command with the next of its replies, which zero bytes part.
-class ScriptedPort final : public Port {
+class ScriptedTransport final : public Transport {
 public:
-    explicit ScriptedPort(std::string_view bytes) : replies_{split(bytes, {"\0", 1})} {}
+    explicit ScriptedTransport(std::string_view bytes) : replies_{split(bytes, {"\0", 1})} {}
 
     void open(Duration /*timeout*/) override {}
     void close() override {}
@@ -139,13 +139,13 @@ void take_registers(const InstrumentConfig& config, std::string_view bytes) {
 }
 
 void take_text_replies(const InstrumentConfig& config, std::string_view bytes) {
-    ScriptedPort port{bytes};
-    const auto driver = make_instrument(config, port);
+    ScriptedTransport transport{bytes};
+    const auto driver = make_instrument(config, transport);
     may_refuse<std::runtime_error>([&] { driver->identify(); });
     for (int round = 0; round < 2; ++round) {
         may_refuse<std::runtime_error>([&] {
             const Poll poll = driver->poll(Reads::everything);
-            require(printable(poll.alarm) == poll.alarm, "an alarm is not printable");
+            if (poll.alarm) require(printable(*poll.alarm) == *poll.alarm, "an alarm is not printable");
             for (const Reading& reading : poll.readings) {
                 require(!std::isnan(reading.value), "a reading is no number");
                 require(reading.when.sent <= reading.when.arrived, "a reading arrived before it was asked for");

@@ -14,7 +14,7 @@ constexpr Duration retry_after = std::chrono::milliseconds{100};
 constexpr int allowance_for_waiting = 10;
 
 bool is_written_before(const Command& a, const Command& b) {
-    return std::pair{slot(a.signal), a.channel} < std::pair{slot(b.signal), b.channel};
+    return std::pair{write_order(a.signal), a.channel} < std::pair{write_order(b.signal), b.channel};
 }
 
 }  // namespace
@@ -102,7 +102,7 @@ void Outputs::take(const Written& written) {
     for (Output& output : outputs_of(written.command.signal)) {
         if (!output.under_way || output.command.id != written.command.id) continue;
         output.under_way = false;
-        output.error = written.error.empty() ? std::nullopt : std::optional{written.error};
+        output.error = written.error;
         output.confirmed = !output.error;
         if (output.confirmed) {
             output.unconfirmed_since.reset();

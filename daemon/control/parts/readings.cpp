@@ -27,7 +27,7 @@ void Readings::take(const Poll& poll) {
     Source& source = sources_.at(poll.instrument);
     source.answered_at = poll.finished;
     source.trouble.reset();
-    source.alarm = poll.alarm.empty() ? std::nullopt : std::optional{poll.alarm};
+    source.alarm = poll.alarm;
 
     for (const Reading& reading : poll.readings) {
         switch (reading.signal) {
