@@ -107,6 +107,11 @@ constexpr bool is_safe_at_zero(Signal signal) {
     return signal_traits[slot(signal)].safe_at_zero;
 }
 
+/// Whether the output switches the stress, or sets what it is.
+constexpr bool shapes_stress(Signal signal) {
+    return is_safe_at_zero(signal) || signal == Signal::frequency_setpoint || signal == Signal::duty_setpoint;
+}
+
 /// Outputs that change together are written in this order, the lowest first: HV before all else.
 constexpr int write_order(Signal output) {
     return signal_traits[slot(output)].rank;

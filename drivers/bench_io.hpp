@@ -39,6 +39,16 @@ struct Reading {
     std::vector<double> channels;
 };
 
+/// An output that reads back otherwise than it was last written. It is reported once, and the driver corrects nothing.
+struct Drift {
+    Signal signal = Signal::hv_on;
+    ChannelId channel;
+    double written = 0;
+    double found = 0;
+    /// When the last request was sent whose answer showed it as written.
+    Instant last_seen_right;
+};
+
 /// One round of all an instrument's inputs.
 struct Poll {
     InstrumentId instrument = 0;
@@ -46,6 +56,8 @@ struct Poll {
     std::vector<Reading> readings;
     /// What the device itself complains of, if anything.
     std::optional<std::string> alarm;
+    /// The outputs are read back in turn, and all of them in the first poll after a failed exchange.
+    std::vector<Drift> drifts;
 };
 
 /// How closely the inputs must be watched.
