@@ -1,8 +1,12 @@
 #pragma once
 
+#include <optional>
+
 #include "daemon/control/snapshot.hpp"
 #include "daemon/report/json.hpp"
 #include "daemon/store/queries.hpp"
+#include "daemon/store/sqlite.hpp"
+#include "model/lifespan.hpp"
 #include "model/plan/proposal.hpp"
 
 /// The JSON that the API answers with. The command line builds the same from a database file.

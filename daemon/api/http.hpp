@@ -6,13 +6,30 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <utility>
 #include <vector>
 
-/// HTTP over a Unix socket and TCP, with Beast kept behind this header.
+/// HTTP over a Unix socket and TCP. Beast stays behind this header, in the folder beast/.
 namespace twistbench {
 
+enum class HttpMethod { get, post, other };
+
+namespace http_status {
+inline constexpr unsigned ok = 200;
+inline constexpr unsigned bad_request = 400;
+inline constexpr unsigned unauthorized = 401;
+inline constexpr unsigned forbidden = 403;
+inline constexpr unsigned not_found = 404;
+inline constexpr unsigned method_not_allowed = 405;
+inline constexpr unsigned conflict = 409;
+inline constexpr unsigned too_large = 413;
+inline constexpr unsigned internal_error = 500;
+inline constexpr unsigned unavailable = 503;
+}  // namespace http_status
+
 struct HttpRequest {
-    std::string method;
+    HttpMethod method = HttpMethod::other;
     /// Without the query.
     std::string path;
     std::map<std::string, std::string> query;
@@ -22,17 +39,14 @@ struct HttpRequest {
     /// On the Unix socket, the account at the other end. Empty over TCP.
     std::optional<std::string> local_user;
 
+    [[nodiscard]] bool is_local() const { return local_user.has_value(); }
     /// Both are empty when absent.
-    [[nodiscard]] std::string header(const std::string& name) const {
-        return headers.contains(name) ? headers.at(name) : "";
-    }
-    [[nodiscard]] std::string parameter(const std::string& name) const {
-        return query.contains(name) ? query.at(name) : "";
-    }
+    [[nodiscard]] std::string header(const std::string& name) const;
+    [[nodiscard]] std::string parameter(const std::string& name) const;
 };
 
 struct HttpResponse {
-    unsigned status = 200;
+    unsigned status = http_status::ok;
     std::string body;
     std::string content_type = "application/json";
     std::vector<std::pair<std::string, std::string>> headers;
@@ -57,6 +71,7 @@ struct HostAndPort {
 /// Bodies, connections and idle time are limited.
 class HttpServer {
 public:
+    /// With an empty path there is no Unix socket.
     HttpServer(const std::string& socket_path, const std::optional<HostAndPort>& tcp);
     ~HttpServer();
 
@@ -71,13 +86,12 @@ private:
     std::unique_ptr<Parts> parts_;
 };
 
-/// One request to the daemon's Unix socket. Throws, with the remedy, when there is no answer.
+/// One request to the daemon's Unix socket. Throws, with the remedy, when there is no answer within `timeout`.
 HttpResponse call_daemon(const std::string& socket_path, const std::string& method, const std::string& target,
-                         const std::string& body, std::chrono::seconds patience);
+                         const std::string& body, std::chrono::seconds timeout);
 
 std::string percent_encoded(std::string_view text);
 /// Splits a request's target into `path` and `query`, decoded.
 void read_target(std::string_view target, HttpRequest& request);
-std::string user_name(unsigned uid);
 
 }  // namespace twistbench

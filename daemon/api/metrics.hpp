@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "daemon/service/daemon.hpp"
 
 namespace twistbench {

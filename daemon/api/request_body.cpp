@@ -5,27 +5,71 @@
 #include <boost/archive/iterators/binary_from_base64.hpp>
 #include <boost/archive/iterators/transform_width.hpp>
 
+#include "config/problems.hpp"
+#include "config/source_file.hpp"
 #include "config/text.hpp"
 
 namespace twistbench {
 namespace {
 
+constexpr int deepest_nesting = 8;
+constexpr int largest_whole_number = 1'000'000'000;
+
+/// The parser's callback. It keeps every value.
+bool require_shallow(int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
+    if (depth > deepest_nesting) throw BadInput{"The body is nested too deeply. Send one flat JSON object."};
+    return true;
+}
+
+bool is_text(const Json& value, std::size_t most_bytes) {
+    if (!value.is_string()) return false;
+    const auto& text = value.get_ref<const std::string&>();
+    return text.size() <= most_bytes && text.find('\0') == std::string::npos;
+}
+
 std::string checked_text(const Json& value, const char* key, std::size_t most_bytes) {
-    if (value.is_string() && value.get_ref<const std::string&>().size() <= most_bytes &&
-        value.get_ref<const std::string&>().find('\0') == std::string::npos)
-        return value;
-    throw BadInput{fmt::format("\"{}\" must be text of at most {} bytes.", key, most_bytes)};
+    if (!is_text(value, most_bytes)) {
+        throw BadInput{fmt::format("\"{}\" must be text of at most {} bytes.", key, most_bytes)};
+    }
+    return value;
+}
+
+bool is_counting_number(const Json& value) {
+    if (!value.is_number_integer()) return false;
+    return value >= 1 && value <= largest_whole_number;
+}
+
+std::string decode_base64_file(std::string digits) {
+    namespace iterators = boost::archive::iterators;
+    constexpr int bits_per_byte = 8;
+    constexpr int bits_per_digit = 6;
+    constexpr std::size_t digits_per_group = 4;
+    using Digits = iterators::binary_from_base64<std::string::const_iterator>;
+    using Decoder = iterators::transform_width<Digits, bits_per_byte, bits_per_digit>;
+
+    digits.erase(digits.find_last_not_of('=') + 1);
+    const std::size_t size = digits.size() * bits_per_digit / bits_per_byte;
+    if (size > largest_settings_file) {
+        throw BadInput{"The file is larger than 1 MB, which no campaign file is. Choose the .toml file."};
+    }
+
+    // The decoder reads whole groups, so the last is filled up with zeros, which are cut off again.
+    while (digits.size() % digits_per_group != 0) digits += 'A';
+    try {
+        return std::string(Decoder{digits.cbegin()}, Decoder{digits.cend()}).substr(0, size);
+    } catch (const iterators::dataflow_exception&) {
+        throw BadInput{"\"base64\" must hold the file in Base64, on one line."};
+    }
 }
 
 }  // namespace
 
-RequestBody::RequestBody(const std::string& text) {
-    const auto shallow = [](int depth, Json::parse_event_t, Json&) {
-        return depth <= 8 ? true : throw BadInput{"The body is nested too deeply. Send one flat JSON object."};
-    };
-    json_ = trim(text).empty() ? Json::object() : Json::parse(text, shallow, false);
-    if (!json_.is_object())
+RequestBody::RequestBody(const std::string& text) : json_(Json::object()) {
+    if (trim(text).empty()) return;
+    json_ = Json::parse(text, require_shallow, /*allow_exceptions=*/false);
+    if (!json_.is_object()) {
         throw BadInput{"The body must be a JSON object in UTF-8, like {\"operator\": \"A. N.\"}, or empty."};
+    }
 }
 
 std::vector<std::string> RequestBody::keys() const {
@@ -36,14 +80,14 @@ std::vector<std::string> RequestBody::keys() const {
 
 std::string RequestBody::text(const char* key, std::size_t most_bytes) const {
     const Json value = json_.value(key, Json());
-    return value.is_null() ? std::string{} : checked_text(value, key, most_bytes);
+    if (value.is_null()) return {};
+    return checked_text(value, key, most_bytes);
 }
 
 std::optional<int> RequestBody::number(const char* key) const {
     const Json value = json_.value(key, Json());
     if (value.is_null()) return std::nullopt;
-    if (!value.is_number_integer() || value < 1 || value > 1'000'000'000)
-        throw BadInput{fmt::format("\"{}\" must be a whole number from 1 up.", key)};
+    if (!is_counting_number(value)) throw BadInput{fmt::format("\"{}\" must be a whole number from 1 up.", key)};
     return value.get<int>();
 }
 
@@ -55,37 +99,43 @@ bool RequestBody::flag(const char* key) const {
 
 std::string RequestBody::who(const std::string& account) const {
     const std::string name = text("operator");
-    return name.empty() ? account : fmt::format("{} ({})", name, account);
+    if (name.empty()) return account;
+    return fmt::format("{} ({})", name, account);
+}
+
+std::vector<std::string> RequestBody::labels() const {
+    const Json list = json_.value("labels", Json::array());
+    if (!list.is_array() || list.size() > most_channels) {
+        throw BadInput{"\"labels\" must be a list with one text for each channel."};
+    }
+    std::vector<std::string> labels;
+    for (const Json& label : list) labels.push_back(checked_text(label, "labels", longest_name));
+    return labels;
 }
 
 Request RequestBody::request(Verb verb, const std::string& account) const {
-    Request request{verb, who(account), {}, text("campaign"), number("run")};
-    const Json labels = json_.value("labels", Json::array());
-    if (!labels.is_array() || labels.size() > most_channels)
-        throw BadInput{"\"labels\" must be a list with one text for each channel."};
-    for (const Json& label : labels) request.labels.push_back(checked_text(label, "labels", 200));
+    Request request{.verb = verb, .who = who(account), .campaign = text("campaign"), .run = number("run")};
+    request.labels = labels();
     return request;
 }
 
 std::string RequestBody::file_bytes() const {
-    using namespace boost::archive::iterators;
-    using Decoder = transform_width<binary_from_base64<std::string::const_iterator>, 8, 6>;
-    std::string digits = text("base64", 2 * largest_settings_file);
+    const std::string digits = text("base64", 2 * largest_settings_file);
     if (digits.empty()) return text("text", largest_settings_file);
-    digits.erase(digits.find_last_not_of('=') + 1);
-    const std::size_t size = digits.size() * 3 / 4;
-    if (size > largest_settings_file)
-        throw BadInput{"The file is larger than 1 MB, which no campaign file is. Choose the .toml file."};
-    digits.resize((digits.size() + 3) / 4 * 4, 'A');
-    try {
-        return std::string(Decoder{digits.cbegin()}, Decoder{digits.cend()}).substr(0, size);
-    } catch (const dataflow_exception&) {
-        throw BadInput{"\"base64\" must hold the file in Base64, on one line."};
-    }
+    return decode_base64_file(digits);
 }
 
 Subject RequestBody::subject() const {
-    return {text("campaign"), number("run"), number("channel"), text("specimen"), text("bench")};
+    return {.campaign = text("campaign"),
+            .run = number("run"),
+            .channel = number("channel"),
+            .specimen = text("specimen"),
+            .bench = text("bench")};
+}
+
+std::optional<std::string> RequestBody::exclusion_reason() const {
+    if (flag("undo")) return std::nullopt;
+    return text("reason", longest_annotation);
 }
 
 }  // namespace twistbench

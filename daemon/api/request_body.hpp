@@ -1,5 +1,10 @@
 #pragma once
 
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "daemon/control/events.hpp"
 #include "daemon/report/json.hpp"
 #include "daemon/store/annotations.hpp"
@@ -9,22 +14,29 @@ namespace twistbench {
 /// The JSON object in a POST. Each function throws BadInput on a field of the wrong type.
 class RequestBody {
 public:
+    /// Of a name or a label, in bytes.
+    static constexpr std::size_t longest_name = 200;
+
     /// An empty body is an empty object.
     explicit RequestBody(const std::string& text);
 
     [[nodiscard]] std::vector<std::string> keys() const;
     /// Empty when absent.
-    [[nodiscard]] std::string text(const char* key, std::size_t most_bytes = 200) const;
+    [[nodiscard]] std::string text(const char* key, std::size_t most_bytes = longest_name) const;
     [[nodiscard]] std::optional<int> number(const char* key) const;
     [[nodiscard]] bool flag(const char* key) const;
     /// The operator's name, if given, with the account or the way that the request came by.
     [[nodiscard]] std::string who(const std::string& account) const;
     [[nodiscard]] Request request(Verb verb, const std::string& account) const;
     [[nodiscard]] Subject subject() const;
+    /// For `exclude`. Empty when the exclusion is to be undone.
+    [[nodiscard]] std::optional<std::string> exclusion_reason() const;
     /// A settings file, from "text" or, as it was saved, from "base64".
     [[nodiscard]] std::string file_bytes() const;
 
 private:
+    [[nodiscard]] std::vector<std::string> labels() const;
+
     Json json_;
 };
 

@@ -2,28 +2,53 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/campaign.hpp"
+#include "config/problems.hpp"
+#include "config/source_file.hpp"
 #include "config/text.hpp"
 #include "daemon/api/documents.hpp"
+#include "daemon/api/errors.hpp"
 #include "daemon/api/request_body.hpp"
 #include "daemon/report/analysis_json.hpp"
+#include "daemon/report/json.hpp"
 #include "daemon/store/fits.hpp"
+#include "daemon/store/queries.hpp"
 
 namespace twistbench {
 namespace {
 
 constexpr std::string_view api_root = "/api/v1/";
+constexpr std::size_t longest_file_name = 4096;
+constexpr int unlimited = std::numeric_limits<int>::max();
 
-class Unavailable : public std::runtime_error {
-    using std::runtime_error::runtime_error;
+/// A route's parameter `limit`: its value when it is not given, and the most that may be.
+struct RowLimit {
+    int usual;
+    int most;
 };
+constexpr RowLimit event_limit{.usual = EventFilter::usual_limit, .most = 10'000};
+constexpr RowLimit history_limit{.usual = 720, .most = 10'000};
+constexpr RowLimit lifespan_limit{.usual = unlimited, .most = 1'000'000};
+constexpr RowLimit fit_limit{.usual = 200, .most = 1000};
+
+/// Of a query's parameters, or of a body's fields.
+using KnownNames = std::vector<std::string_view>;
 
 /// A misspelt "channel" must not exclude a whole run.
-void require_known(const std::vector<std::string>& given, std::string_view kind, std::string_view known) {
-    for (const std::string& name : given) {
-        if (name.empty() || is_among(name, split(known, " "))) continue;
-        throw BadInput{fmt::format("{} is not a {} of this route, which takes {}.", in_quotes(name), kind,
-                                   known.empty() ? "none" : replace_all(std::string{known}, " ", ", "))};
-    }
+void require_known(const std::string& name, std::string_view kind, const KnownNames& known) {
+    if (name.empty()) return;
+    if (std::find(known.begin(), known.end(), name) != known.end()) return;
+    const std::string taken = known.empty() ? "none" : fmt::to_string(fmt::join(known, ", "));
+    throw BadInput{fmt::format("{} is not a {} of this route, which takes {}.", in_quotes(name), kind, taken)};
 }
 
 /// One request on its way through a route.
@@ -37,217 +62,241 @@ struct Call {
     [[nodiscard]] std::string parameter(const std::string& name) const { return request.parameter(name); }
 
     [[nodiscard]] std::optional<int> number(const std::string& name, int most) const {
-        if (parameter(name).empty()) return std::nullopt;
-        const auto value = parse_integer(parameter(name));
-        if (!value || *value < 0 || *value > most)
-            throw BadInput{fmt::format("{} must be a whole number from 0 to {}.", name, most)};
+        const std::string text = parameter(name);
+        if (text.empty()) return std::nullopt;
+        const std::optional<int> value = parse_integer(text);
+        const bool in_range = value && *value >= 0 && *value <= most;
+        if (!in_range) throw BadInput{fmt::format("{} must be a whole number from 0 to {}.", name, most)};
         return value;
     }
 
-    [[nodiscard]] RequestBody body(std::string_view fields) const {
+    [[nodiscard]] int limit(RowLimit rule) const { return number("limit", rule.most).value_or(rule.usual); }
+
+    /// Any body may also name its operator.
+    [[nodiscard]] RequestBody body(KnownNames fields) const {
+        fields.emplace_back("operator");
         RequestBody body{request.body};
-        require_known(body.keys(), "field", std::string{fields} + " operator");
+        for (const std::string& key : body.keys()) require_known(key, "field", fields);
         return body;
     }
 
-    [[nodiscard]] StoredCampaign campaign() const { return chosen_campaign(daemon, parameter("campaign")); }
+    [[nodiscard]] StoredCampaign campaign(const std::string& name) const {
+        return daemon.read([&](Database& database) { return chosen_campaign(database, name); });
+    }
+    [[nodiscard]] StoredCampaign campaign() const { return campaign(parameter("campaign")); }
 };
 
-Json describe_bench(const Call& call, bool with_estimates) {
-    const auto snapshot = call.daemon.snapshot();
-    if (!snapshot)
+enum class FinishTimeEstimates { included, omitted };
+
+Json describe_bench(const Call& call, FinishTimeEstimates estimates) {
+    const std::optional<Snapshot> snapshot = call.daemon.snapshot();
+    if (!snapshot) {
         throw Unavailable{
             "The control loop does not answer, so the state of the bench is unknown. Keep the door shut, and restart "
             "the daemon."};
+    }
+
     Json json = status_json(*snapshot);
-    json.update({{"bench", call.daemon.bench().name},
-                 {"simulated", call.daemon.is_simulated()},
-                 {"warnings", call.daemon.warnings()},
-                 {"authorized", call.authorized},
-                 {"estimates", estimates_json(with_estimates ? call.daemon.outlook(*snapshot) : std::nullopt)},
-                 {"version", program_version()}});
+    json["bench"] = call.daemon.bench().name;
+    json["simulated"] = call.daemon.is_simulated();
+    json["warnings"] = call.daemon.warnings();
+    json["authorized"] = call.authorized;
+    json["estimates"] = nullptr;
+    if (estimates == FinishTimeEstimates::included) json["estimates"] = estimates_json(call.daemon.outlook(*snapshot));
+    json["version"] = program_version();
     return json;
 }
 
-Json status(const Call& call) {
-    return describe_bench(call, true);
+Json get_status(const Call& call) {
+    return describe_bench(call, FinishTimeEstimates::included);
 }
 
-Json campaigns(const Call& call) {
+Json get_campaigns(const Call& call) {
     return call.daemon.read(campaigns_json);
 }
 
-Json events(const Call& call) {
-    EventFilter filter{.after = call.number("after", std::numeric_limits<int>::max()),
-                       .limit = call.number("limit", 10'000).value_or(50)};
+Json get_events(const Call& call) {
+    EventFilter filter{.after = call.number("after", unlimited), .limit = call.limit(event_limit)};
     if (!call.parameter("campaign").empty()) filter.campaign = call.campaign().id;
     return call.daemon.read([&](Database& database) { return events_json(database, filter); });
 }
 
-Json history(const Call& call) {
-    return call.daemon.read([limit = call.number("limit", 10'000).value_or(720)](Database& database) {
-        return history_json(database, limit);
-    });
+Json get_history(const Call& call) {
+    const int limit = call.limit(history_limit);
+    return call.daemon.read([&](Database& database) { return history_json(database, limit); });
 }
 
-Json lifespans(const Call& call) {
+Json get_lifespans(const Call& call) {
     const CampaignId id = call.campaign().id;
-    const int limit = call.number("limit", 1'000'000).value_or(std::numeric_limits<int>::max());
+    const int limit = call.limit(lifespan_limit);
     return lifespans_json(call.daemon.read([&](Database& database) { return last_lifespans(database, id, limit); }));
 }
 
-Json models(const Call& call) {
+Json get_models(const Call& call) {
     const StoredCampaign campaign = call.campaign();
+    const Detail detail = call.parameter("detail") == "full" ? Detail::full : Detail::summary;
     Json json{{"campaign", campaign.name}};
-    json.update(analysis_json(*call.daemon.analysis(campaign),
-                              call.parameter("detail") == "full" ? Detail::full : Detail::summary));
+    json.update(analysis_json(*call.daemon.analysis(campaign), detail));
     return json;
 }
 
-Json fits(const Call& call) {
-    const StoredCampaign campaign = call.campaign();
-    const int limit = call.number("limit", 1000).value_or(200);
-    if (call.parameter("model").empty()) throw BadInput{"Say which model, as in ?model=life."};
-    Json list = Json::array();
-    for (const StoredFit& fit : call.daemon.read(
-             [&](Database& database) { return fit_history(database, campaign.id, call.parameter("model"), limit); })) {
-        Json& entry = list.emplace_back(Json{{"at", fit.at}});
-        entry.update(Json::parse(fit.result));
-        if (call.parameter("brief") != "true") continue;
-        // All that a chart of the narrowing intervals needs.
-        Json& terms = entry.at("terms");
-        if (terms.size() > 2) terms.erase(terms.begin() + 2, terms.end());
-        entry = {{"at", fit.at},
-                 {"failures", entry.at("failures")},
-                 {"terms", terms},
-                 {"predictions", entry.at("predictions")}};
-    }
-    return {{"campaign", campaign.name}, {"simulated", campaign.simulated}, {"fits", list}};
+Json whole_fit_json(const StoredFit& fit) {
+    Json json{{"at", fit.at}};
+    json.update(Json::parse(fit.result));
+    return json;
 }
 
-Json submit(const Call& call) {
-    const RequestBody body = call.body("text base64 file");
-    const std::string file = body.text("file", 4096);
-    const Campaign campaign = parse_campaign(decode_source(file.empty() ? "campaign.toml" : file, body.file_bytes()));
+/// All that a chart of the narrowing intervals needs.
+Json brief_fit_json(const StoredFit& fit) {
+    constexpr std::size_t charted_terms = 2;
+    const Json whole = Json::parse(fit.result);
+    Json terms = whole.at("terms");
+    if (terms.size() > charted_terms) terms.erase(terms.begin() + charted_terms, terms.end());
+    return {
+        {"at", fit.at}, {"failures", whole.at("failures")}, {"terms", terms}, {"predictions", whole.at("predictions")}};
+}
+
+Json get_fits(const Call& call) {
+    const StoredCampaign campaign = call.campaign();
+    const int limit = call.limit(fit_limit);
+    const std::string model = call.parameter("model");
+    if (model.empty()) throw BadInput{"Say which model, as in ?model=life."};
+    const bool brief = call.parameter("brief") == "true";
+
+    const std::vector<StoredFit> fits =
+        call.daemon.read([&](Database& database) { return fit_history(database, campaign.id, model, limit); });
+    return {{"campaign", campaign.name},
+            {"simulated", campaign.simulated},
+            {"fits", list_of(fits, brief ? brief_fit_json : whole_fit_json)}};
+}
+
+Json post_submit(const Call& call) {
+    const RequestBody body = call.body({"text", "base64", "file"});
+    std::string file_name = body.text("file", longest_file_name);
+    if (file_name.empty()) file_name = "campaign.toml";
+    const Campaign campaign = parse_campaign(decode_source(file_name, body.file_bytes()));
     const QueuedCampaign queued = call.daemon.submit(campaign, body.who(call.account()));
-    Json json = status(call);
+
+    Json json = get_status(call);
     json["submitted"] = {{"name", queued.name}, {"runs", queued.pending.size()}};
     return json;
 }
 
-Json exclude(const Call& call) {
-    const RequestBody body = call.body("campaign run channel specimen bench reason undo");
+Json post_exclude(const Call& call) {
+    const RequestBody body = call.body({"campaign", "run", "channel", "specimen", "bench", "reason", "undo"});
     Subject subject = body.subject();
-    subject.campaign = chosen_campaign(call.daemon, subject.campaign).name;
-    const auto reason = body.flag("undo") ? std::nullopt : std::optional{body.text("reason", 4000)};
+    subject.campaign = call.campaign(subject.campaign).name;
+    const std::optional<std::string> reason = body.exclusion_reason();
     return {{"message", call.daemon.exclude(subject, reason, body.who(call.account())).message}};
 }
 
-Json note(const Call& call) {
-    const RequestBody body = call.body("text campaign run channel");
-    Subject subject = body.subject();
-    if (const auto now = call.daemon.snapshot(); subject.campaign.empty() && now && !now->queue.empty())
-        subject.campaign = now->queue.front().name;
-    return {{"message", call.daemon.note(subject, body.text("text", 4000), body.who(call.account())).message}};
+/// Empty when there is none, or the control loop does not say.
+std::string campaign_on_the_bench(const Daemon& daemon) {
+    const std::optional<Snapshot> now = daemon.snapshot();
+    if (!now || now->queue.empty()) return {};
+    return now->queue.front().name;
 }
 
-Json operate(const Call& call, Verb verb) {
-    Request request{verb, call.account()};
+Json post_note(const Call& call) {
+    const RequestBody body = call.body({"text", "campaign", "run", "channel"});
+    Subject subject = body.subject();
+    if (subject.campaign.empty()) subject.campaign = campaign_on_the_bench(call.daemon);
+    const std::string who = body.who(call.account());
+    return {{"message", call.daemon.note(subject, body.text("text", longest_annotation), who).message}};
+}
+
+/// The red button works whatever was sent with it.
+Request stop_request(const Call& call) {
+    const std::string account = call.account();
     try {
-        const RequestBody body = verb == Verb::stop
-                                     ? RequestBody{call.request.body}
-                                     : call.body(verb == Verb::load ? "labels campaign run" : "campaign run");
-        request = body.request(verb, call.account());
+        return RequestBody{call.request.body}.request(Verb::stop, account);
     } catch (const BadInput&) {
-        // The red button works whatever was sent with it.
-        if (verb != Verb::stop) throw;
+        return {.verb = Verb::stop, .who = account};
     }
-    call.daemon.request(std::move(request));
-    // The answer to a stop waits for no estimate.
-    return describe_bench(call, verb != Verb::stop);
+}
+
+Json post_stop(const Call& call) {
+    call.daemon.request(stop_request(call));
+    // Its answer waits for no estimate.
+    return describe_bench(call, FinishTimeEstimates::omitted);
+}
+
+Json post_verb(const Call& call, Verb verb) {
+    KnownNames fields{"campaign", "run"};
+    if (verb == Verb::load) fields.insert(fields.begin(), "labels");
+    call.daemon.request(call.body(fields).request(verb, call.account()));
+    return get_status(call);
 }
 
 struct Route {
-    std::string_view method;
-    Lane lane;
+    HttpMethod method = HttpMethod::get;
+    Lane lane = Lane::slow;
     std::function<Json(const Call&)> answer;
-    /// Those of the query, parted by spaces.
-    std::string_view parameters;
+    KnownNames parameters;
 };
 
+Route get_route(Lane lane, std::function<Json(const Call&)> answer, KnownNames parameters = {}) {
+    return {.method = HttpMethod::get, .lane = lane, .answer = std::move(answer), .parameters = std::move(parameters)};
+}
+
+Route post_route(Lane lane, std::function<Json(const Call&)> answer) {
+    return {.method = HttpMethod::post, .lane = lane, .answer = std::move(answer)};
+}
+
+std::map<std::string_view, Route> all_routes() {
+    std::map<std::string_view, Route> routes;
+    routes["status"] = get_route(Lane::quick, get_status);
+    routes["campaigns"] = get_route(Lane::slow, get_campaigns);
+    routes["events"] = get_route(Lane::slow, get_events, {"campaign", "after", "limit"});
+    routes["history"] = get_route(Lane::slow, get_history, {"limit"});
+    routes["lifespans"] = get_route(Lane::slow, get_lifespans, {"campaign", "limit"});
+    routes["models"] = get_route(Lane::slow, get_models, {"campaign", "detail"});
+    routes["fits"] = get_route(Lane::slow, get_fits, {"campaign", "model", "limit", "brief"});
+
+    routes["submit"] = post_route(Lane::slow, post_submit);
+    routes["exclude"] = post_route(Lane::slow, post_exclude);
+    routes["note"] = post_route(Lane::slow, post_note);
+    routes["stop"] = post_route(Lane::stop, post_stop);
+    for (const std::string_view name : names_of<Verb>) {
+        const Verb verb = named<Verb>(name).value();
+        if (verb == Verb::stop) continue;
+        routes[name] = post_route(Lane::quick, [verb](const Call& call) { return post_verb(call, verb); });
+    }
+    return routes;
+}
+
 const Route* find_route(std::string_view path) {
-    static const auto routes = [] {
-        std::map<std::string_view, Route> table{
-            {"status", {"GET", Lane::quick, status}},
-            {"campaigns", {"GET", Lane::slow, campaigns}},
-            {"events", {"GET", Lane::slow, events, "campaign after limit"}},
-            {"history", {"GET", Lane::slow, history, "limit"}},
-            {"lifespans", {"GET", Lane::slow, lifespans, "campaign limit"}},
-            {"models", {"GET", Lane::slow, models, "campaign detail"}},
-            {"fits", {"GET", Lane::slow, fits, "campaign model limit brief"}},
-            {"submit", {"POST", Lane::slow, submit}},
-            {"exclude", {"POST", Lane::slow, exclude}},
-            {"note", {"POST", Lane::slow, note}},
-        };
-        for (const std::string_view name : names_of<Verb>) {
-            const Verb verb = *named<Verb>(name);
-            table[name] = {"POST", verb == Verb::stop ? Lane::stop : Lane::quick,
-                           [verb](const Call& call) { return operate(call, verb); }};
-        }
-        return table;
-    }();
-    const auto found = path.starts_with(api_root) ? routes.find(path.substr(api_root.size())) : routes.end();
-    return found == routes.end() ? nullptr : &found->second;
+    static const std::map<std::string_view, Route> routes = all_routes();
+    if (!path.starts_with(api_root)) return nullptr;
+    const auto found = routes.find(path.substr(api_root.size()));
+    if (found == routes.end()) return nullptr;
+    return &found->second;
 }
 
 }  // namespace
 
 HttpResponse answer_api(Daemon& daemon, const HttpRequest& request, bool authorized) {
     const Route* route = find_route(request.path);
-    if (route == nullptr)
-        return error_response(404,
+    if (route == nullptr) {
+        return error_response(http_status::not_found,
                               "There is no such route. The API's routes start with /api/v1/, as in /api/v1/status.");
-    if (request.method != route->method) return error_response(405, fmt::format("This route takes {}.", route->method));
-    std::vector<std::string> given;
-    given.reserve(request.query.size());
-    for (const auto& parameter : request.query) given.push_back(parameter.first);
-    if (route->lane != Lane::stop) require_known(given, "parameter", route->parameters);
-    return {200, json_text(route->answer({daemon, request, authorized}))};
+    }
+    if (request.method != route->method) {
+        const char* method = route->method == HttpMethod::get ? "GET" : "POST";
+        return error_response(http_status::method_not_allowed, fmt::format("This route takes {}.", method));
+    }
+    if (route->lane != Lane::stop) {
+        for (const auto& [name, value] : request.query) require_known(name, "parameter", route->parameters);
+    }
+
+    const Call call{.daemon = daemon, .request = request, .authorized = authorized};
+    return {.body = json_text(route->answer(call))};
 }
 
 Lane api_lane(std::string_view path) {
     const Route* route = find_route(path);
-    return route != nullptr ? route->lane : Lane::quick;
-}
-
-StoredCampaign chosen_campaign(Daemon& daemon, const std::string& name) {
-    return daemon.read([&](Database& database) {
-        if (!name.empty()) return campaign_named(database, name);
-        if (const auto queue = unfinished_campaigns(database); !queue.empty()) return queue.front();
-        const auto latest = database.integer("SELECT max(id) FROM campaigns");
-        if (!latest) throw BadInput{"There is no campaign yet. Submit one first."};
-        return campaign_with_id(database, *latest);
-    });
-}
-
-HttpResponse guarded(const std::function<HttpResponse()>& answer) {
-    try {
-        return answer();
-    } catch (const BadInput& error) {
-        return error_response(400, error.what());
-    } catch (const Refusal& error) {
-        return error_response(409, error.what());
-    } catch (const Unavailable& error) {
-        return error_response(503, error.what());
-    } catch (const std::exception& error) {
-        return error_response(
-            500,
-            fmt::format("That failed: {}. Nothing was changed; check the disk and the daemon's log.", error.what()));
-    }
-}
-
-HttpResponse error_response(unsigned status, const std::string& message) {
-    return {status, json_text({{"error", message}})};
+    if (route == nullptr) return Lane::quick;
+    return route->lane;
 }
 
 }  // namespace twistbench

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <string>
+
 #include "daemon/api/gate.hpp"
+#include "daemon/api/http.hpp"
 #include "daemon/service/daemon.hpp"
 
 namespace twistbench {

@@ -4,63 +4,98 @@
 #include <spawn.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
-#include <algorithm>
+#include <chrono>
 #include <csignal>
+#include <iterator>
+#include <system_error>
 #include <thread>
 
-#include "drivers/bench_io.hpp"
 #include "drivers/descriptor.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
 namespace {
 
-/// Returns the error number, or 0.
-int spawn(std::vector<std::string> words, int input, pid_t& child) {
-    std::vector<char*> argv(words.size() + 1);
-    std::transform(words.begin(), words.end(), argv.begin(), [](std::string& word) { return word.data(); });
-    posix_spawn_file_actions_t files;
-    posix_spawn_file_actions_init(&files);
+constexpr std::chrono::milliseconds check_child_every{10};
+
+void redirect_files(posix_spawn_file_actions_t& files, int input) {
     posix_spawn_file_actions_adddup2(&files, input, STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&files, STDERR_FILENO, STDOUT_FILENO);
     // A child that kept a link or a lock open would keep the next daemon out.
     posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
+}
+
+/// The child gets a process group of its own, and none of the signals that the daemon holds back or ignores.
+void detach_from_daemon(posix_spawnattr_t& attributes) {
+    sigset_t none;
+    sigemptyset(&none);
+    posix_spawnattr_setsigmask(&attributes, &none);
+
+    sigset_t all;
+    sigfillset(&all);
+    posix_spawnattr_setsigdefault(&attributes, &all);
+
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
+}
+
+std::error_code spawn(std::vector<std::string> words, int input, pid_t& child) {
+    std::vector<char*> argv;
+    argv.reserve(words.size() + 1);
+    for (std::string& word : words) argv.push_back(word.data());
+    argv.push_back(nullptr);
+
+    posix_spawn_file_actions_t files;
+    posix_spawn_file_actions_init(&files);
+    redirect_files(files, input);
     posix_spawnattr_t attributes;
     posix_spawnattr_init(&attributes);
-    sigset_t signals;
-    sigemptyset(&signals);
-    posix_spawnattr_setsigmask(&attributes, &signals);
-    sigfillset(&signals);
-    posix_spawnattr_setsigdefault(&attributes, &signals);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
-    const int error_number = posix_spawnp(&child, argv[0], &files, &attributes, argv.data(), environ);
+    detach_from_daemon(attributes);
+
+    const int error_number = posix_spawnp(&child, argv.front(), &files, &attributes, argv.data(), environ);
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&files);
-    return error_number;
+    return {error_number, std::generic_category()};
+}
+
+/// Its wait status, unless it is still running at the limit.
+std::optional<int> await_exit(pid_t child, Duration limit) {
+    const auto deadline = std::chrono::steady_clock::now() + limit;
+    int status = 0;
+    while (waitpid(child, &status, WNOHANG) == 0) {
+        if (std::chrono::steady_clock::now() >= deadline) return std::nullopt;
+        std::this_thread::sleep_for(check_child_every);
+    }
+    return status;
+}
+
+void kill_process_group(pid_t leader) {
+    kill(-leader, SIGKILL);
+    waitpid(leader, nullptr, 0);
 }
 
 }  // namespace
 
-std::string run_command(const std::vector<std::string>& words, const std::string& input, Duration limit) {
+std::optional<std::string> run_command(const std::vector<std::string>& words, const std::string& input,
+                                       Duration limit) {
     // A file in memory, as a pipe would block on a command that does not read.
     const Descriptor file{memfd_create("event", MFD_CLOEXEC)};
-    if (pwrite(file.get(), input.data(), input.size(), 0) != std::ssize(input))
-        return "there is no memory for its input";
+    const ssize_t written = pwrite(file.get(), input.data(), input.size(), 0);
+    if (written != std::ssize(input)) return "there is no memory for its input";
+
     pid_t child = 0;
-    if (const int error_number = spawn(words, file.get(), child))
-        return "it cannot be started: " + std::generic_category().message(error_number);
-    int status = 0;
-    for (const Instant deadline = BenchClock::now() + limit; waitpid(child, &status, WNOHANG) == 0;
-         std::this_thread::sleep_for(std::chrono::milliseconds{10})) {
-        if (BenchClock::now() < deadline) continue;
-        kill(-child, SIGKILL);
-        waitpid(child, &status, 0);
+    const std::error_code error = spawn(words, file.get(), child);
+    if (error) return "it cannot be started: " + error.message();
+
+    const std::optional<int> status = await_exit(child, limit);
+    if (!status) {
+        kill_process_group(child);
         return "it was killed after " + show(limit);
     }
-    return status == 0         ? ""
-           : WIFEXITED(status) ? fmt::format("it exited with {}", WEXITSTATUS(status))
-                               : "it was ended by a signal";
+    if (*status == 0) return std::nullopt;
+    if (WIFEXITED(*status)) return fmt::format("it exited with {}", WEXITSTATUS(*status));
+    return "it was ended by a signal";
 }
 
 }  // namespace twistbench

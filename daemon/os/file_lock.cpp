@@ -4,12 +4,15 @@
 #include <fmt/format.h>
 #include <sys/file.h>
 
+#include <cerrno>
+#include <stdexcept>
 #include <system_error>
 
 namespace twistbench {
 
 Descriptor lock_database(const std::string& path) {
-    Descriptor file{open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0664)};
+    constexpr mode_t user_and_group_write = 0664;
+    Descriptor file{open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, user_and_group_write)};
     if (!file) {
         throw std::runtime_error{
             fmt::format("{}: cannot open the database: {}. Check that its folder exists and that you may write there, "

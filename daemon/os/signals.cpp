@@ -1,6 +1,8 @@
 #include "daemon/os/signals.hpp"
 
+#include <chrono>
 #include <csignal>
+#include <ctime>
 #include <initializer_list>
 
 namespace twistbench {
@@ -24,7 +26,9 @@ void hold_stop_signals() {
 
 bool stop_requested(Duration patience) {
     const sigset_t signals = stop_signals();
-    const timespec timeout{patience / std::chrono::seconds{1}, (patience % std::chrono::seconds{1}).count()};
+    const auto whole_seconds = std::chrono::duration_cast<std::chrono::seconds>(patience);
+    const std::chrono::nanoseconds rest = patience - whole_seconds;
+    const timespec timeout{.tv_sec = whole_seconds.count(), .tv_nsec = rest.count()};
     return sigtimedwait(&signals, nullptr, &timeout) > 0;
 }
 

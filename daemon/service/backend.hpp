@@ -1,7 +1,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <vector>
 
+#include "config/bench.hpp"
+#include "config/campaign.hpp"
 #include "daemon/control/controller.hpp"
 #include "daemon/service/inbox.hpp"
 #include "daemon/store/provenance.hpp"

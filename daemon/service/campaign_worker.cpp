@@ -1,8 +1,10 @@
 #include "daemon/service/campaign_worker.hpp"
 
+#include <exception>
+
+#include "daemon/os/priority.hpp"
 #include "daemon/service/logging.hpp"
 #include "drivers/bench_io.hpp"
-#include "daemon/os/priority.hpp"
 
 namespace twistbench {
 
@@ -28,28 +30,41 @@ void CampaignWorker::drain() {
 
 void CampaignWorker::work() {
     yield_to_control();
-    Instant rested_at;
-    for (std::string last_error;;) {
-        std::unique_lock lock{mutex_};
-        busy_ = false;
-        changed_.notify_all();
-        changed_.wait(lock, [&] { return stopping_ || !wanted_.empty(); });
-        if (wanted_.empty()) return;
-        if (const Instant now = BenchClock::now(); now < rested_at)
-            changed_.wait_for(lock, rested_at - now, [&] { return stopping_; });
-        const CampaignId campaign = wanted_.extract(wanted_.begin()).value();
-        busy_ = true;
-        lock.unlock();
+    Instant gather_until;
+    while (const std::optional<CampaignId> campaign = await_request(gather_until)) {
         const Instant start = BenchClock::now();
-        try {
-            job_(campaign);
-            last_error.clear();
-        } catch (const std::exception& error) {
-            if (std::exchange(last_error, error.what()) != error.what())
-                log_line(Level::warning, complaint_ + ": " + last_error + '.');
-        }
+        run_job(*campaign);
+
         // The next job may take twice as long.
-        rested_at = start + within_ - 2 * (BenchClock::now() - start);
+        const Duration took = BenchClock::now() - start;
+        gather_until = start + within_ - 2 * took;
+    }
+}
+
+std::optional<CampaignId> CampaignWorker::await_request(Instant not_before) {
+    std::unique_lock lock{mutex_};
+    busy_ = false;
+    changed_.notify_all();
+
+    changed_.wait(lock, [&] { return stopping_ || !wanted_.empty(); });
+    if (wanted_.empty()) return std::nullopt;
+
+    const Instant now = BenchClock::now();
+    if (now < not_before) changed_.wait_for(lock, not_before - now, [&] { return stopping_; });
+
+    busy_ = true;
+    return wanted_.extract(wanted_.begin()).value();
+}
+
+void CampaignWorker::run_job(CampaignId campaign) {
+    try {
+        job_(campaign);
+        last_failure_.reset();
+    } catch (const std::exception& error) {
+        const bool is_repeat = last_failure_ && *last_failure_ == error.what();
+        if (is_repeat) return;
+        last_failure_ = error.what();
+        log_line(Level::warning, failure_prefix_ + ": " + error.what() + '.');
     }
 }
 

@@ -2,10 +2,16 @@
 
 #include <condition_variable>
 #include <functional>
+#include <mutex>
+#include <optional>
 #include <set>
+#include <string>
 #include <thread>
+#include <utility>
 
 #include "daemon/records/records.hpp"
+#include "model/instant.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
@@ -13,10 +19,10 @@ namespace twistbench {
 /// Requests that arrive during a job become one more job, so it never queues up behind itself.
 class CampaignWorker {
 public:
-    /// What a job throws is logged after `complaint`. Requests in quick succession are gathered for as long as their
-    /// job can still end `within` that time.
-    CampaignWorker(std::function<void(CampaignId)> job, std::string complaint, Duration within = {})
-        : job_{std::move(job)}, complaint_{std::move(complaint)}, within_{within} {}
+    /// What a job throws is logged after `failure_prefix`. Requests in quick succession are gathered for as long as
+    /// their job can still end `within` that time.
+    CampaignWorker(std::function<void(CampaignId)> job, std::string failure_prefix, Duration within = {})
+        : job_{std::move(job)}, failure_prefix_{std::move(failure_prefix)}, within_{within} {}
     /// Finishes the jobs that are asked for.
     ~CampaignWorker();
 
@@ -26,14 +32,21 @@ public:
 
 private:
     void work();
+    /// Empty when it is time to end.
+    std::optional<CampaignId> await_request(Instant not_before);
+    void run_job(CampaignId campaign);
 
     std::function<void(CampaignId)> job_;
-    std::string complaint_;
+    std::string failure_prefix_;
     Duration within_;
+    std::optional<std::string> last_failure_;
+
     std::mutex mutex_;
     std::condition_variable changed_;
     std::set<CampaignId> wanted_;
-    bool busy_ = false, stopping_ = false;
+    bool busy_ = false;
+    bool stopping_ = false;
+
     std::thread thread_{[this] { work(); }};
 };
 

@@ -1,6 +1,11 @@
 #include "daemon/service/control_loop.hpp"
 
 #include <algorithm>
+#include <chrono>
+#include <utility>
+#include <variant>
+
+#include "drivers/bench_io.hpp"
 
 namespace twistbench {
 namespace {
@@ -8,8 +13,12 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr Duration publish_every = 50ms;
-constexpr Duration believable_for = 1s;
-constexpr int most_unflushed = 2000;
+constexpr Duration snapshot_valid_for = 1s;
+
+// In virtual time.
+constexpr int most_batches_not_awaited = 2000;
+constexpr Duration longest_wait_for_store = 1min;
+constexpr Duration publish_while_waiting_every = 4 * publish_every;
 
 /// Whether a record only keeps the running account up to date.
 bool is_routine(const Record& record) {
@@ -19,11 +28,11 @@ bool is_routine(const Record& record) {
 }  // namespace
 
 ControlLoop::ControlLoop(const Bench& bench, Recovered recovered, Backend& backend, Inbox& inbox, StoreWriter& writer,
-                         Listener logged)
+                         LogSink log_sink)
     : backend_{backend},
       inbox_{inbox},
       writer_{writer},
-      logged_{std::move(logged)},
+      log_sink_{std::move(log_sink)},
       controller_{bench, std::move(recovered), backend.now()} {}
 
 ControlLoop::~ControlLoop() {
@@ -39,14 +48,20 @@ bool ControlLoop::shut_down() {
 }
 
 std::optional<Snapshot> ControlLoop::snapshot() const {
-    std::unique_lock lock{mutex_};
-    const auto latest = BenchClock::now() - published_at_ <= believable_for ? published_ : nullptr;
-    lock.unlock();
-    return latest ? std::optional{*latest} : std::nullopt;
+    std::shared_ptr<const Snapshot> latest;
+    {
+        const std::lock_guard lock{published_mutex_};
+        if (BenchClock::now() - published_at_ > snapshot_valid_for) return std::nullopt;
+        latest = published_;
+    }
+    // It is copied outside the lock, which the loop needs.
+    if (!latest) return std::nullopt;
+    return *latest;
 }
 
 void ControlLoop::work() {
     backend_.attach(inbox_, controller_);
+
     std::vector<Message> messages;
     while (!controller_.done_stopping()) {
         backend_.wait(inbox_, controller_, messages);
@@ -56,6 +71,7 @@ void ControlLoop::work() {
         messages.clear();
         if (BenchClock::now() - published_at_ >= publish_every) publish();
     }
+
     safe_at_end_ = controller_.snapshot().hv == Hv::off;
     backend_.detach();
 }
@@ -63,38 +79,68 @@ void ControlLoop::work() {
 void ControlLoop::step(const Message& message) {
     const State before = controller_.state();
     Actions actions = controller_.on(backend_.now(), message.event);
+
+    // The commands go first, so that HV-off waits for nothing.
     backend_.perform(actions, controller_);
     if (!actions.records.empty()) record(std::move(actions.records));
+
+    // Whoever gets an answer must find its effect in the snapshot.
     if (message.answer || controller_.state() != before) publish();
-    if (message.answer) message.answer(actions.refusal, batches_);
+    if (message.answer) message.answer(actions.refusal, batches_recorded_);
+
     if (const auto* stored = std::get_if<Stored>(&message.event)) store_failing_ = !stored->error.empty();
-    if (stored_) step({*std::exchange(stored_, std::nullopt)});
+    if (store_report_) {
+        const Message report{std::move(*store_report_)};
+        store_report_.reset();
+        step(report);
+    }
 }
 
 void ControlLoop::record(std::vector<Record> records) {
-    const WallTime at = backend_.wall_time();
-    for (const Record& record : records) {
-        if (const auto* entry = std::get_if<LogEntry>(&record)) logged_(*entry, at);
+    Batch batch{.at = backend_.wall_time(), .records = std::move(records)};
+    for (const Record& record : batch.records) {
+        if (const auto* entry = std::get_if<LogEntry>(&record)) log_sink_(*entry, batch.at);
     }
-    const bool routine = backend_.is_virtual() && !store_failing_ &&
-                         std::all_of(records.begin(), records.end(), is_routine) && ++unflushed_ < most_unflushed;
-    batches_ = writer_.push({at, std::move(records)}, !routine);
-    if (!backend_.is_virtual()) return;
-    if (routine) {
-        stored_ = Stored{batches_};
+
+    if (backend_.is_virtual()) {
+        store_in_virtual_time(std::move(batch));
+    } else {
+        batches_recorded_ = writer_.push(std::move(batch), StoreWriter::Urgency::now);
+    }
+}
+
+/// Virtual time stands still until the batch is stored. Routine batches come by the thousand, so most of those are
+/// reported as stored at once, and go to the disk with the next one that is awaited.
+void ControlLoop::store_in_virtual_time(Batch batch) {
+    const bool routine = std::all_of(batch.records.begin(), batch.records.end(), is_routine);
+    const bool backlog_has_room = batches_not_awaited_ + 1 < most_batches_not_awaited;
+    if (routine && backlog_has_room && !store_failing_) {
+        ++batches_not_awaited_;
+        batches_recorded_ = writer_.push(std::move(batch), StoreWriter::Urgency::soon);
+        store_report_ = Stored{.batches = batches_recorded_};
         return;
     }
-    unflushed_ = 0;
-    // The planner may think for a while on a busy machine, and the loop has not hung meanwhile.
-    for (const Instant deadline = BenchClock::now() + 1min;; publish()) {
-        stored_ = writer_.wait_for(batches_, 4 * publish_every);
-        if (stored_->batches >= batches_ || !stored_->error.empty() || BenchClock::now() > deadline) break;
+
+    batches_not_awaited_ = 0;
+    batches_recorded_ = writer_.push(std::move(batch), StoreWriter::Urgency::now);
+    store_report_ = await_store();
+}
+
+Stored ControlLoop::await_store() {
+    const Instant deadline = BenchClock::now() + longest_wait_for_store;
+    while (true) {
+        Stored stored = writer_.wait_for(batches_recorded_, publish_while_waiting_every);
+        const bool settled = stored.batches >= batches_recorded_ || !stored.error.empty();
+        if (settled || BenchClock::now() > deadline) return stored;
+
+        // The planner may think for a while on a busy machine, and the loop has not hung meanwhile.
+        publish();
     }
 }
 
 void ControlLoop::publish() {
     auto latest = std::make_shared<const Snapshot>(controller_.snapshot());
-    const std::lock_guard lock{mutex_};
+    const std::lock_guard lock{published_mutex_};
     if (controller_.started()) published_ = std::move(latest);
     published_at_ = BenchClock::now();
 }

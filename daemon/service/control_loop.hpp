@@ -1,20 +1,31 @@
 #pragma once
 
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
 #include <thread>
+#include <vector>
 
+#include "config/bench.hpp"
+#include "daemon/control/controller.hpp"
+#include "daemon/control/snapshot.hpp"
 #include "daemon/service/backend.hpp"
+#include "daemon/service/inbox.hpp"
 #include "daemon/service/store_writer.hpp"
+#include "daemon/store/provenance.hpp"
 
 namespace twistbench {
 
 /// The thread that owns the controller. In real time it never waits for a disk, a fit, a client or an instrument.
 class ControlLoop {
 public:
-    /// Runs on the loop, and must not block.
-    using Listener = std::function<void(const LogEntry&, WallTime)>;
+    /// Gets each log entry. It runs on the loop, and must not block.
+    using LogSink = std::function<void(const LogEntry&, WallTime)>;
 
     ControlLoop(const Bench& bench, Recovered recovered, Backend& backend, Inbox& inbox, StoreWriter& writer,
-                Listener logged);
+                LogSink log_sink);
     /// Makes the bench safe first, as `shut_down` does.
     ~ControlLoop();
 
@@ -27,22 +38,27 @@ private:
     void work();
     void step(const Message& message);
     void record(std::vector<Record> records);
+    void store_in_virtual_time(Batch batch);
+    Stored await_store();
     void publish();
 
     Backend& backend_;
     Inbox& inbox_;
     StoreWriter& writer_;
-    Listener logged_;
+    LogSink log_sink_;
     Controller controller_;
-    std::uint64_t batches_ = 0;
-    /// In virtual time: what the controller is to be told about the store, and the batches not waited for.
-    std::optional<Stored> stored_;
-    int unflushed_ = 0;
-    bool store_failing_ = false, safe_at_end_ = false;
+    std::uint64_t batches_recorded_ = 0;
+    bool safe_at_end_ = false;
 
-    mutable std::mutex mutex_;
+    /// In virtual time the loop asks the store itself, and this is what the controller is to be told next.
+    std::optional<Stored> store_report_;
+    int batches_not_awaited_ = 0;
+    bool store_failing_ = false;
+
+    mutable std::mutex published_mutex_;
     std::shared_ptr<const Snapshot> published_;
     Instant published_at_;
+
     std::thread thread_{[this] { work(); }};
 };
 

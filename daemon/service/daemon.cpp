@@ -2,106 +2,133 @@
 
 #include <fmt/format.h>
 
-#include <filesystem>
+#include <chrono>
+#include <variant>
 
+#include "config/problems.hpp"
 #include "config/suitability.hpp"
+#include "daemon/os/boot_id.hpp"
+#include "daemon/os/disk.hpp"
 #include "daemon/os/file_lock.hpp"
-#include "daemon/service/logging.hpp"
+#include "daemon/store/recorder.hpp"
 #include "daemon/store/schema.hpp"
-#include "model/analysis.hpp"
 
 namespace twistbench {
 namespace {
 
-using namespace std::chrono_literals;
+constexpr Duration answer_within = std::chrono::seconds{3};
+constexpr double bytes_per_megabyte = 1e6;
 
-constexpr Duration answer_within = 3s;
+const char* kind_of_bench(bool simulated) {
+    return simulated ? "simulated" : "real";
+}
 
-std::string mismatch(const StoredCampaign& campaign) {
+std::string other_kind_of_bench(const StoredCampaign& campaign) {
     return fmt::format("Campaign {} was queued on a {} bench and this one is {}, and their lifespans must not mix.",
-                       campaign.name, campaign.simulated ? "simulated" : "real",
-                       campaign.simulated ? "real" : "simulated");
+                       campaign.name, kind_of_bench(campaign.simulated), kind_of_bench(!campaign.simulated));
+}
+
+bool leads_to_hv(Verb verb) {
+    return verb == Verb::load || verb == Verb::resume;
 }
 
 }  // namespace
 
-Daemon::Daemon(Bench bench, std::unique_ptr<Backend> backend, std::string database_path, ControlLoop::Listener logged)
+Daemon::Daemon(Bench bench, std::unique_ptr<Backend> backend, std::string database_path, ControlLoop::LogSink log_sink)
     : bench_{std::move(bench)},
-      path_{std::move(database_path)},
+      database_path_{std::move(database_path)},
       backend_{std::move(backend)},
-      origin_{bench_.name, backend_->is_virtual() ? "" : boot_id()},
-      lock_{lock_database(path_)},
-      editor_{open_database(path_, Access::write_checked)},
-      reader_{open_database(path_, Access::read)},
-      refitter_{open_database(path_, Access::write), [this] { return backend_->wall_time(); }},
-      adviser_{bench_, open_database(path_, Access::read), estimates_,
+      origin_{.bench = bench_.name, .clock = backend_->is_virtual() ? "" : boot_id()},
+      database_lock_{lock_database(database_path_)},
+      editor_{open_database(database_path_, Access::write_checked)},
+      reader_{open_database(database_path_, Access::read)},
+      refitter_{open_database(database_path_, Access::write), [this] { return backend_->wall_time(); }},
+      adviser_{bench_, open_database(database_path_, Access::read), estimates_,
                [this](Advice advice) { inbox_.post({std::move(advice)}); }},
-      writer_{open_database(path_, Access::write), origin_,
-              [this](const Stored& stored, std::span<const Batch> batches) { on_stored(stored, batches); }},
-      loop_{bench_, take_up(), *backend_, inbox_, writer_, std::move(logged)} {}
+      writer_{open_database(database_path_, Access::write), origin_,
+              [this](const Stored& stored, std::span<const Batch> durable) { after_write_attempt(stored, durable); }},
+      loop_{bench_, start_from_store(), *backend_, inbox_, writer_, std::move(log_sink)} {}
 
-Recovered Daemon::take_up() {
+Recovered Daemon::start_from_store() {
+    // Not even the recovery of a real run may happen against a simulation: it would read the wrong latches.
     for (const StoredCampaign& campaign : unfinished_campaigns(editor_)) {
-        // Not even the recovery of a real run may happen against a simulation: it would read the wrong latches.
-        if (!campaign.simulated && is_simulated())
-            reject({path_}, mismatch(campaign) + " Give the simulation a database of its own with --db.");
+        if (!campaign.simulated && is_simulated()) {
+            reject({database_path_},
+                   other_kind_of_bench(campaign) + " Give the simulation a database of its own with --db.");
+        }
     }
+
     keep_log_files(editor_);
-    write_event(editor_, backend_->wall_time(),
-                {Level::info, EventKind::start,
-                 fmt::format("twistbench {} started on {}{}.", program_version(), bench_.name,
-                             is_simulated() ? " (simulated)" : "")});
+    const std::string started = fmt::format("twistbench {} started on {}{}.", program_version(), bench_.name,
+                                            is_simulated() ? " (simulated)" : "");
+    write_event(editor_, backend_->wall_time(), {.level = Level::info, .kind = EventKind::start, .message = started});
+
     Recovered recovered = recover(editor_, origin_);
     if (!recovered.queue.empty()) refitter_.request(recovered.queue.front().id);
     for (const QueuedCampaign& campaign : recovered.queue) adviser_.request(campaign.id);
     return recovered;
 }
 
-void Daemon::on_stored(const Stored& stored, std::span<const Batch> batches) {
-    // In virtual time the loop fetches its answers itself, but for the end of a failure, which comes unasked.
-    const bool failed_before = std::exchange(store_failed_, !stored.error.empty());
-    if (!backend_->is_virtual() || failed_before || store_failed_) inbox_.post({stored});
-    for (const Batch& batch : batches) {
-        for (const Record& record : batch.records) {
-            if (const auto* ended = std::get_if<SpecimenEnded>(&record)) {
-                refitter_.request(ended->run.campaign);
-                adviser_.request_after_breakdown(ended->run.campaign);
-            } else if (const auto* closed = std::get_if<RunClosed>(&record)) {
-                refitter_.request(closed->run.campaign);
-                adviser_.request(closed->run.campaign);
-            } else if (const auto* planned = std::get_if<RunPlanned>(&record)) {
-                adviser_.request(planned->campaign);
-            } else if (const auto* over = std::get_if<CampaignClosed>(&record)) {
-                adviser_.request(over->campaign);
-            }
-        }
+void Daemon::after_write_attempt(const Stored& stored, std::span<const Batch> durable) {
+    // In virtual time the loop fetches its answers itself, but a failure and its end come unasked.
+    const bool failed = !stored.error.empty();
+    const bool unasked = failed || last_write_failed_;
+    last_write_failed_ = failed;
+    if (!backend_->is_virtual() || unasked) inbox_.post({stored});
+
+    for (const Batch& batch : durable) {
+        for (const Record& record : batch.records) request_background_work(record);
     }
+
     // Virtual time stands still while the planner thinks, so that a seed gives the same campaign at any speed.
     if (backend_->is_virtual()) adviser_.drain();
 }
 
+void Daemon::request_background_work(const Record& record) {
+    if (const auto* ended = std::get_if<SpecimenEnded>(&record)) {
+        refitter_.request(ended->run.campaign);
+        adviser_.request_after_breakdown(ended->run.campaign);
+    } else if (const auto* closed = std::get_if<RunClosed>(&record)) {
+        refitter_.request(closed->run.campaign);
+        adviser_.request(closed->run.campaign);
+    } else if (const auto* planned = std::get_if<RunPlanned>(&record)) {
+        adviser_.request(planned->campaign);
+    } else if (const auto* over = std::get_if<CampaignClosed>(&record)) {
+        adviser_.request(over->campaign);
+    }
+}
+
+void Daemon::remind_planner(const Snapshot& now) {
+    const bool lacks_next_run = !now.queue.empty() && !now.run;
+    if (lacks_next_run) adviser_.request(now.queue.front().id);
+}
+
 std::vector<std::string> Daemon::warnings() const {
     std::vector<std::string> found = bench_.warnings();
-    std::error_code unknown;
-    const auto free_bytes = static_cast<double>(std::filesystem::space(path_, unknown).available);
-    if (!unknown && free_bytes < bench_.store.low_disk_bytes) {
+    const std::optional<double> left = free_bytes(database_path_);
+    if (left && *left < bench_.store.low_disk_bytes) {
         found.push_back(fmt::format(
             "The database's disk is low on space: {:.0f} MB are left. HV goes off when it is full, so free some.",
-            free_bytes / 1e6));
+            *left / bytes_per_megabyte));
     }
     return found;
 }
 
+void Daemon::warn(std::string message) {
+    inbox_.post({LogEntry{.level = Level::warning, .kind = EventKind::warning, .message = std::move(message)}});
+}
+
 std::future<Daemon::Answer> Daemon::post(Event event) {
     const auto promise = std::make_shared<std::promise<Answer>>();
-    auto answer = promise->get_future();
-    inbox_.post({std::move(event), [promise](const std::string& refusal, std::uint64_t batches) {
-                     promise->set_value({refusal, batches});
-                 }});
+    std::future<Answer> answer = promise->get_future();
+    const auto fulfil = [promise](const std::string& refusal, std::uint64_t batches) {
+        promise->set_value({.refusal = refusal, .batches = batches});
+    };
+    inbox_.post({.event = std::move(event), .answer = fulfil});
     return answer;
 }
 
-Daemon::Answer Daemon::await(std::future<Answer>& answer) {
+Daemon::Answer Daemon::await(std::future<Answer> answer) {
     if (answer.wait_for(answer_within) != std::future_status::ready) {
         throw Refusal{
             "The control loop does not answer, so the links drop HV by themselves. Press the emergency stop if in "
@@ -113,40 +140,47 @@ Daemon::Answer Daemon::await(std::future<Answer>& answer) {
 QueuedCampaign Daemon::submit(const Campaign& campaign, const std::string& who) {
     require_suitable(campaign, bench_);
     backend_->admit(campaign);
+
     // Held until the loop has it, so that its queue has the order of the stored one.
-    const std::lock_guard lock{editing_};
+    const std::lock_guard lock{editor_mutex_};
     QueuedCampaign queued = enqueue(editor_, campaign, is_simulated(), who, backend_->wall_time());
     adviser_.request(queued.id);
-    auto answer = post(queued);
-    await(answer);
+    await(post(queued));
     return queued;
 }
 
-void Daemon::require_same_kind(const Request& request) {
-    if (request.verb != Verb::load && request.verb != Verb::resume) return;
-    const auto now = snapshot();
+void Daemon::require_same_kind_of_bench() {
+    const std::optional<Snapshot> now = snapshot();
     if (!now) throw Refusal{"The control loop does not answer. Restart the daemon."};
     if (now->queue.empty()) return;
-    const StoredCampaign campaign =
-        read([&](Database& database) { return campaign_with_id(database, now->queue.front().id); });
-    if (campaign.simulated != is_simulated())
-        throw Refusal{mismatch(campaign) + " Use `twistbench abort`, and submit it again under a new name."};
+
+    const CampaignId id = now->queue.front().id;
+    const StoredCampaign campaign = read([id](Database& database) { return campaign_with_id(database, id); });
+    if (campaign.simulated == is_simulated()) return;
+    throw Refusal{other_kind_of_bench(campaign) + " Use `twistbench abort`, and submit it again under a new name."};
+}
+
+/// A verb that leads to HV is checked first, which may wait for the disk. Nothing asked for before a stop may undo it.
+std::future<Daemon::Answer> Daemon::post_in_order_with_stops(Request request) {
+    const std::uint64_t stops_before = stops_;
+    if (leads_to_hv(request.verb)) require_same_kind_of_bench();
+
+    const std::lock_guard lock{stop_order_mutex_};
+    if (request.verb == Verb::stop) ++stops_;
+    if (leads_to_hv(request.verb) && stops_ != stops_before) {
+        throw Refusal{"Somebody has pressed stop meanwhile. Ask again if HV is to come on."};
+    }
+    return post(std::move(request));
 }
 
 void Daemon::request(Request request) {
-    const std::uint64_t stops_before = stops_;
-    require_same_kind(request);
-    const bool waits_for_disk = request.verb != Verb::stop;
-    std::unique_lock order{ordering_};
-    if (request.verb == Verb::stop) ++stops_;
-    // The check above may have waited for the disk, and nothing asked for before a stop may undo it.
-    if (stops_ != stops_before && (request.verb == Verb::load || request.verb == Verb::resume))
-        throw Refusal{"Somebody has pressed stop meanwhile. Ask again if HV is to come on."};
-    auto answer = post(std::move(request));
-    order.unlock();
-    const auto [refusal, batches] = await(answer);
-    if (!refusal.empty()) throw Refusal{refusal};
-    if (waits_for_disk && writer_.wait_for(batches, answer_within).batches < batches) {
+    const Verb verb = request.verb;
+    const Answer answer = await(post_in_order_with_stops(std::move(request)));
+    if (!answer.refusal.empty()) throw Refusal{answer.refusal};
+    if (verb == Verb::stop) return;
+
+    const Stored stored = writer_.wait_for(answer.batches, answer_within);
+    if (stored.batches < answer.batches) {
         throw Refusal{
             "That is carried out, but not on the disk yet, and a restart would undo it. Check the disk, and look at "
             "`twistbench status`."};
@@ -154,7 +188,7 @@ void Daemon::request(Request request) {
 }
 
 LogEntry Daemon::exclude(const Subject& subject, const std::optional<std::string>& reason, const std::string& who) {
-    const std::lock_guard lock{editing_};
+    const std::lock_guard lock{editor_mutex_};
     LogEntry entry = set_exclusion(editor_, subject, reason, who, backend_->wall_time());
     refitter_.request(entry.run.campaign);
     adviser_.request(entry.run.campaign);
@@ -162,23 +196,13 @@ LogEntry Daemon::exclude(const Subject& subject, const std::optional<std::string
 }
 
 LogEntry Daemon::note(const Subject& subject, const std::string& text, const std::string& who) {
-    const std::lock_guard lock{editing_};
+    const std::lock_guard lock{editor_mutex_};
     return add_note(editor_, subject, text, who, backend_->wall_time());
 }
 
 std::shared_ptr<const Analysis> Daemon::analysis(const StoredCampaign& campaign) {
     if (auto online = refitter_.latest(campaign.id)) return online;
-    // A connection of its own, as a long fit must not hold up the other readers.
-    Database database = open_database(path_, Access::read);
-    const std::pair of{campaign.id, data_revision(database)};
-    const std::lock_guard lock{offline_.mutex};
-    if (!offline_.analysis || offline_.of != of) {
-        offline_.analysis.reset();
-        offline_.analysis = std::make_shared<const Analysis>(
-            analyze(stored_rows(database, campaign.id, Living::censored), campaign_file(database, campaign).analysis));
-        offline_.of = of;
-    }
-    return offline_.analysis;
+    return offline_analyses_.analysis_of(campaign.id);
 }
 
 }  // namespace twistbench

@@ -1,12 +1,29 @@
 #pragma once
 
 #include <atomic>
+#include <cstdint>
 #include <future>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
 
+#include "config/bench.hpp"
+#include "config/campaign.hpp"
 #include "daemon/service/adviser.hpp"
+#include "daemon/service/analysis_cache.hpp"
+#include "daemon/service/backend.hpp"
 #include "daemon/service/control_loop.hpp"
+#include "daemon/service/estimates.hpp"
+#include "daemon/service/inbox.hpp"
 #include "daemon/service/refitter.hpp"
+#include "daemon/service/store_writer.hpp"
 #include "daemon/store/annotations.hpp"
+#include "daemon/store/queries.hpp"
 #include "drivers/descriptor.hpp"
 
 namespace twistbench {
@@ -20,7 +37,7 @@ class Refusal : public std::runtime_error {
 class Daemon {
 public:
     /// The backend has made the bench safe already.
-    Daemon(Bench bench, std::unique_ptr<Backend> backend, std::string database_path, ControlLoop::Listener logged);
+    Daemon(Bench bench, std::unique_ptr<Backend> backend, std::string database_path, ControlLoop::LogSink log_sink);
 
     [[nodiscard]] const Bench& bench() const { return bench_; }
     [[nodiscard]] bool is_simulated() const { return backend_->is_simulated(); }
@@ -30,12 +47,10 @@ public:
 
     [[nodiscard]] std::optional<Outlook> outlook(const Snapshot& now) { return estimates_.outlook(now); }
     /// Asks the planner again if the bench is waiting for it, in case it could not read the store before.
-    void remind_planner(const Snapshot& now) {
-        if (!now.queue.empty() && !now.run) adviser_.request(now.queue.front().id);
-    }
+    void remind_planner(const Snapshot& now);
 
     /// Adds a warning to the event log, in step with the controller's own entries.
-    void warn(std::string message) { inbox_.post({LogEntry{Level::warning, EventKind::warning, std::move(message)}}); }
+    void warn(std::string message);
 
     /// Throws BadInput.
     QueuedCampaign submit(const Campaign& campaign, const std::string& who);
@@ -49,7 +64,7 @@ public:
     /// Calls `reader` with a connection that no write holds up.
     template <class Reader>
     auto read(Reader&& reader) {
-        const std::lock_guard lock{reading_};
+        const std::lock_guard lock{reader_mutex_};
         return std::forward<Reader>(reader)(reader_);
     }
 
@@ -57,33 +72,43 @@ public:
     bool shut_down() { return loop_.shut_down(); }
 
 private:
-    Recovered take_up();
-    void on_stored(const Stored& stored, std::span<const Batch> batches);
-    void require_same_kind(const Request& request);
-    /// The refusal, and the number of batches recorded by then.
-    using Answer = std::pair<std::string, std::uint64_t>;
-    std::future<Answer> post(Event event);
-    static Answer await(std::future<Answer>& answer);
+    /// The control loop's, to one event.
+    struct Answer {
+        std::string refusal;
+        /// What the event has changed is durable once this many batches are.
+        std::uint64_t batches = 0;
+    };
 
+    Recovered start_from_store();
+    void after_write_attempt(const Stored& stored, std::span<const Batch> durable);
+    void request_background_work(const Record& record);
+    void require_same_kind_of_bench();
+    std::future<Answer> post(Event event);
+    std::future<Answer> post_in_order_with_stops(Request request);
+    static Answer await(std::future<Answer> answer);
+
+    // Each member may use those above it, so the control loop starts last and ends first.
     Bench bench_;
-    std::string path_;
+    std::string database_path_;
     Inbox inbox_;
     std::unique_ptr<Backend> backend_;
     Origin origin_;
-    Descriptor lock_;
-    std::mutex editing_, reading_, ordering_;
+    Descriptor database_lock_;
+
+    std::mutex editor_mutex_;
+    Database editor_;
+    std::mutex reader_mutex_;
+    Database reader_;
+
+    std::mutex stop_order_mutex_;
     std::atomic<std::uint64_t> stops_ = 0;
-    Database editor_, reader_;
-    struct {
-        std::mutex mutex;
-        /// The campaign, and the revision of the data.
-        std::pair<CampaignId, std::int64_t> of;
-        std::shared_ptr<const Analysis> analysis;
-    } offline_;
+
+    AnalysisCache offline_analyses_{database_path_};
     Refitter refitter_;
     Estimates estimates_{bench_};
     Adviser adviser_;
-    bool store_failed_ = false;
+    /// It belongs to the writer's thread.
+    bool last_write_failed_ = false;
     StoreWriter writer_;
     ControlLoop loop_;
 };

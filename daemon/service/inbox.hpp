@@ -1,10 +1,15 @@
 #pragma once
 
 #include <condition_variable>
+#include <cstdint>
 #include <functional>
 #include <mutex>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "daemon/control/events.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
@@ -22,16 +27,17 @@ public:
         {
             const std::lock_guard lock{mutex_};
             waiting_.push_back(std::move(message));
-            urgent_ |= urgent;
+            if (!urgent) return;
+            has_urgent_ = true;
         }
-        if (urgent) arrived_.notify_one();
+        arrived_.notify_one();
     }
 
-    /// Fills the empty `messages` with all that is waiting, after at most `patience`.
-    void collect(std::vector<Message>& messages, Duration patience) {
+    /// Fills the empty `messages` with all that is waiting, after at most `timeout`.
+    void collect(std::vector<Message>& messages, Duration timeout) {
         std::unique_lock lock{mutex_};
-        if (patience > Duration{}) arrived_.wait_for(lock, patience, [&] { return urgent_; });
-        urgent_ = false;
+        if (timeout > Duration{}) arrived_.wait_for(lock, timeout, [&] { return has_urgent_; });
+        has_urgent_ = false;
         messages.swap(waiting_);
     }
 
@@ -39,7 +45,7 @@ private:
     std::mutex mutex_;
     std::condition_variable arrived_;
     std::vector<Message> waiting_;
-    bool urgent_ = false;
+    bool has_urgent_ = false;
 };
 
 }  // namespace twistbench

@@ -2,58 +2,65 @@
 
 #include <spdlog/async.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include <atomic>
+#include <cstddef>
+#include <memory>
 
 #include "config/text.hpp"
+#include "daemon/os/supervisor.hpp"
 
 namespace twistbench {
 namespace {
 
-constexpr std::size_t queued_lines = 2048;
+constexpr std::size_t most_queued_lines = 2048;
+constexpr std::size_t logging_threads = 1;
 
-std::shared_ptr<spdlog::details::thread_pool> pool;
+std::shared_ptr<spdlog::details::thread_pool> log_queue;
 std::shared_ptr<spdlog::logger> logger;
-bool to_journal = false;
-
-bool stderr_is_journal() {
-    const char* stream = secure_getenv("JOURNAL_STREAM");
-    struct stat file{};
-    return stream != nullptr && fstat(STDERR_FILENO, &file) == 0 &&
-           stream == fmt::format("{}:{}", file.st_dev, file.st_ino);
-}
+bool logs_to_journal = false;
 
 spdlog::level::level_enum spdlog_level(Level level) {
-    return level == Level::info      ? spdlog::level::info
-           : level == Level::warning ? spdlog::level::warn
-                                     : spdlog::level::err;
+    switch (level) {
+        case Level::info: return spdlog::level::info;
+        case Level::warning: return spdlog::level::warn;
+        case Level::error: break;
+    }
+    return spdlog::level::err;
+}
+
+/// The syslog priority, as sd-daemon(3) spells it at the start of a line.
+std::string_view journal_prefix(Level level) {
+    if (!logs_to_journal) return "";
+    switch (level) {
+        case Level::info: return "<6>";
+        case Level::warning: return "<4>";
+        case Level::error: break;
+    }
+    return "<3>";
 }
 
 }  // namespace
 
 Logging::Logging(Level least) {
-    to_journal = stderr_is_journal();
-    pool = std::make_shared<spdlog::details::thread_pool>(queued_lines, 1);
-    logger =
-        std::make_shared<spdlog::async_logger>("twistbench", std::make_shared<spdlog::sinks::stderr_color_sink_mt>(),
-                                               pool, spdlog::async_overflow_policy::overrun_oldest);
-    logger->set_pattern(to_journal ? "%v" : "%H:%M:%S %^%-7l%$ %v");
+    logs_to_journal = stderr_is_journal();
+    log_queue = std::make_shared<spdlog::details::thread_pool>(most_queued_lines, logging_threads);
+    const auto sink = std::make_shared<spdlog::sinks::stderr_color_sink_mt>();
+    logger = std::make_shared<spdlog::async_logger>("twistbench", sink, log_queue,
+                                                    spdlog::async_overflow_policy::overrun_oldest);
+    // The journal adds the time and the level itself.
+    logger->set_pattern(logs_to_journal ? "%v" : "%H:%M:%S %^%-7l%$ %v");
     logger->set_level(spdlog_level(least));
 }
 
 Logging::~Logging() {
-    // The pool first: it writes out its queue and ends its thread, which uses the logger.
-    pool.reset();
+    // The queue first: it writes out its lines and ends its thread, which uses the logger.
+    log_queue.reset();
     logger.reset();
 }
 
 void log_line(Level level, std::string_view message) {
     if (!logger) return;
-    constexpr auto priorities = spelled("<6>", "<4>", "<3>");
-    logger->log(spdlog_level(level), "{}{}", to_journal ? priorities.at(static_cast<std::size_t>(level)) : "",
-                printable(message));
+    logger->log(spdlog_level(level), "{}{}", journal_prefix(level), printable(message));
 }
 
 }  // namespace twistbench

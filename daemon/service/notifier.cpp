@@ -3,18 +3,32 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstddef>
+#include <exception>
+#include <utility>
 
-#include "daemon/report/json.hpp"
 #include "daemon/os/command.hpp"
-#include "daemon/service/logging.hpp"
 #include "daemon/os/priority.hpp"
+#include "daemon/report/json.hpp"
+#include "daemon/service/logging.hpp"
 #include "daemon/store/queries.hpp"
 #include "daemon/store/schema.hpp"
+#include "drivers/bench_io.hpp"
 
 namespace twistbench {
 namespace {
 
-constexpr std::size_t most_waiting = 1000;
+constexpr std::size_t most_waiting_notices = 1000;
+
+void add_campaign_name(Json& json, const std::string& database_path, CampaignId campaign) {
+    try {
+        Database database = open_database(database_path, Access::read);
+        if (campaign != 0) json["campaign"] = campaign_with_id(database, campaign).name;
+    } catch (const std::exception&) {
+        // The event may be that the database has failed.
+        json["campaign"] = nullptr;
+    }
+}
 
 }  // namespace
 
@@ -31,58 +45,66 @@ Notifier::~Notifier() {
 }
 
 bool Notifier::wants(const LogEntry& entry) const {
-    return !rules_.command.empty() &&
-           std::find(rules_.events.begin(), rules_.events.end(), entry.kind) != rules_.events.end();
+    if (rules_.command.empty()) return false;
+    return std::find(rules_.events.begin(), rules_.events.end(), entry.kind) != rules_.events.end();
 }
 
 void Notifier::take(const LogEntry& entry, WallTime at, bool simulated) {
+    const auto is_fault = [](const Notice& notice) { return notice.entry.kind == EventKind::fault; };
+    Notice notice{.entry = entry, .at = at, .simulated = simulated};
+
     const std::lock_guard lock{mutex_};
     // A fault must not wait behind a row of breakdowns for a slow command.
-    const auto behind = entry.kind == EventKind::fault
-                            ? std::find_if(waiting_.begin(), waiting_.end(),
-                                           [](const Notice& other) { return other.entry.kind != EventKind::fault; })
-                            : waiting_.end();
-    waiting_.insert(behind, {entry, at, simulated});
-    if (waiting_.size() > most_waiting) waiting_.pop_back();
+    auto place = waiting_.end();
+    if (is_fault(notice)) place = std::find_if_not(waiting_.begin(), waiting_.end(), is_fault);
+    waiting_.insert(place, std::move(notice));
+    if (waiting_.size() > most_waiting_notices) waiting_.pop_back();
     wake_.notify_one();
-}
-
-std::string Notifier::document(const Notice& notice) const {
-    const LogEntry& entry = notice.entry;
-    Json json{{"event", name_of(entry.kind)},           {"at", iso_time(notice.at)},     {"bench", bench_name_},
-              {"simulated", notice.simulated}, {"level", name_of(entry.level)}, {"message", entry.message}};
-    try {
-        Database database = open_database(database_path_, Access::read);
-        if (entry.run.campaign != 0) json["campaign"] = campaign_with_id(database, entry.run.campaign).name;
-    } catch (const std::exception&) {
-        // The event may be that the database has failed.
-        json["campaign"] = nullptr;
-    }
-    if (entry.run.number != 0) json["run"] = entry.run.number;
-    if (entry.channel.number != 0) json["channel"] = entry.channel.number;
-    if (entry.life)
-        json.update({{"outcome", name_of(entry.life->outcome)},
-                     {"lifespan_s", entry.life->value_s},
-                     {"low_s", entry.life->low_s},
-                     {"high_s", or_null(entry.life->high_s)}});
-    return json_text(json) + '\n';
 }
 
 void Notifier::work() {
     yield_to_control();
-    while (true) {
-        std::unique_lock lock{mutex_};
-        wake_.wait(lock, [&] { return stop_by_ || !waiting_.empty(); });
-        if (waiting_.empty() || (stop_by_ && BenchClock::now() > *stop_by_)) return;
-        const Notice notice = std::move(waiting_.front());
-        waiting_.pop_front();
-        lock.unlock();
-        if (const std::string failure = run_command(rules_.command, document(notice), rules_.timeout);
-            !failure.empty()) {
-            log_line(Level::warning, fmt::format("The notification of {} failed: {}. Check {} under [notify].",
-                                                 name_of(notice.entry.kind), failure, rules_.command.front()));
-        }
+    while (const std::optional<Notice> notice = await_notice()) send(*notice);
+}
+
+std::optional<Notifier::Notice> Notifier::await_notice() {
+    std::unique_lock lock{mutex_};
+    wake_.wait(lock, [&] { return stop_by_ || !waiting_.empty(); });
+    const bool out_of_time = stop_by_ && BenchClock::now() > *stop_by_;
+    if (waiting_.empty() || out_of_time) return std::nullopt;
+
+    Notice notice = std::move(waiting_.front());
+    waiting_.pop_front();
+    return notice;
+}
+
+void Notifier::send(const Notice& notice) const {
+    const std::optional<std::string> failure = run_command(rules_.command, document(notice), rules_.timeout);
+    if (!failure) return;
+    log_line(Level::warning, fmt::format("The notification of {} failed: {}. Check {} under [notify].",
+                                         name_of(notice.entry.kind), *failure, rules_.command.front()));
+}
+
+std::string Notifier::document(const Notice& notice) const {
+    const LogEntry& entry = notice.entry;
+    Json json;
+    json["event"] = name_of(entry.kind);
+    json["at"] = iso_time(notice.at);
+    json["bench"] = bench_name_;
+    json["simulated"] = notice.simulated;
+    json["level"] = name_of(entry.level);
+    json["message"] = entry.message;
+
+    add_campaign_name(json, database_path_, entry.run.campaign);
+    if (entry.run.number != 0) json["run"] = entry.run.number;
+    if (entry.channel.number != 0) json["channel"] = entry.channel.number;
+    if (entry.life) {
+        json["outcome"] = name_of(entry.life->outcome);
+        json["lifespan_s"] = entry.life->value_s;
+        json["low_s"] = entry.life->low_s;
+        json["high_s"] = or_null(entry.life->high_s);
     }
+    return json_text(json) + '\n';
 }
 
 }  // namespace twistbench

@@ -2,11 +2,15 @@
 
 #include <condition_variable>
 #include <deque>
+#include <mutex>
+#include <optional>
+#include <string>
 #include <thread>
 
 #include "config/bench.hpp"
 #include "daemon/records/records.hpp"
 #include "daemon/store/provenance.hpp"
+#include "model/instant.hpp"
 
 namespace twistbench {
 
@@ -25,18 +29,24 @@ private:
     struct Notice {
         LogEntry entry;
         WallTime at;
-        bool simulated;
+        bool simulated = false;
     };
 
     void work();
+    /// Empty when it is time to end.
+    std::optional<Notice> await_notice();
+    void send(const Notice& notice) const;
     [[nodiscard]] std::string document(const Notice& notice) const;
 
     NotifyRules rules_;
-    std::string bench_name_, database_path_;
+    std::string bench_name_;
+    std::string database_path_;
+
     std::mutex mutex_;
     std::condition_variable wake_;
     std::deque<Notice> waiting_;
     std::optional<Instant> stop_by_;
+
     std::thread thread_{[this] { work(); }};
 };
 

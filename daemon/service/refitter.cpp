@@ -1,33 +1,46 @@
 #include "daemon/service/refitter.hpp"
 
+#include <utility>
+#include <vector>
+
 #include "daemon/report/analysis_json.hpp"
+#include "daemon/report/json.hpp"
 #include "daemon/store/fits.hpp"
+#include "daemon/store/schema.hpp"
 #include "model/analysis.hpp"
 
 namespace twistbench {
 
+std::shared_ptr<const Analysis> analyze_stored(Database& database, CampaignId campaign) {
+    const AnalysisSpec spec = campaign_file(database, campaign_with_id(database, campaign)).analysis;
+    return std::make_shared<const Analysis>(analyze(stored_rows(database, campaign, Living::censored), spec));
+}
+
 Refitter::Refitter(Database database, std::function<WallTime()> clock)
     : database_{std::move(database)}, clock_{std::move(clock)} {
-    // A fit can be recomputed, so it need not wait for the disk.
-    database_.script("PRAGMA synchronous = NORMAL");
+    commit_without_syncing(database_);
 }
 
 std::shared_ptr<const Analysis> Refitter::latest(CampaignId campaign) const {
     const std::lock_guard lock{mutex_};
-    return latest_.first == campaign ? latest_.second : nullptr;
+    if (campaign != latest_campaign_) return nullptr;
+    return latest_;
 }
 
 void Refitter::refit(CampaignId campaign) {
-    const AnalysisSpec spec = campaign_file(database_, campaign_with_id(database_, campaign)).analysis;
-    const auto analysis =
-        std::make_shared<const Analysis>(analyze(stored_rows(database_, campaign, Living::censored), spec));
+    const std::shared_ptr<const Analysis> analysis = analyze_stored(database_, campaign);
     {
         const std::lock_guard lock{mutex_};
-        latest_ = {campaign, analysis};
+        latest_campaign_ = campaign;
+        latest_ = analysis;
     }
+
     std::vector<StoredFit> fits;
-    for (const ModelResult& model : analysis->models)
-        fits.push_back({iso_time(clock_()), model.spec.name, json_text(model_summary_json(model))});
+    fits.reserve(analysis->models.size());
+    for (const ModelResult& model : analysis->models) {
+        fits.push_back(
+            {.at = iso_time(clock_()), .model = model.spec.name, .result = json_text(model_summary_json(model))});
+    }
     save_fits(database_, campaign, fits);
 }
 

@@ -1,7 +1,14 @@
 #pragma once
 
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <mutex>
+
 #include "daemon/service/campaign_worker.hpp"
+#include "daemon/store/provenance.hpp"
 #include "daemon/store/queries.hpp"
+#include "daemon/store/sqlite.hpp"
 #include "model/analysis_result.hpp"
 
 namespace twistbench {
@@ -16,16 +23,23 @@ public:
     [[nodiscard]] std::shared_ptr<const Analysis> latest(CampaignId campaign) const;
 
 private:
+    /// Breakdowns in quick succession share one refit, as long as that follows each within this time.
+    static constexpr std::chrono::milliseconds refit_within{170};
+
     void refit(CampaignId campaign);
 
     Database database_;
     std::function<WallTime()> clock_;
-    mutable std::mutex mutex_;
 
-    std::pair<CampaignId, std::shared_ptr<const Analysis>> latest_;
+    mutable std::mutex mutex_;
+    CampaignId latest_campaign_ = 0;
+    std::shared_ptr<const Analysis> latest_;
+
     CampaignWorker worker_{[this](CampaignId campaign) { refit(campaign); },
-                           "The refit was not stored, and `twistbench fit` can repeat it",
-                           std::chrono::milliseconds{170}};
+                           "The refit was not stored, and `twistbench fit` can repeat it", refit_within};
 };
+
+/// With the models of the campaign's own file. Living specimens count as censored.
+std::shared_ptr<const Analysis> analyze_stored(Database& database, CampaignId campaign);
 
 }  // namespace twistbench

@@ -1,30 +1,41 @@
 #include "daemon/service/store_writer.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <exception>
+#include <iterator>
+#include <string>
+#include <utility>
+#include <variant>
+
 #include "daemon/service/logging.hpp"
 
 namespace twistbench {
 namespace {
 
-constexpr Duration retry_after = std::chrono::milliseconds{500};
+constexpr Duration attempt_every = std::chrono::milliseconds{500};
 
-void log_unwritten(const std::vector<Batch>& batches) {
+void log_lost_lifespan(const SpecimenEnded& ended) {
+    const Lifespan& life = ended.life;
+    const std::string high = life.high_s ? fmt::format("{:f}", *life.high_s) : "none";
+    log_line(Level::error, fmt::format("NOT STORED: run {}, channel {}, {}, low_s {:f}, high_s {}", ended.run.number,
+                                       ended.channel.number, name_of(life.outcome), life.low_s, high));
+}
+
+void log_lost_lifespans(const std::vector<Batch>& batches) {
     for (const Batch& batch : batches) {
         for (const Record& record : batch.records) {
-            const auto* ended = std::get_if<SpecimenEnded>(&record);
-            if (ended == nullptr) continue;
-            const Lifespan& life = ended->life;
-            log_line(Level::error, "NOT STORED: run " + std::to_string(ended->run.number) + ", channel " +
-                                       std::to_string(ended->channel.number) + ", " +
-                                       std::string{name_of(life.outcome)} + ", low_s " + std::to_string(life.low_s) +
-                                       ", high_s " + (life.high_s ? std::to_string(*life.high_s) : "none"));
+            if (const auto* ended = std::get_if<SpecimenEnded>(&record)) log_lost_lifespan(*ended);
         }
     }
 }
 
 }  // namespace
 
-StoreWriter::StoreWriter(Database database, Origin origin, Listener listener)
-    : database_{std::move(database)}, origin_{std::move(origin)}, listener_{std::move(listener)} {}
+StoreWriter::StoreWriter(Database database, Origin origin, AfterAttempt after_attempt)
+    : database_{std::move(database)}, origin_{std::move(origin)}, after_attempt_{std::move(after_attempt)} {}
 
 StoreWriter::~StoreWriter() {
     {
@@ -35,47 +46,62 @@ StoreWriter::~StoreWriter() {
     thread_.join();
 }
 
-std::uint64_t StoreWriter::push(Batch batch, bool urgent) {
+std::uint64_t StoreWriter::push(Batch batch, Urgency urgency) {
     const std::lock_guard lock{mutex_};
     waiting_.push_back(std::move(batch));
-    urgent_ |= urgent;
-    if (urgent) wake_.notify_one();
+    if (urgency == Urgency::now) {
+        has_urgent_ = true;
+        wake_.notify_one();
+    }
     return ++pushed_;
 }
 
-Stored StoreWriter::wait_for(std::uint64_t batches, Duration patience) {
+Stored StoreWriter::wait_for(std::uint64_t batches, Duration timeout) {
     std::unique_lock lock{mutex_};
-    progress_.wait_for(lock, patience, [&] { return stored_.batches >= batches || !stored_.error.empty(); });
-    return stored_;
+    progress_.wait_for(lock, timeout, [&] { return last_attempt_.batches >= batches || !last_attempt_.error.empty(); });
+    return last_attempt_;
 }
 
 void StoreWriter::work() {
-    std::vector<Batch> batches;
-    for (bool last = false; !last;) {
-        std::unique_lock lock{mutex_};
-        wake_.wait_for(lock, retry_after, [&] { return stopping_ || (urgent_ && batches.empty()); });
-        last = stopping_;
-        urgent_ = false;
-        std::move(waiting_.begin(), waiting_.end(), std::back_inserter(batches));
-        waiting_.clear();
-        if (batches.empty()) continue;
-        Stored result{stored_.batches};
-        lock.unlock();
-        try {
-            write_batches(database_, batches, origin_);
-            result.batches += batches.size();
-        } catch (const std::exception& error) {
-            result.error = error.what();
-        }
-        // First the listener: in virtual time, what it has to say must be in before the loop goes on.
-        listener_(result, result.error.empty() ? std::span{batches} : std::span<Batch>{});
-        lock.lock();
-        stored_ = result;
-        lock.unlock();
-        progress_.notify_all();
-        if (result.error.empty()) batches.clear();
+    bool running = true;
+    while (running) {
+        running = await_batches();
+        if (!unwritten_.empty()) attempt_write();
     }
-    log_unwritten(batches);
+    log_lost_lifespans(unwritten_);
+}
+
+bool StoreWriter::await_batches() {
+    // After a failure, not even an urgent batch hastens the next attempt.
+    const bool failed_last_time = !unwritten_.empty();
+
+    std::unique_lock lock{mutex_};
+    wake_.wait_for(lock, attempt_every, [&] { return stopping_ || (has_urgent_ && !failed_last_time); });
+    has_urgent_ = false;
+    std::move(waiting_.begin(), waiting_.end(), std::back_inserter(unwritten_));
+    waiting_.clear();
+    return !stopping_;
+}
+
+void StoreWriter::attempt_write() {
+    Stored result;
+    std::vector<Batch> durable;
+    try {
+        write_batches(database_, unwritten_, origin_);
+        durable.swap(unwritten_);
+    } catch (const std::exception& error) {
+        result.error = error.what();
+    }
+    written_ += durable.size();
+    result.batches = written_;
+
+    // This first: in virtual time, the planner's advice must be in before the loop goes on.
+    after_attempt_(result, durable);
+    {
+        const std::lock_guard lock{mutex_};
+        last_attempt_ = result;
+    }
+    progress_.notify_all();
 }
 
 }  // namespace twistbench

@@ -1,11 +1,17 @@
 #pragma once
 
 #include <condition_variable>
+#include <cstdint>
 #include <functional>
+#include <mutex>
+#include <span>
 #include <thread>
+#include <vector>
 
 #include "daemon/control/events.hpp"
 #include "daemon/store/recorder.hpp"
+#include "daemon/store/sqlite.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
@@ -13,29 +19,45 @@ namespace twistbench {
 class StoreWriter {
 public:
     /// Called on the writer's thread after each attempt, with the batches that it made durable.
-    using Listener = std::function<void(const Stored&, std::span<const Batch>)>;
+    using AfterAttempt = std::function<void(const Stored&, std::span<const Batch>)>;
 
-    StoreWriter(Database database, Origin origin, Listener listener);
+    enum class Urgency {
+        now,
+        /// With the next batch that is urgent, or within half a second.
+        soon,
+    };
+
+    StoreWriter(Database database, Origin origin, AfterAttempt after_attempt);
     /// Makes one last attempt. Lifespans that are still unwritten then go to the log.
     ~StoreWriter();
 
-    /// Returns the number of batches pushed so far. A batch that is not `urgent` may wait for the next that is.
-    std::uint64_t push(Batch batch, bool urgent = true);
+    /// Returns the number of batches pushed so far.
+    std::uint64_t push(Batch batch, Urgency urgency);
     /// Waits until that many batches are durable, a write fails, or the time is up.
-    Stored wait_for(std::uint64_t batches, Duration patience);
+    Stored wait_for(std::uint64_t batches, Duration timeout);
 
 private:
     void work();
+    /// Adds what is waiting to `unwritten_`. False when the writer is to end after the next attempt.
+    bool await_batches();
+    void attempt_write();
 
+    // These belong to the writer's thread.
     Database database_;
     Origin origin_;
-    Listener listener_;
+    AfterAttempt after_attempt_;
+    std::vector<Batch> unwritten_;
+    std::uint64_t written_ = 0;
+
     std::mutex mutex_;
-    std::condition_variable wake_, progress_;
+    std::condition_variable wake_;
+    std::condition_variable progress_;
     std::vector<Batch> waiting_;
     std::uint64_t pushed_ = 0;
-    Stored stored_;
-    bool urgent_ = false, stopping_ = false;
+    Stored last_attempt_;
+    bool has_urgent_ = false;
+    bool stopping_ = false;
+
     std::thread thread_{[this] { work(); }};
 };
 

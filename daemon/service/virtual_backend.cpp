@@ -1,13 +1,37 @@
 #include <algorithm>
 #include <atomic>
+#include <chrono>
+#include <memory>
+#include <utility>
+#include <variant>
+#include <vector>
 
 #include "daemon/service/backend.hpp"
+#include "drivers/bench_io.hpp"
 #include "drivers/sim/virtual_bench.hpp"
 
 namespace twistbench {
 namespace {
 
 using namespace std::chrono_literals;
+
+/// In virtual time.
+constexpr Duration retry_load_after = 1s;
+constexpr Duration farthest_horizon = 1h;
+/// In real time. A longer gap, as after a suspension, is not made up for.
+constexpr Duration longest_real_step = 1s;
+constexpr Duration wait_at_horizon = 20ms;
+
+bool waits_for_a_person(const Controller& controller) {
+    if (controller.pace() != Pace::resting) return false;
+    switch (controller.state()) {
+        case State::idle:
+        case State::awaiting_load:
+        case State::paused:
+        case State::fault: return true;
+        default: return false;
+    }
+}
 
 class VirtualBackend final : public Backend {
 public:
@@ -19,19 +43,19 @@ public:
     [[nodiscard]] bool is_simulated() const override { return true; }
     void admit(const Campaign& campaign) const override { options_.specimens.require_covered(campaign); }
 
-    void attach(Inbox& /*inbox*/, const Controller& controller) override { mount(controller); }
+    void attach(Inbox& /*inbox*/, const Controller& controller) override { mount_specimens(controller); }
 
     void wait(Inbox& inbox, const Controller& controller, std::vector<Message>& messages) override {
         inbox.collect(messages, {});
         if (!messages.empty()) return;
-        const State state = controller.state();
-        if (options_.auto_load && state == State::awaiting_load && controller.started() && now() >= next_try_) {
-            next_try_ = now() + 1s;
-            messages.push_back({Request{Verb::load, "simulated operator"}});
-        } else if (auto event = bench_.next(horizon(state, controller.pace()))) {
+
+        if (is_time_to_load(controller)) {
+            next_load_at_ = now() + retry_load_after;
+            messages.push_back({Request{.verb = Verb::load, .who = "simulated operator"}});
+        } else if (auto event = bench_.next(advance_horizon(controller))) {
             messages.push_back({event_of(std::move(*event))});
         } else {
-            inbox.collect(messages, 20ms);
+            inbox.collect(messages, wait_at_horizon);
         }
         elapsed_.store(now() - start_, std::memory_order_relaxed);
     }
@@ -39,31 +63,48 @@ public:
     void perform(const Actions& actions, const Controller& controller) override {
         for (const Command& command : actions.commands) bench_.send(command);
         const auto is_load = [](const Record& record) { return std::holds_alternative<RunLoaded>(record); };
-        if (std::any_of(actions.records.begin(), actions.records.end(), is_load)) mount(controller);
+        if (std::any_of(actions.records.begin(), actions.records.end(), is_load)) mount_specimens(controller);
     }
 
 private:
-    /// How far virtual time may go now. At full speed it still waits for people in real time.
-    Instant horizon(State state, Pace pace) {
-        const bool waiting = pace == Pace::resting && (state == State::idle || state == State::awaiting_load ||
-                                                       state == State::paused || state == State::fault);
-        const Instant real = BenchClock::now();
-        const Seconds passed = std::min<Duration>(real - std::exchange(real_before_, real), 1s);
-        if (!options_.speed && !waiting) return (horizon_ = now()) + 1h;
-        return horizon_ = std::min(horizon_, now() + 1h) + from_seconds(passed.count() * options_.speed.value_or(1));
+    [[nodiscard]] bool is_time_to_load(const Controller& controller) const {
+        if (!options_.auto_load || !controller.started()) return false;
+        return controller.state() == State::awaiting_load && now() >= next_load_at_;
     }
 
-    void mount(const Controller& controller) {
+    /// Returns how far virtual time may go now.
+    Instant advance_horizon(const Controller& controller) {
+        const Instant real_now = BenchClock::now();
+        const Seconds real_step = std::min<Duration>(real_now - real_before_, longest_real_step);
+        real_before_ = real_now;
+
+        // At full speed it still waits for people in real time.
+        const bool unpaced = !options_.speed && !waits_for_a_person(controller);
+        if (unpaced) {
+            horizon_ = now();
+            return horizon_ + farthest_horizon;
+        }
+
+        const Duration virtual_step = from_seconds(real_step.count() * options_.speed.value_or(1));
+        horizon_ = std::min(horizon_, now() + farthest_horizon) + virtual_step;
+        return horizon_;
+    }
+
+    void mount_specimens(const Controller& controller) {
         const auto run = controller.snapshot().run;
         if (!run || !run->open) return;
-        bench_.plant().mount(options_.specimens.for_run(run->plan.number, static_cast<int>(run->specimens.size())),
-                             run->plan.stress, run->exposure);
+        const int count = static_cast<int>(run->specimens.size());
+        bench_.plant().mount(options_.specimens.for_run(run->plan.number, count), run->plan.stress, run->exposure);
     }
 
     VirtualBench bench_;
     VirtualOptions options_;
-    Instant start_ = bench_.now(), horizon_ = start_, real_before_ = BenchClock::now(), next_try_;
+    Instant start_ = bench_.now();
+    Instant horizon_ = start_;
+    Instant next_load_at_;
+    Instant real_before_ = BenchClock::now();
     WallTime wall_start_ = wall_now();
+    /// Virtual time since the start, for other threads to read.
     std::atomic<Duration> elapsed_{};
 };
 

@@ -2,21 +2,31 @@
 
 #include <fmt/format.h>
 
+#include <cstdint>
 #include <set>
+#include <string_view>
+#include <vector>
 
-#include "daemon/tables/lifespan_csv.hpp"
+#include "config/problems.hpp"
 #include "config/text.hpp"
 #include "daemon/store/recorder.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
 namespace {
 
-constexpr std::size_t longest_text = 4000;
-
 void require_text(const std::string& text, std::string_view what) {
-    if (trim(text).empty() || text.size() > longest_text || !is_utf8(text))
-        throw BadInput{fmt::format("The {} must be text of 1 to {} characters.", what, longest_text)};
+    const bool fits = !trim(text).empty() && text.size() <= longest_annotation;
+    if (fits && is_utf8(text)) return;
+    throw BadInput{fmt::format("The {} must be text of 1 to {} characters.", what, longest_annotation)};
+}
+
+void require_reason(const std::string& reason) {
+    require_text(reason, "reason");
+    const std::optional<bool> answer = yes_or_no(reason);
+    const bool reads_as_no = answer && !*answer;
+    if (reads_as_no) throw BadInput{"In an export that reason would read as \"not excluded\". Say why in words."};
 }
 
 std::string describe(const Subject& subject) {
@@ -26,46 +36,84 @@ std::string describe(const Subject& subject) {
     return text;
 }
 
+struct SelectedSpecimen {
+    std::int64_t id = 0;
+    /// "-" for the bench with no name.
+    std::string bench;
+    /// Why it is excluded now; empty when it is not.
+    std::string reason;
+};
+
+std::vector<SelectedSpecimen> select_specimens(Database& database, CampaignId campaign, const Subject& subject) {
+    constexpr const char* sql = R"sql(
+        SELECT s.id AS id, bench,
+               (SELECT reason FROM exclusions WHERE specimen_id = s.id ORDER BY id DESC LIMIT 1) AS reason
+        FROM runs r JOIN specimens s ON s.run_id = r.id
+        WHERE campaign_id = ?1 AND number = ?2
+          AND (?3 IS NULL OR channel = ?3)
+          AND ?4 IN ('', label)
+          AND ?5 IN ('', iif(bench = '', '-', bench)))sql";
+    Rows rows = database.query(sql, campaign, subject.run, subject.channel, subject.specimen, subject.bench);
+    std::vector<SelectedSpecimen> specimens;
+    while (rows.next()) {
+        const std::string bench = rows.text("bench");
+        specimens.push_back(
+            {.id = rows.int64("id"), .bench = bench.empty() ? "-" : bench, .reason = rows.text("reason")});
+    }
+    return specimens;
+}
+
+void require_one_run(const std::vector<SelectedSpecimen>& specimens, const Subject& subject) {
+    if (specimens.empty()) {
+        throw BadInput{fmt::format("Campaign {} has no specimen at {}. `twistbench export` lists them.",
+                                   printable(subject.campaign), describe(subject))};
+    }
+    std::set<std::string> benches;
+    for (const SelectedSpecimen& specimen : specimens) benches.insert(specimen.bench);
+    if (benches.size() > 1) {
+        throw BadInput{fmt::format("Several benches have a run {}: {}. Say which with --bench-name.", *subject.run,
+                                   printable(fmt::to_string(fmt::join(benches, ", "))))};
+    }
+}
+
+std::string exclusion_message(const Subject& subject, std::size_t specimens, const std::optional<std::string>& reason) {
+    const std::string which = fmt::format("{} ({})", describe(subject), counted(specimens, "specimen"));
+    if (reason) return fmt::format("Excluded {}: {}", which, *reason);
+    return fmt::format("Took {} back into the fits.", which);
+}
+
+void require_run(Database& database, CampaignId campaign, int number) {
+    if (database.has_row("SELECT 1 FROM runs WHERE campaign_id = ? AND number = ?", campaign, number)) return;
+    throw BadInput{
+        fmt::format("There is no run {} in that campaign. Check the campaign's name and the number.", number)};
+}
+
 }  // namespace
 
 LogEntry set_exclusion(Database& database, const Subject& subject, const std::optional<std::string>& reason,
                        const std::string& who, WallTime at) {
-    if (reason) require_text(*reason, "reason");
-    if (reason && yes_or_no(*reason) == false)
-        throw BadInput{"In an export that reason would read as \"not excluded\". Say why in words."};
+    if (reason) require_reason(*reason);
     if (!subject.run) throw BadInput{"Say which run, and for one specimen its channel."};
+
     Transaction transaction{database};
     const CampaignId campaign = campaign_named(database, subject.campaign).id;
-    std::vector<std::int64_t> changing;
-    std::set<std::string> benches;
-    Rows rows = database.query(
-        "SELECT s.id, bench, (SELECT reason FROM exclusions WHERE specimen_id = s.id ORDER BY id DESC LIMIT 1) FROM "
-        "runs r JOIN specimens s ON s.run_id = r.id"
-        " WHERE campaign_id = ? AND number = ? AND (?3 IS NULL OR channel = ?3) AND ?4 IN ('', label) AND ?5 IN ('', "
-        "iif(bench = '', '-', bench))",
-        campaign, subject.run, subject.channel, subject.specimen, subject.bench);
-    while (rows.next()) {
-        benches.insert(rows.text(1).empty() ? "-" : rows.text(1));
-        if (rows.text(2) != reason.value_or("")) changing.push_back(rows.integer(0));
+    std::vector<SelectedSpecimen> specimens = select_specimens(database, campaign, subject);
+    require_one_run(specimens, subject);
+
+    const std::string wanted = reason.value_or("");
+    std::erase_if(specimens, [&](const SelectedSpecimen& specimen) { return specimen.reason == wanted; });
+    if (specimens.empty()) {
+        const char* standing = reason ? "excluded for that reason already" : "not excluded";
+        throw BadInput{fmt::format("Nothing to do: {} is {}.", describe(subject), standing)};
     }
-    if (benches.empty())
-        throw BadInput{fmt::format("Campaign {} has no specimen at {}. `twistbench export` lists them.",
-                                   printable(subject.campaign), describe(subject))};
-    if (benches.size() > 1)
-        throw BadInput{fmt::format("Several benches have a run {}: {}. Say which with --bench-name.", *subject.run,
-                                   printable(fmt::to_string(fmt::join(benches, ", "))))};
-    if (changing.empty())
-        throw BadInput{fmt::format("Nothing to do: {} is {}.", describe(subject),
-                                   reason ? "excluded for that reason already" : "not excluded")};
-    for (const std::int64_t specimen : changing) insert_exclusion(database, specimen, reason, who, at);
-    const std::string which = fmt::format("{} ({})", describe(subject), counted(changing.size(), "specimen"));
-    LogEntry entry{
-        Level::info,
-        reason ? EventKind::exclude : EventKind::include,
-        reason ? fmt::format("Excluded {}: {}", which, *reason) : fmt::format("Took {} back into the fits.", which),
-        {campaign, *subject.run},
-        {subject.channel.value_or(0)},
-        who};
+
+    for (const SelectedSpecimen& specimen : specimens) insert_exclusion(database, specimen.id, reason, who, at);
+    LogEntry entry{.level = Level::info,
+                   .kind = reason ? EventKind::exclude : EventKind::include,
+                   .message = exclusion_message(subject, specimens.size(), reason),
+                   .run = {.campaign = campaign, .number = *subject.run},
+                   .channel = {subject.channel.value_or(0)},
+                   .who = who};
     write_event(database, at, entry);
     transaction.commit();
     return entry;
@@ -74,15 +122,17 @@ LogEntry set_exclusion(Database& database, const Subject& subject, const std::op
 LogEntry add_note(Database& database, const Subject& subject, const std::string& text, const std::string& who,
                   WallTime at) {
     require_text(text, "note");
-    if (subject.run && subject.campaign.empty())
-        throw BadInput{"Say which campaign that run belongs to, with --campaign."};
-    const CampaignId campaign = subject.campaign.empty() ? 0 : campaign_named(database, subject.campaign).id;
-    if (subject.run &&
-        !database.integer("SELECT 1 FROM runs WHERE campaign_id = ? AND number = ?", campaign, subject.run)) {
-        throw BadInput{fmt::format("There is no run {} in that campaign. Check the campaign's name and the number.",
-                                   *subject.run)};
-    }
-    LogEntry entry{Level::info, EventKind::note, text, {campaign, subject.run.value_or(0)}, {subject.channel.value_or(0)}, who};
+    const bool has_campaign = !subject.campaign.empty();
+    if (subject.run && !has_campaign) throw BadInput{"Say which campaign that run belongs to, with --campaign."};
+    const CampaignId campaign = has_campaign ? campaign_named(database, subject.campaign).id : 0;
+    if (subject.run) require_run(database, campaign, *subject.run);
+
+    LogEntry entry{.level = Level::info,
+                   .kind = EventKind::note,
+                   .message = text,
+                   .run = {.campaign = campaign, .number = subject.run.value_or(0)},
+                   .channel = {subject.channel.value_or(0)},
+                   .who = who};
     write_event(database, at, entry);
     return entry;
 }

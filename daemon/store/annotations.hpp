@@ -1,9 +1,19 @@
 #pragma once
 
+#include <cstddef>
+#include <optional>
+#include <string>
+
+#include "daemon/records/records.hpp"
+#include "daemon/store/provenance.hpp"
 #include "daemon/store/queries.hpp"
+#include "daemon/store/sqlite.hpp"
 
 /// What people add to the data. Each is appended, with who and when, and logged.
 namespace twistbench {
+
+/// Of a reason or a note, in bytes.
+inline constexpr std::size_t longest_annotation = 4000;
 
 /// A campaign, and in it perhaps a run, and in that perhaps one specimen by its channel or label.
 struct Subject {

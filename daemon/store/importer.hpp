@@ -1,11 +1,20 @@
 #pragma once
 
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "config/campaign.hpp"
+#include "daemon/store/provenance.hpp"
 #include "daemon/store/queries.hpp"
+#include "daemon/store/sqlite.hpp"
+#include "model/lifespan.hpp"
 
 namespace twistbench {
 
 struct ImportResult {
-    std::size_t added = 0, known = 0;
+    std::size_t added = 0;
+    std::size_t known = 0;
     /// Known rows that the file excludes, and that nobody had decided on here.
     std::size_t excluded = 0;
     /// Benches that were given another name, since one of theirs has other runs of the same numbers here.

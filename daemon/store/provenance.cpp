@@ -1,8 +1,7 @@
 #include "daemon/store/provenance.hpp"
 
 #include <fmt/chrono.h>
-
-#include <fstream>
+#include <fmt/format.h>
 
 namespace twistbench {
 
@@ -20,10 +19,8 @@ std::string program_version() {
     return TWISTBENCH_VERSION;
 }
 
-std::string boot_id() {
-    std::string id;
-    std::ifstream{"/proc/sys/kernel/random/boot_id"} >> id;
-    return id;
+std::string made_by() {
+    return fmt::format("twistbench {}, {}", program_version(), iso_time(wall_now()));
 }
 
 }  // namespace twistbench

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 #include <string>
 
 namespace twistbench {
@@ -16,7 +17,7 @@ std::string iso_time(WallTime time);
 std::int64_t unix_milliseconds(WallTime time);
 
 std::string program_version();
-/// Names the present boot, and with it the clock that BenchClock reads.
-std::string boot_id();
+/// This program and the present time, for a report's provenance.
+std::string made_by();
 
 }  // namespace twistbench

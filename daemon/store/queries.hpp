@@ -1,23 +1,46 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/campaign.hpp"
 #include "daemon/records/records.hpp"
 #include "daemon/store/provenance.hpp"
 #include "daemon/store/sqlite.hpp"
+#include "model/lifespan.hpp"
+#include "model/names.hpp"
 #include "model/row_source.hpp"
 
 /// Reading campaigns, lifespans and logs.
 namespace twistbench {
 
+// Campaigns and their runs: campaign_queries.cpp
+
+enum class CampaignState { queued, running, finished, aborted, imported };
+template <>
+inline constexpr auto names_of<CampaignState> = spelled("queued", "running", "finished", "aborted", "imported");
+
 struct StoredCampaign {
     CampaignId id = 0;
-    std::string name, state, program_version, submitted_at, ended_at;
+    std::string name;
+    CampaignState state = CampaignState::queued;
+    std::string program_version;
+    std::string submitted_at;
+    /// Empty until it has ended.
+    std::string ended_at;
     bool simulated = false;
 
-    [[nodiscard]] bool is_unfinished() const { return state == "queued" || state == "running"; }
+    [[nodiscard]] bool is_unfinished() const {
+        return state == CampaignState::queued || state == CampaignState::running;
+    }
 };
 
 struct CampaignProgress {
-    int runs = 0, finished_runs = 0, lifespans = 0;
+    int runs = 0;
+    int finished_runs = 0;
+    int lifespans = 0;
 };
 
 std::vector<StoredCampaign> all_campaigns(Database& database);
@@ -26,20 +49,36 @@ std::vector<StoredCampaign> unfinished_campaigns(Database& database);
 std::optional<CampaignId> find_campaign(Database& database, const std::string& name);
 /// Throws BadInput, with the nearest name, when there is none.
 StoredCampaign campaign_named(Database& database, const std::string& name);
+/// The one named or, with an empty name, the one on the bench, or else the latest. Throws BadInput.
+StoredCampaign chosen_campaign(Database& database, const std::string& name);
 StoredCampaign campaign_with_id(Database& database, CampaignId id);
 CampaignProgress progress_of(Database& database, CampaignId id);
 /// The file that the campaign was submitted or imported with.
 Campaign campaign_file(Database& database, const StoredCampaign& stored);
+/// Those who have loaded its runs, parted by commas.
+std::optional<std::string> operators_of(Database& database, CampaignId id);
+
+enum class RunState { planned, open, ended, imported };
+template <>
+inline constexpr auto names_of<RunState> = spelled("planned", "open", "ended", "imported");
 
 struct StoredRun {
     std::int64_t id = 0;
     PlannedRun plan;
     std::string bench;
-    bool open = false, ended = false, skipped = false;
+    RunState state = RunState::planned;
+    std::optional<RunEnd> end_reason;
+
+    [[nodiscard]] bool has_ended() const { return state == RunState::ended; }
+    [[nodiscard]] bool was_skipped() const { return end_reason && *end_reason == RunEnd::skipped; }
 };
 
 /// This bench's own runs, in the order of running.
 std::vector<StoredRun> runs_of(Database& database, CampaignId id);
+/// In any campaign.
+bool has_open_run(Database& database);
+
+// Lifespans: lifespan_queries.cpp
 
 /// Whether specimens that are still in the chamber appear, as censored at their exposure so far.
 enum class Living { omitted, censored };
@@ -50,28 +89,44 @@ LifespanTable lifespans_of(Database& database, CampaignId id, Living living);
 LifespanTable last_lifespans(Database& database, CampaignId id, int count);
 /// It rises with each lifespan and each exclusion, in any campaign.
 std::int64_t data_revision(Database& database);
-/// Reads outcome, lifespan_s, low_s and high_s from `column` on.
-std::optional<Lifespan> lifespan_at(const Rows& rows, int column);
+/// From the columns outcome, lifespan_s, low_s and high_s. Empty for a specimen that is alive.
+std::optional<Lifespan> lifespan_in(const Rows& row);
+
+// The event log and the history: log_queries.cpp
+
+/// In a log entry, 0 stands for no campaign, run or channel.
+inline std::optional<std::int64_t> unless_zero(std::int64_t number) {
+    if (number == 0) return std::nullopt;
+    return number;
+}
 
 struct StoredEvent {
     std::int64_t id = 0;
-    std::string at, campaign;
+    std::string at;
+    /// Empty when it belongs to none.
+    std::string campaign;
     LogEntry entry;
 };
 
 struct EventFilter {
+    static constexpr int usual_limit = 50;
+
     std::optional<CampaignId> campaign;
     /// With this, the first `limit` events after it; otherwise the last `limit`.
     std::optional<std::int64_t> after;
-    int limit = 50;
+    int limit = usual_limit;
 };
 
 /// Oldest first.
 std::vector<StoredEvent> events_of(Database& database, const EventFilter& filter);
+/// What a reader of the results should know: warnings, errors, and the decisions of people and the planner.
+std::vector<StoredEvent> notable_events(Database& database, CampaignId id);
 
 struct StoredTrace {
     std::int64_t at_ms = 0;
-    std::optional<double> temperature_c, setpoint_c, voltage_v;
+    std::optional<double> temperature_c;
+    std::optional<double> setpoint_c;
+    std::optional<double> voltage_v;
 };
 
 /// The last `limit` points, oldest first.

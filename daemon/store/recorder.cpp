@@ -2,23 +2,40 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+#include <cstddef>
+#include <map>
+#include <string_view>
+#include <variant>
+
+#include "config/problems.hpp"
 #include "config/text.hpp"
-#include "daemon/store/queries.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
 namespace {
 
-std::optional<std::int64_t> nanoseconds(std::optional<Duration> duration) {
-    return duration ? std::optional{duration->count()} : std::nullopt;
+std::optional<std::int64_t> maybe_nanoseconds(std::optional<Duration> duration) {
+    if (!duration) return std::nullopt;
+    return duration->count();
 }
 
-void insert_run(Database& database, CampaignId campaign, const PlannedRun& run) {
-    database.run(
-        "INSERT INTO runs (campaign_id, number, role, voltage_v, frequency_hz, temperature_c, state, simulated) "
-        "SELECT id, ?, ?, ?, ?, ?, 'planned', simulated FROM campaigns WHERE id = ?",
-        run.number, run.role, run.stress.voltage.value, run.stress.frequency.value, run.stress.temperature.value,
-        campaign);
+std::optional<std::string_view> maybe_name(std::optional<RunEnd> reason) {
+    if (!reason) return std::nullopt;
+    return name_of(*reason);
+}
+
+double seconds_to_the_millisecond(Duration duration) {
+    constexpr double milliseconds_per_second = 1e3;
+    return std::round(to_seconds(duration) * milliseconds_per_second) / milliseconds_per_second;
+}
+
+void insert_planned_run(Database& database, CampaignId campaign, const PlannedRun& run) {
+    constexpr const char* sql = R"sql(
+        INSERT INTO runs (campaign_id, number, role, voltage_v, frequency_hz, temperature_c, state, simulated)
+        SELECT id, ?, ?, ?, ?, ?, 'planned', simulated FROM campaigns WHERE id = ?)sql";
+    database.run(sql, run.number, run.role, run.stress.voltage.value, run.stress.frequency.value,
+                 run.stress.temperature.value, campaign);
 }
 
 /// A commit that was reported as failed may have landed, so a repeat changes no run or lifespan.
@@ -40,42 +57,51 @@ struct RecordWriter {
     }
 
     void operator()(const RunPlanned& planned) const {
-        if (!find_run({planned.campaign, planned.run.number})) insert_run(database, planned.campaign, planned.run);
+        const bool is_repeat = find_run({.campaign = planned.campaign, .number = planned.run.number}).has_value();
+        if (is_repeat) return;
+        insert_planned_run(database, planned.campaign, planned.run);
     }
 
     void operator()(const RunLoaded& loaded) const {
         const std::int64_t run = run_id(loaded.run);
-        if (database.integer("SELECT 1 FROM specimens WHERE run_id = ?", run)) return;
+        const bool is_repeat = database.has_row("SELECT 1 FROM specimens WHERE run_id = ?", run);
+        if (is_repeat) return;
+
         database.run("UPDATE runs SET state = 'open', bench = ?, operator = ?, loaded_at = ? WHERE id = ?",
                      origin.bench, loaded.who, iso_time(at), run);
         database.run("UPDATE campaigns SET state = 'running' WHERE id = ?", loaded.run.campaign);
         for (std::size_t i = 0; i < loaded.labels.size(); ++i) {
-            database.run("INSERT INTO specimens (run_id, channel, label) VALUES (?, ?, ?)", run,
-                         ChannelId::at(i).number, loaded.labels[i]);
+            insert_specimen(database, run, ChannelId::at(i).number, loaded.labels[i]);
         }
     }
 
     void operator()(const Checkpoint& point) const {
+        constexpr const char* sql = R"sql(
+            INSERT OR REPLACE INTO checkpoints
+                (run_id, clock, at_ns, low_ns, high_ns, live, risen, outlives_ns, ending, rearms, counters)
+            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?))sql";
         const std::int64_t run = run_id(point.run);
-        database.run("INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", run, origin.clock,
-                     point.at.time_since_epoch().count(), point.low.count(), nanoseconds(point.high), point.live,
-                     point.risen, nanoseconds(point.outlives),
-                     point.ending ? std::optional{name_of(*point.ending)} : std::nullopt, point.rearms,
-                     fmt::to_string(fmt::join(point.counters, " ")));
+        const std::string counters = fmt::to_string(fmt::join(point.counters, " "));
+        database.run(sql, run, origin.clock, point.at.time_since_epoch().count(), point.low.count(),
+                     maybe_nanoseconds(point.high), point.live, point.risen, maybe_nanoseconds(point.outlives),
+                     maybe_name(point.ending), point.rearms, counters);
+
+        // An unchanged value is not written, which spares the disk a page.
         database.run("UPDATE runs SET unpowered_s = ?1 WHERE id = ?2 AND unpowered_s IS NOT ?1",
-                     std::round(to_seconds(point.unpowered) * 1e3) / 1e3, run);
+                     seconds_to_the_millisecond(point.unpowered), run);
     }
 
     void operator()(const SpecimenEnded& ended) const {
+        constexpr const char* sql = R"sql(
+            INSERT OR IGNORE INTO breakdowns (specimen_id, outcome, lifespan_s, low_s, high_s, ended_at)
+            SELECT id, ?, ?, ?, ?, ? FROM specimens WHERE run_id = ? AND channel = ?)sql";
         const Lifespan& life = ended.life;
-        database.run(
-            "INSERT OR IGNORE INTO breakdowns SELECT id, ?, ?, ?, ?, ? FROM specimens WHERE run_id = ? AND channel = ?",
-            name_of(life.outcome), life.value_s, life.low_s, life.high_s, iso_time(at), run_id(ended.run),
-            ended.channel.number);
+        database.run(sql, name_of(life.outcome), life.value_s, life.low_s, life.high_s, iso_time(at), run_id(ended.run),
+                     ended.channel.number);
     }
 
     void operator()(const RunFlagged& flagged) const {
-        database.run("INSERT OR IGNORE INTO run_flags VALUES (?, ?)", run_id(flagged.run), name_of(flagged.flag));
+        insert_run_flag(database, run_id(flagged.run), name_of(flagged.flag));
     }
 
     void operator()(const RunClosed& closed) const {
@@ -84,8 +110,9 @@ struct RecordWriter {
     }
 
     void operator()(const CampaignClosed& closed) const {
-        database.run("UPDATE campaigns SET state = ?, ended_at = ? WHERE id = ?",
-                     closed.aborted ? "aborted" : "finished", iso_time(at), closed.campaign);
+        const CampaignState state = closed.aborted ? CampaignState::aborted : CampaignState::finished;
+        database.run("UPDATE campaigns SET state = ?, ended_at = ? WHERE id = ?", name_of(state), iso_time(at),
+                     closed.campaign);
     }
 
     void operator()(const FaultsLatched& latched) const {
@@ -99,42 +126,61 @@ struct RecordWriter {
     void operator()(const LogEntry& entry) const { write_event(database, at, entry); }
 
     void operator()(const Trace& trace) const {
-        database.run(
-            "INSERT INTO history (at_ms, temperature_c, setpoint_c, voltage_v) VALUES (?, round(?, 2), ?, round(?, 1))",
-            unix_milliseconds(at), value_of(trace.temperature), trace.setpoint.value, value_of(trace.voltage));
+        constexpr const char* sql = R"sql(
+            INSERT INTO history (at_ms, temperature_c, setpoint_c, voltage_v)
+            VALUES (?, round(?, 2), ?, round(?, 1)))sql";
+        database.run(sql, unix_milliseconds(at), value_of(trace.temperature), trace.setpoint.value,
+                     value_of(trace.voltage));
     }
 };
 
 }  // namespace
 
 void write_event(Database& database, WallTime at, const LogEntry& entry) {
-    database.run(
-        "INSERT INTO events (at, level, kind, campaign_id, run, channel, who, message) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        iso_time(at), name_of(entry.level), name_of(entry.kind), unless_zero(entry.run.campaign), unless_zero(entry.run.number),
-        unless_zero(entry.channel.number), entry.who, entry.message);
+    constexpr const char* sql = R"sql(
+        INSERT INTO events (at, level, kind, campaign_id, run, channel, who, message)
+        VALUES (?, ?, ?, ?, ?, ?, ?, ?))sql";
+    database.run(sql, iso_time(at), name_of(entry.level), name_of(entry.kind), unless_zero(entry.run.campaign),
+                 unless_zero(entry.run.number), unless_zero(entry.channel.number), entry.who, entry.message);
 }
 
 void write_batches(Database& database, std::span<const Batch> batches, const Origin& origin) {
     Transaction transaction{database};
+
     // Only a run's last checkpoint is kept, and a simulation brings them by the thousand.
-    std::map<RunKey, const Checkpoint*> checkpoints;
+    std::map<RunKey, const Checkpoint*> last_checkpoints;
     for (const Batch& batch : batches) {
+        const RecordWriter write{.database = database, .origin = origin, .at = batch.at};
         for (const Record& record : batch.records) {
-            const auto* point = std::get_if<Checkpoint>(&record);
-            point != nullptr ? void(checkpoints[point->run] = point)
-                             : std::visit(RecordWriter{database, origin, batch.at}, record);
+            if (const auto* point = std::get_if<Checkpoint>(&record)) {
+                last_checkpoints[point->run] = point;
+            } else {
+                std::visit(write, record);
+            }
         }
     }
-    for (const auto& [run, point] : checkpoints) RecordWriter{database, origin}(*point);
+
+    const RecordWriter write{.database = database, .origin = origin};
+    for (const auto& [run, point] : last_checkpoints) write(*point);
     transaction.commit();
 }
 
-CampaignId insert_campaign(Database& database, const Campaign& campaign, bool simulated, const char* state,
+CampaignId insert_campaign(Database& database, const Campaign& campaign, bool simulated, CampaignState state,
                            WallTime at) {
-    return database.run(
-        "INSERT INTO campaigns (name, file_name, file_text, program_version, simulated, state, submitted_at)"
-        " VALUES (?, ?, ?, ?, ?, ?, ?)",
-        campaign.name, campaign.source.name, campaign.source.text, program_version(), simulated, state, iso_time(at));
+    constexpr const char* sql = R"sql(
+        INSERT INTO campaigns (name, file_name, file_text, program_version, simulated, state, submitted_at)
+        VALUES (?, ?, ?, ?, ?, ?, ?))sql";
+    return database.run(sql, campaign.name, campaign.source.name, campaign.source.text, program_version(), simulated,
+                        name_of(state), iso_time(at));
+}
+
+std::int64_t insert_specimen(Database& database, std::int64_t run, std::optional<int> channel,
+                             const std::string& label) {
+    return database.run("INSERT INTO specimens (run_id, channel, label) VALUES (?, ?, ?)", run, channel, label);
+}
+
+void insert_run_flag(Database& database, std::int64_t run, std::string_view flag) {
+    database.run("INSERT OR IGNORE INTO run_flags (run_id, flag) VALUES (?, ?)", run, flag);
 }
 
 void insert_exclusion(Database& database, std::int64_t specimen, const std::optional<std::string>& reason,
@@ -151,18 +197,20 @@ QueuedCampaign enqueue(Database& database, const Campaign& campaign, bool simula
                fmt::format("the database already has a campaign named {}. Change the name under [campaign].",
                            in_quotes(campaign.name)));
     }
-    const CampaignId id = insert_campaign(database, campaign, simulated, "queued", at);
-    for (const PlannedRun& run : campaign.runs) insert_run(database, id, run);
-    write_event(database, at,
-                {Level::info,
-                 EventKind::submit,
-                 fmt::format("Campaign {} is queued with {}{}.", campaign.name, counted(campaign.runs.size(), "run"),
-                             simulated ? ", simulated" : ""),
-                 {id},
-                 {},
-                 who});
+
+    const CampaignId id = insert_campaign(database, campaign, simulated, CampaignState::queued, at);
+    for (const PlannedRun& run : campaign.runs) insert_planned_run(database, id, run);
+    const std::string message = fmt::format("Campaign {} is queued with {}{}.", campaign.name,
+                                            counted(campaign.runs.size(), "run"), simulated ? ", simulated" : "");
+    write_event(
+        database, at,
+        {.level = Level::info, .kind = EventKind::submit, .message = message, .run = {.campaign = id}, .who = who});
     transaction.commit();
-    return {id, campaign.name, campaign.procedure, {campaign.runs.begin(), campaign.runs.end()}};
+
+    return {.id = id,
+            .name = campaign.name,
+            .procedure = campaign.procedure,
+            .pending = {campaign.runs.begin(), campaign.runs.end()}};
 }
 
 }  // namespace twistbench

@@ -1,18 +1,20 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <span>
+#include <string>
+#include <string_view>
+#include <vector>
 
+#include "config/campaign.hpp"
 #include "daemon/records/records.hpp"
 #include "daemon/store/provenance.hpp"
+#include "daemon/store/queries.hpp"
 #include "daemon/store/sqlite.hpp"
 
 /// Writing what the controller reports, and reading it back after a restart.
 namespace twistbench {
-
-/// In a log entry, 0 stands for no campaign, run or channel.
-inline std::optional<std::int64_t> unless_zero(std::int64_t number) {
-    return number == 0 ? std::nullopt : std::optional{number};
-}
 
 struct Batch {
     WallTime at;
@@ -29,8 +31,11 @@ struct Origin {
 /// One transaction: all of it is durable on return, or none of it is written.
 void write_batches(Database& database, std::span<const Batch> batches, const Origin& origin);
 void write_event(Database& database, WallTime at, const LogEntry& entry);
-CampaignId insert_campaign(Database& database, const Campaign& campaign, bool simulated, const char* state,
+CampaignId insert_campaign(Database& database, const Campaign& campaign, bool simulated, CampaignState state,
                            WallTime at);
+std::int64_t insert_specimen(Database& database, std::int64_t run, std::optional<int> channel,
+                             const std::string& label);
+void insert_run_flag(Database& database, std::int64_t run, std::string_view flag);
 /// With no reason, it takes the specimen back into the fits.
 void insert_exclusion(Database& database, std::int64_t specimen, const std::optional<std::string>& reason,
                       const std::string& who, WallTime at);

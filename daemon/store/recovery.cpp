@@ -1,38 +1,88 @@
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "config/text.hpp"
 #include "daemon/store/queries.hpp"
 #include "daemon/store/recorder.hpp"
 
+// Reading back, after a restart, what the controller had recorded.
 namespace twistbench {
 namespace {
 
-std::optional<Duration> maybe_duration(const Rows& rows, int column) {
-    return rows.is_null(column) ? std::nullopt : std::optional{Duration{rows.integer(column)}};
+std::optional<Duration> maybe_duration(const Rows& row, std::string_view column) {
+    if (row.is_null(column)) return std::nullopt;
+    return Duration{row.int64(column)};
 }
 
-InterruptedRun read_open_run(Database& database, std::int64_t run_id, RunKey key, const Origin& origin) {
-    Rows row = database.query(
-        "SELECT clock, at_ns, low_ns, high_ns, unpowered_s, live, risen, outlives_ns, ending, rearms, counters FROM "
-        "checkpoints JOIN runs ON id = run_id WHERE id = ?",
-        run_id);
+std::vector<double> parse_counters(const std::string& text) {
+    std::vector<double> counters;
+    for (const std::string_view word : split(text, " ")) {
+        if (const auto value = parse_number(word)) counters.push_back(*value);
+    }
+    return counters;
+}
+
+Checkpoint checkpoint_in(const Rows& row, RunKey run) {
+    return {.run = run,
+            .at = Instant{Duration{row.int64("at_ns")}},
+            .low = Exposure{row.int64("low_ns")},
+            .high = maybe_duration(row, "high_ns"),
+            .unpowered = from_seconds(row.real("unpowered_s")),
+            .live = row.boolean("live"),
+            .risen = row.boolean("risen"),
+            .outlives = maybe_duration(row, "outlives_ns"),
+            .ending = named<RunEnd>(row.text("ending")),
+            .rearms = row.integer("rearms"),
+            .counters = parse_counters(row.text("counters"))};
+}
+
+std::vector<Specimen> read_specimens(Database& database, std::int64_t run_id) {
+    constexpr const char* sql = R"sql(
+        SELECT label, outcome, lifespan_s, low_s, high_s
+        FROM specimens LEFT JOIN breakdowns ON specimen_id = id
+        WHERE run_id = ?
+        ORDER BY channel)sql";
+    Rows rows = database.query(sql, run_id);
+    std::vector<Specimen> specimens;
+    while (rows.next()) specimens.push_back({.label = rows.text("label"), .life = lifespan_in(rows)});
+    return specimens;
+}
+
+std::vector<RunFlag> read_run_flags(Database& database, std::int64_t run_id) {
+    Rows rows = database.query("SELECT flag FROM run_flags WHERE run_id = ?", run_id);
+    std::vector<RunFlag> flags;
+    while (rows.next()) {
+        if (const auto flag = named<RunFlag>(rows.text("flag"))) flags.push_back(*flag);
+    }
+    return flags;
+}
+
+InterruptedRun read_open_run(Database& database, CampaignId campaign, const StoredRun& run, const Origin& origin) {
+    constexpr const char* sql = R"sql(
+        SELECT clock, at_ns, low_ns, high_ns, unpowered_s, live, risen, outlives_ns, ending, rearms, counters
+        FROM checkpoints JOIN runs ON id = run_id
+        WHERE id = ?)sql";
+    Rows row = database.query(sql, run.id);
     if (!row.next()) throw StoreError{"the open run has no checkpoint"};
-    InterruptedRun run{{key, Instant{Duration{row.integer(1)}}, Duration{row.integer(2)}, maybe_duration(row, 3),
-                        from_seconds(row.real(4)), row.small(5) != 0, row.small(6) != 0, maybe_duration(row, 7),
-                        named<RunEnd>(row.text(8)), row.small(9)}};
-    run.same_boot = !origin.clock.empty() && row.text(0) == origin.clock;
-    const std::string counters = row.text(10);
-    for (const std::string_view counter : split(counters, " ")) {
-        if (const auto value = parse_number(counter)) run.checkpoint.counters.push_back(*value);
+    return {.checkpoint = checkpoint_in(row, {.campaign = campaign, .number = run.plan.number}),
+            .specimens = read_specimens(database, run.id),
+            .flags = read_run_flags(database, run.id),
+            .same_boot = !origin.clock.empty() && row.text("clock") == origin.clock};
+}
+
+Faults read_latched_faults(Database& database) {
+    Rows rows = database.query("SELECT kind, cause, remedy FROM latched_faults ORDER BY id");
+    Faults faults;
+    while (rows.next()) {
+        faults.push_back({.kind = named<FaultKind>(rows.text("kind")).value_or(FaultKind::alarm),
+                          .cause = rows.text("cause"),
+                          .remedy = rows.text("remedy")});
     }
-    for (Rows rows = database.query("SELECT label, outcome, lifespan_s, low_s, high_s FROM specimens LEFT JOIN "
-                                    "breakdowns ON specimen_id = id WHERE run_id = ? ORDER BY channel",
-                                    run_id);
-         rows.next();) {
-        run.specimens.push_back({rows.text(0), lifespan_at(rows, 1)});
-    }
-    for (Rows rows = database.query("SELECT flag FROM run_flags WHERE run_id = ?", run_id); rows.next();) {
-        if (const auto flag = named<RunFlag>(rows.text(0))) run.flags.push_back(*flag);
-    }
-    return run;
+    return faults;
 }
 
 }  // namespace
@@ -40,17 +90,19 @@ InterruptedRun read_open_run(Database& database, std::int64_t run_id, RunKey key
 Recovered recover(Database& database, const Origin& origin) {
     Recovered recovered;
     for (const StoredCampaign& stored : unfinished_campaigns(database)) {
-        QueuedCampaign& campaign = recovered.queue.emplace_back(
-            QueuedCampaign{stored.id, stored.name, campaign_file(database, stored).procedure});
+        QueuedCampaign campaign{
+            .id = stored.id, .name = stored.name, .procedure = campaign_file(database, stored).procedure};
         for (const StoredRun& run : runs_of(database, stored.id)) {
-            run.ended ? void(++campaign.finished_runs) : campaign.pending.push_back(run.plan);
-            if (run.open) recovered.run = read_open_run(database, run.id, {stored.id, run.plan.number}, origin);
+            if (run.has_ended()) {
+                ++campaign.finished_runs;
+            } else {
+                campaign.pending.push_back(run.plan);
+            }
+            if (run.state == RunState::open) recovered.run = read_open_run(database, stored.id, run, origin);
         }
+        recovered.queue.push_back(std::move(campaign));
     }
-    for (Rows rows = database.query("SELECT kind, cause, remedy FROM latched_faults ORDER BY id"); rows.next();) {
-        recovered.faults.push_back(
-            {named<FaultKind>(rows.text(0)).value_or(FaultKind::alarm), rows.text(1), rows.text(2)});
-    }
+    recovered.faults = read_latched_faults(database);
     return recovered;
 }
 

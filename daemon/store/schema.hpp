@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 
 #include "daemon/store/sqlite.hpp"
 
@@ -23,6 +24,9 @@ Database open_database(const std::string& path, Access access,
 
 /// Leaves SQLite's side files in place at the end. Users who may only read the folder need them to open the database.
 void keep_log_files(Database& database);
+
+/// For a connection that writes only what can be computed again: a power cut may undo its last commits.
+void commit_without_syncing(Database& database);
 
 /// Writes a consistent copy to a new file, also while the daemon is writing.
 void back_up(Database& database, const std::string& path);

@@ -27,16 +27,21 @@ def age_until_two_failed(daemon, *labels):
 def test_a_technician_runs_a_campaign(daemon):
     assert "twistbench submit" in daemon.ask("status").stdout
     assert "the state is idle" in daemon.ask("load", status=1).stderr
+
     age_until_two_failed(daemon, "A", "B", "C", "--operator", "night shift")
     shown = daemon.ask("status").stdout
-    assert "SIMULATED" in shown and "KEEP SHUT: HV IS LIVE" in shown and "1 of 3 specimens under voltage" in shown
+    assert "SIMULATED" in shown
+    assert "KEEP SHUT: HV IS LIVE" in shown
+    assert "1 of 3 specimens under voltage" in shown
     assert ["2", "B", "failed", "10", "s"] in [line.split() for line in shown.splitlines()]
     wait_for(lambda: len(exported("trial", daemon.db)) == 2, "the export")
+
     for verb in ("pause", "stop"):
         daemon.ask(verb)
         assert json.loads(daemon.ask("status", "--json").stdout)["state"] == "paused"
         daemon.ask("resume")
         daemon.wait_state("aging")
+
     daemon.ask("skip")
     daemon.wait_state("awaiting-load")
     assert "SAFE TO OPEN" in daemon.ask("status").stdout
@@ -44,6 +49,7 @@ def test_a_technician_runs_a_campaign(daemon):
     assert daemon.ask("list").stdout.splitlines()[1].split()[:4] == ["trial", "aborted", "1/2", "3"]
     assert "[night shift (" in daemon.ask("log").stdout
     assert [row["outcome"] for row in exported("trial", daemon.db)] == ["failed", "failed", "censored"]
+
     assert daemon.terminate() == 0
     assert not daemon.socket.exists()
 
@@ -67,12 +73,12 @@ def test_the_queue_survives_a_kill(daemon):
     assert [one["state"] for one in status["channels"]] == ["failed", "failed", "waiting"]
 
 
-@pytest.mark.parametrize("answer, runs_done", [("n", 0), ("y", 1)])
-def test_skip_asks_on_a_terminal(daemon, answer, runs_done):
+@pytest.mark.parametrize("answer, exit_status, runs_done", [("n", 1, 0), ("y", 0, 1)])
+def test_skip_asks_on_a_terminal(daemon, answer, exit_status, runs_done):
     daemon.submit(one_run(runs=2))
     keyboard, terminal = pty.openpty()
     os.write(keyboard, f"{answer}\n".encode())
-    result = twistbench("skip", "--socket", daemon.socket, stdin=terminal, status=1 - runs_done)
+    result = twistbench("skip", "--socket", daemon.socket, stdin=terminal, status=exit_status)
     assert "End run 1 of trial" in result.stderr
     assert daemon.status()["campaign"]["finished_runs"] == runs_done
 
@@ -95,5 +101,6 @@ def test_the_api_refuses_what_is_wrong(daemon):
     assert daemon.call("POST", "load", {"labels": [1]})[0] == 400
     assert daemon.call("POST", "stop", "not JSON")[0] == 200
     status, answer = daemon.call("POST", "submit", {"file": "x.toml", "text": one_run(celsius=500)})
-    assert status == 400 and "x.toml:8: temperature" in answer["error"]
+    assert status == 400
+    assert "x.toml:8: temperature" in answer["error"]
     assert daemon.get("campaigns") == {"campaigns": []}

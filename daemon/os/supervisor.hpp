@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/control/snapshot.hpp"
+#include <string>
 
 namespace twistbench {
 
@@ -8,12 +8,15 @@ namespace twistbench {
 class Supervisor {
 public:
     void ready();
-    /// Feeds the watchdog, and updates the status line.
-    void alive(const Snapshot& now, bool simulated);
+    /// Feeds the watchdog, and updates the status line. `status` must be one line.
+    void alive(const std::string& status);
     void stopping();
 
 private:
-    std::string status_;
+    std::string last_status_;
 };
+
+/// Whether standard error leads to systemd's journal.
+bool stderr_is_journal();
 
 }  // namespace twistbench

@@ -1,0 +1,40 @@
+#include "daemon/api/stored_data.hpp"
+
+#include <fmt/format.h>
+
+#include <string>
+
+namespace twistbench {
+namespace {
+
+CellRows provenance_of(Database& database, const StoredCampaign& stored) {
+    const CampaignProgress progress = progress_of(database, stored.id);
+    const std::string standing =
+        fmt::format("{}, {} of {} runs done", name_of(stored.state), progress.finished_runs, progress.runs);
+    const char* how_it_came = stored.state == CampaignState::imported ? "Imported" : "Submitted";
+
+    CellRows rows;
+    rows.push_back({"Campaign", standing});
+    rows.push_back({how_it_came, stored.submitted_at + ", under twistbench " + stored.program_version});
+    if (const auto operators = operators_of(database, stored.id)) rows.push_back({"Loaded by", *operators});
+    return rows;
+}
+
+}  // namespace
+
+DataSet stored_data(Database& database, const StoredCampaign& stored) {
+    DataSet data{.name = stored.name,
+                 .campaign = campaign_file(database, stored),
+                 .table = lifespans_of(database, stored.id, Living::censored),
+                 .provenance = provenance_of(database, stored),
+                 .unfinished = stored.is_unfinished()};
+    for (const StoredEvent& event : notable_events(database, stored.id)) {
+        data.remarks.push_back({event.at, event.entry.who, event.entry.message});
+    }
+    for (const StoredRun& run : runs_of(database, stored.id)) {
+        if (run.was_skipped()) data.vetoed.push_back(condition_of(run.plan.stress));
+    }
+    return data;
+}
+
+}  // namespace twistbench

@@ -1,0 +1,147 @@
+#include <fmt/format.h>
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "config/problems.hpp"
+#include "config/text.hpp"
+#include "daemon/store/queries.hpp"
+
+namespace twistbench {
+namespace {
+
+template <class State>
+State state_in(const Rows& row) {
+    const std::string name = row.text("state");
+    const auto state = named<State>(name);
+    if (!state) throw StoreError{"a stored campaign or run has the unknown state " + in_quotes(name)};
+    return *state;
+}
+
+StoredCampaign campaign_in(const Rows& row) {
+    return {.id = row.int64("id"),
+            .name = row.text("name"),
+            .state = state_in<CampaignState>(row),
+            .program_version = row.text("program_version"),
+            .submitted_at = row.text("submitted_at"),
+            .ended_at = row.text("ended_at"),
+            .simulated = row.boolean("simulated")};
+}
+
+std::vector<StoredCampaign> campaigns_in(Rows rows) {
+    std::vector<StoredCampaign> campaigns;
+    while (rows.next()) campaigns.push_back(campaign_in(rows));
+    return campaigns;
+}
+
+StoredRun run_in(const Rows& row) {
+    const Stress stress{.voltage = {row.real("voltage_v")},
+                        .frequency = {row.real("frequency_hz")},
+                        .temperature = {row.real("temperature_c")}};
+    return {.id = row.int64("id"),
+            .plan = {.number = row.integer("number"), .stress = stress, .role = row.text("role")},
+            .bench = row.text("bench"),
+            .state = state_in<RunState>(row),
+            .end_reason = named<RunEnd>(row.text("end_reason"))};
+}
+
+std::string hint_for_unknown_campaign(Database& database, const std::string& name) {
+    std::vector<std::string> names;
+    for (const StoredCampaign& campaign : all_campaigns(database)) names.push_back(campaign.name);
+    if (names.empty()) return "It has none at all: check --db.";
+    return fmt::format("Did you mean {}? `twistbench list` shows them.", in_quotes(nearest(name, names)));
+}
+
+}  // namespace
+
+std::vector<StoredCampaign> all_campaigns(Database& database) {
+    return campaigns_in(database.query(R"sql(
+        SELECT id, name, state, program_version, submitted_at, ended_at, simulated FROM campaigns
+        ORDER BY id)sql"));
+}
+
+std::vector<StoredCampaign> unfinished_campaigns(Database& database) {
+    return campaigns_in(database.query(R"sql(
+        SELECT id, name, state, program_version, submitted_at, ended_at, simulated FROM campaigns
+        WHERE state IN ('queued', 'running')
+        ORDER BY id)sql"));
+}
+
+StoredCampaign campaign_with_id(Database& database, CampaignId id) {
+    constexpr const char* sql = R"sql(
+        SELECT id, name, state, program_version, submitted_at, ended_at, simulated FROM campaigns
+        WHERE id = ?)sql";
+    Rows row = database.query(sql, id);
+    if (!row.next()) throw StoreError{fmt::format("campaign {} is missing from the database", id)};
+    return campaign_in(row);
+}
+
+std::optional<CampaignId> find_campaign(Database& database, const std::string& name) {
+    return database.integer("SELECT id FROM campaigns WHERE name = ?", name);
+}
+
+StoredCampaign campaign_named(Database& database, const std::string& name) {
+    if (const auto id = find_campaign(database, name)) return campaign_with_id(database, *id);
+    throw BadInput{fmt::format("The database has no campaign named {}. {}", in_quotes(name),
+                               hint_for_unknown_campaign(database, name))};
+}
+
+StoredCampaign chosen_campaign(Database& database, const std::string& name) {
+    if (!name.empty()) return campaign_named(database, name);
+
+    const std::vector<StoredCampaign> queue = unfinished_campaigns(database);
+    if (!queue.empty()) return queue.front();
+
+    const auto latest = database.integer("SELECT max(id) FROM campaigns");
+    if (!latest) throw BadInput{"There is no campaign yet. Submit one first."};
+    return campaign_with_id(database, *latest);
+}
+
+CampaignProgress progress_of(Database& database, CampaignId id) {
+    constexpr const char* sql = R"sql(
+        SELECT count(*) AS runs,
+               count(*) FILTER (WHERE state IN ('ended', 'imported')) AS finished_runs,
+               (SELECT count(*)
+                FROM runs r JOIN specimens s ON s.run_id = r.id JOIN breakdowns ON specimen_id = s.id
+                WHERE r.campaign_id = ?1) AS lifespans
+        FROM runs WHERE campaign_id = ?1)sql";
+    Rows row = database.query(sql, id);
+    row.next();
+    return {.runs = row.integer("runs"),
+            .finished_runs = row.integer("finished_runs"),
+            .lifespans = row.integer("lifespans")};
+}
+
+Campaign campaign_file(Database& database, const StoredCampaign& stored) {
+    Rows row = database.query("SELECT file_name, file_text FROM campaigns WHERE id = ?", stored.id);
+    row.next();
+    std::string text = row.text("file_text");
+    // A table may be imported with no campaign file.
+    if (text.empty()) return {.name = stored.name};
+    return parse_campaign({.name = row.text("file_name"), .text = std::move(text)});
+}
+
+std::optional<std::string> operators_of(Database& database, CampaignId id) {
+    return database.text(
+        "SELECT group_concat(operator, ', ') FROM (SELECT DISTINCT operator FROM runs WHERE campaign_id = ?)", id);
+}
+
+std::vector<StoredRun> runs_of(Database& database, CampaignId id) {
+    constexpr const char* sql = R"sql(
+        SELECT id, number, voltage_v, frequency_hz, temperature_c, role, bench, state, end_reason FROM runs
+        WHERE campaign_id = ? AND state <> 'imported'
+        ORDER BY id)sql";
+    Rows rows = database.query(sql, id);
+    std::vector<StoredRun> runs;
+    while (rows.next()) runs.push_back(run_in(rows));
+    return runs;
+}
+
+bool has_open_run(Database& database) {
+    return database.has_row("SELECT 1 FROM runs WHERE state = 'open'");
+}
+
+}  // namespace twistbench

@@ -1,0 +1,104 @@
+#include <cstdint>
+#include <deque>
+#include <iterator>
+#include <optional>
+#include <string>
+
+#include "config/text.hpp"
+#include "daemon/store/queries.hpp"
+
+namespace twistbench {
+namespace {
+
+/// What the specimens of a run share. The life is that of those which are still alive.
+SpecimenResult shared_by_run(const Rows& run) {
+    Condition stress;
+    stress[Factor::voltage] = run.maybe_real("voltage_v");
+    stress[Factor::frequency] = run.maybe_real("frequency_hz");
+    stress[Factor::temperature] = run.maybe_real("temperature_c");
+    const Exposure exposure{run.int64("exposure_ns")};
+    return {.run = run.integer("number"),
+            .stress = stress,
+            .life = Lifespan::survived(to_seconds(exposure)),
+            .flags = run.text("flags"),
+            .bench = run.text("bench"),
+            .simulated = run.boolean("simulated"),
+            .unpowered_s = run.maybe_real("unpowered_s")};
+}
+
+void visit_specimens(Database& database, const Rows& run, Living living, const RowSource::Visitor& visit) {
+    constexpr const char* sql = R"sql(
+        SELECT outcome, lifespan_s, low_s, high_s, channel, label, ended_at,
+               (SELECT reason FROM exclusions WHERE specimen_id = s.id ORDER BY id DESC LIMIT 1) AS excluded
+        FROM specimens s LEFT JOIN breakdowns b ON b.specimen_id = s.id
+        WHERE run_id = ?
+        ORDER BY s.id)sql";
+    SpecimenResult result = shared_by_run(run);
+    const Lifespan alive = result.life;
+
+    Rows specimens = database.query(sql, run.int64("id"));
+    while (specimens.next()) {
+        const std::optional<Lifespan> life = lifespan_in(specimens);
+        if (!life && living == Living::omitted) continue;
+        result.life = life.value_or(alive);
+        result.channel = specimens.maybe_integer("channel");
+        result.label = specimens.text("label");
+        result.ended_at = specimens.text("ended_at");
+        result.excluded = specimens.text("excluded");
+        visit(result);
+    }
+}
+
+}  // namespace
+
+std::optional<Lifespan> lifespan_in(const Rows& row) {
+    if (row.is_null("outcome")) return std::nullopt;
+    const std::string name = row.text("outcome");
+    const auto outcome = named<Outcome>(name);
+    if (!outcome) throw StoreError{"a stored lifespan has the unknown outcome " + in_quotes(name)};
+    return Lifespan{.outcome = *outcome,
+                    .value_s = row.real("lifespan_s"),
+                    .low_s = row.real("low_s"),
+                    .high_s = row.maybe_real("high_s")};
+}
+
+RowSource stored_rows(Database& database, CampaignId id, Living living, int first_run) {
+    static constexpr const char* sql = R"sql(
+        SELECT id, number, voltage_v, frequency_hz, temperature_c, bench, simulated, unpowered_s,
+               (SELECT group_concat(flag, ' ') FROM run_flags WHERE run_id = id) AS flags,
+               (SELECT low_ns FROM checkpoints WHERE run_id = id) AS exposure_ns
+        FROM runs
+        WHERE campaign_id = ? AND number >= ?
+        ORDER BY number, id)sql";
+    return RowSource{[&database, id, living, first_run](const RowSource::Visitor& visit) {
+        Rows runs = database.query(sql, id, first_run);
+        while (runs.next()) visit_specimens(database, runs, living, visit);
+    }};
+}
+
+LifespanTable lifespans_of(Database& database, CampaignId id, Living living) {
+    return stored_rows(database, id, living).table();
+}
+
+LifespanTable last_lifespans(Database& database, CampaignId id, int count) {
+    constexpr const char* first_run_needed = R"sql(
+        SELECT min(number) FROM (
+            SELECT number FROM runs r JOIN specimens s ON s.run_id = r.id JOIN breakdowns ON specimen_id = s.id
+            WHERE campaign_id = ?
+            ORDER BY number DESC LIMIT ?))sql";
+    const auto first_run = database.integer(first_run_needed, id, count);
+    if (!first_run) return {};
+
+    std::deque<SpecimenResult> last;
+    stored_rows(database, id, Living::omitted, static_cast<int>(*first_run)).each([&](const SpecimenResult& row) {
+        last.push_back(row);
+        if (std::ssize(last) > count) last.pop_front();
+    });
+    return {last.begin(), last.end()};
+}
+
+std::int64_t data_revision(Database& database) {
+    return database.integer("SELECT (SELECT count(*) FROM breakdowns) + (SELECT count(*) FROM exclusions)").value();
+}
+
+}  // namespace twistbench
