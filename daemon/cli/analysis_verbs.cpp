@@ -11,12 +11,12 @@
 
 #include "config/problems.hpp"
 #include "config/text.hpp"
+#include "daemon/api/stored_data.hpp"
 #include "daemon/cli/data_source.hpp"
 #include "daemon/cli/verb.hpp"
 #include "daemon/report/analysis_json.hpp"
 #include "daemon/report/analysis_text.hpp"
 #include "daemon/report/html/report.hpp"
-#include "daemon/service/stored_data.hpp"
 #include "model/analysis.hpp"
 
 // The verbs that draw conclusions from lifespans.

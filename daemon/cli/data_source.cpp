@@ -12,7 +12,7 @@
 
 #include "config/problems.hpp"
 #include "config/text.hpp"
-#include "daemon/service/stored_data.hpp"
+#include "daemon/api/stored_data.hpp"
 #include "daemon/store/schema.hpp"
 #include "daemon/tables/lifespan_csv.hpp"
 

@@ -15,6 +15,7 @@
 #include "config/text.hpp"
 #include "daemon/cli/session.hpp"
 #include "daemon/os/signals.hpp"
+#include "daemon/os/users.hpp"
 #include "daemon/report/analysis_text.hpp"
 #include "daemon/store/queries.hpp"
 #include "daemon/store/schema.hpp"

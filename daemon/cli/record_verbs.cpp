@@ -20,6 +20,7 @@
 #include "daemon/cli/client.hpp"
 #include "daemon/cli/data_source.hpp"
 #include "daemon/cli/verb.hpp"
+#include "daemon/os/users.hpp"
 #include "daemon/report/text_table.hpp"
 #include "daemon/store/importer.hpp"
 #include "daemon/store/schema.hpp"
@@ -29,9 +30,6 @@
 // The verbs that read and annotate what is stored.
 namespace twistbench {
 namespace {
-
-/// Of a note, or of the reason for an exclusion.
-constexpr std::size_t most_annotation_bytes = 4000;
 
 /// These verbs ask the daemon, unless they are given a database or no daemon is there.
 bool uses_file(const Arguments& arguments) {
@@ -147,7 +145,7 @@ void require_quiet_bench(Database& database, std::size_t rows) {
     constexpr std::size_t most_rows_during_run = 100'000;
     if (rows <= most_rows_during_run) return;
 
-    if (database.integer("SELECT id FROM runs WHERE state = 'open'")) {
+    if (has_open_run(database)) {
         throw std::runtime_error{
             "A run is open, and so large an import would keep the daemon from writing. Import it between runs, or into "
             "another --db."};
@@ -216,9 +214,7 @@ std::string record_exclusion(const Arguments& arguments, const Json& request) {
     Database database = open_to_annotate(arguments);
     const RequestBody body{json_text(request)};
     const std::string who = body.who(user_name(getuid()));
-    std::optional<std::string> reason;
-    if (!body.flag("undo")) reason = body.text("reason", most_annotation_bytes);
-    return set_exclusion(database, body.subject(), reason, who, wall_now()).message;
+    return set_exclusion(database, body.subject(), body.exclusion_reason(), who, wall_now()).message;
 }
 
 int exclude(const Arguments& arguments) {
@@ -245,7 +241,7 @@ void record_note(const Arguments& arguments, const Json& request) {
     Database database = open_to_annotate(arguments);
     const RequestBody body{json_text(request)};
     const std::string who = body.who(user_name(getuid()));
-    add_note(database, body.subject(), body.text("text", most_annotation_bytes), who, wall_now());
+    add_note(database, body.subject(), body.text("text", longest_annotation), who, wall_now());
 }
 
 int note(const Arguments& arguments) {

@@ -67,6 +67,12 @@ bool shows_progress(const LogEntry& entry) {
     return entry.kind == EventKind::run_end || entry.kind == EventKind::plan;
 }
 
+/// For `systemctl status`.
+std::string status_line(const Snapshot& now, bool simulated) {
+    const char* mark = simulated ? "SIMULATED, " : "";
+    return printable(fmt::format("{}{}: {} {}", mark, name_of(now.state), now.summary, now.next_action));
+}
+
 }  // namespace
 
 Session::Session(const Arguments& arguments, const Campaign* campaign, const std::function<void()>& once_safe)
@@ -130,7 +136,7 @@ void Session::supervise() {
     // There is a snapshot only while the control loop keeps making new ones.
     const auto now = daemon_->snapshot();
     if (now) {
-        supervisor_.alive(*now, daemon_->is_simulated());
+        supervisor_.alive(status_line(*now, daemon_->is_simulated()));
         daemon_->remind_planner(*now);
     }
 

@@ -8,10 +8,10 @@
 #include "config/campaign.hpp"
 #include "daemon/api/http.hpp"
 #include "daemon/cli/arguments.hpp"
+#include "daemon/os/supervisor.hpp"
 #include "daemon/service/daemon.hpp"
 #include "daemon/service/logging.hpp"
 #include "daemon/service/notifier.hpp"
-#include "daemon/service/supervisor.hpp"
 
 namespace twistbench {
 

@@ -31,9 +31,9 @@ struct PlannerInput {
 void count_ended_runs(const std::vector<StoredRun>& runs, CompletedRuns& completed) {
     completed.count = 0;
     for (const StoredRun& run : runs) {
-        if (!run.ended) continue;
+        if (!run.has_ended()) continue;
         ++completed.count;
-        if (run.skipped) {
+        if (run.was_skipped()) {
             completed.vetoed.push_back(condition_of(run.plan.stress));
         } else if (run.plan.is_chosen()) {
             ++completed.chosen;
@@ -52,10 +52,10 @@ std::optional<PlannerInput> read_planner_input(Database& database, const Bench& 
 
     const std::vector<StoredRun> runs = runs_of(database, campaign);
     for (const StoredRun& run : runs) {
-        if (!run.ended) input.pending.push_back(run.plan);
+        if (!run.has_ended()) input.pending.push_back(run.plan);
     }
 
-    const auto current = std::find_if(runs.begin(), runs.end(), [](const StoredRun& run) { return !run.ended; });
+    const auto current = std::find_if(runs.begin(), runs.end(), [](const StoredRun& run) { return !run.has_ended(); });
     const auto is_of_current = [&](const SpecimenResult& row) {
         if (current == runs.end()) return false;
         return row.run == current->plan.number && row.bench == current->bench;

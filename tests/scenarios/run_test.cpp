@@ -118,7 +118,7 @@ TEST_CASE("skip censors a run, and abort ends the campaign") {
     CHECK(table[0].life.outcome == Outcome::censored);
     CHECK(table[0].life.value_s == doctest::Approx(20).epsilon(0.01));
     CHECK(table[1].run == 3);
-    CHECK(all_campaigns(bench.database()).at(0).state == "aborted");
+    CHECK(all_campaigns(bench.database()).at(0).state == CampaignState::aborted);
 }
 
 TEST_CASE("a skip that was confirmed for an earlier run does nothing") {
