@@ -157,6 +157,7 @@ Json estimates_json(const std::optional<Outlook>& outlook) {
 }
 
 Json campaigns_json(Database& database) {
+    const ReadTransaction one_state{database};
     Json campaigns = Json::array();
     for (const StoredCampaign& campaign : all_campaigns(database)) {
         campaigns.push_back(stored_campaign_json(campaign, progress_of(database, campaign.id)));

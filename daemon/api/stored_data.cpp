@@ -22,7 +22,11 @@ CellRows provenance_of(Database& database, const StoredCampaign& stored) {
 
 }  // namespace
 
-DataSet stored_data(Database& database, const StoredCampaign& stored) {
+DataSet stored_data(Database& database, const StoredCampaign& campaign) {
+    const ReadTransaction one_state{database};
+    // It may have ended since the caller read it.
+    const StoredCampaign stored = campaign_with_id(database, campaign.id);
+
     DataSet data{.name = stored.name,
                  .campaign = campaign_file(database, stored),
                  .table = lifespans_of(database, stored.id, Living::censored),

@@ -7,6 +7,6 @@
 namespace twistbench {
 
 /// A stored campaign as the analysis and the report need it. Living specimens count as censored.
-DataSet stored_data(Database& database, const StoredCampaign& stored);
+DataSet stored_data(Database& database, const StoredCampaign& campaign);
 
 }  // namespace twistbench

@@ -61,10 +61,11 @@ public:
     /// The online fit, or for another campaign one that is kept until the data change.
     std::shared_ptr<const Analysis> analysis(const StoredCampaign& campaign);
 
-    /// Calls `reader` with a connection that no write holds up.
+    /// Calls `reader` with a connection that no write holds up, and that shows one state of the database throughout.
     template <class Reader>
     auto read(Reader&& reader) {
         const std::lock_guard lock{reader_mutex_};
+        const ReadTransaction one_state{reader_};
         return std::forward<Reader>(reader)(reader_);
     }
 

@@ -84,12 +84,14 @@ std::optional<CampaignId> find_campaign(Database& database, const std::string& n
 }
 
 StoredCampaign campaign_named(Database& database, const std::string& name) {
+    const ReadTransaction one_state{database};
     if (const auto id = find_campaign(database, name)) return campaign_with_id(database, *id);
     throw BadInput{fmt::format("The database has no campaign named {}. {}", in_quotes(name),
                                hint_for_unknown_campaign(database, name))};
 }
 
 StoredCampaign chosen_campaign(Database& database, const std::string& name) {
+    const ReadTransaction one_state{database};
     if (!name.empty()) return campaign_named(database, name);
 
     const std::vector<StoredCampaign> queue = unfinished_campaigns(database);

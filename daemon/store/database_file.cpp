@@ -44,6 +44,8 @@ bool is_ours_or_blank(Database& database) {
 }
 
 void require_known_schema(Database& database, const std::string& path, std::size_t newest) {
+    // Another process may be making the schema just now.
+    const ReadTransaction one_state{database};
     if (!is_ours_or_blank(database)) {
         reject({path}, "this database is not twistbench's. It is left untouched. Give another path with --db.");
     }

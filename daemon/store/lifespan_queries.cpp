@@ -1,6 +1,7 @@
 #include <cstdint>
 #include <deque>
 #include <iterator>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -70,7 +71,8 @@ RowSource stored_rows(Database& database, CampaignId id, Living living, int firs
         FROM runs
         WHERE campaign_id = ? AND number >= ?
         ORDER BY number, id)sql";
-    return RowSource{[&database, id, living, first_run](const RowSource::Visitor& visit) {
+    const auto one_state = std::make_shared<const ReadTransaction>(database);
+    return RowSource{[&database, one_state, id, living, first_run](const RowSource::Visitor& visit) {
         Rows runs = database.query(sql, id, first_run);
         while (runs.next()) visit_specimens(database, runs, living, visit);
     }};
@@ -86,6 +88,7 @@ LifespanTable last_lifespans(Database& database, CampaignId id, int count) {
             SELECT number FROM runs r JOIN specimens s ON s.run_id = r.id JOIN breakdowns ON specimen_id = s.id
             WHERE campaign_id = ?
             ORDER BY number DESC LIMIT ?))sql";
+    const ReadTransaction one_state{database};
     const auto first_run = database.integer(first_run_needed, id, count);
     if (!first_run) return {};
 

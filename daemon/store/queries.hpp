@@ -13,7 +13,8 @@
 #include "model/names.hpp"
 #include "model/row_source.hpp"
 
-/// Reading campaigns, lifespans and logs.
+/// Reading campaigns, lifespans and logs. Each function sees one state of the database; for several calls to see the
+/// same, hold a `ReadTransaction`.
 namespace twistbench {
 
 // Campaigns and their runs: campaign_queries.cpp
@@ -82,7 +83,7 @@ bool has_open_run(Database& database);
 
 /// Whether specimens that are still in the chamber appear, as censored at their exposure so far.
 enum class Living { omitted, censored };
-/// Each pass reads the database afresh, and sees it as it stands at one moment.
+/// It holds a `ReadTransaction`, so all its passes see one state. Let it go before writing on the same connection.
 RowSource stored_rows(Database& database, CampaignId id, Living living, int first_run = 0);
 LifespanTable lifespans_of(Database& database, CampaignId id, Living living);
 /// The end of that table, without the living.

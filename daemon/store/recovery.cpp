@@ -88,6 +88,7 @@ Faults read_latched_faults(Database& database) {
 }  // namespace
 
 Recovered recover(Database& database, const Origin& origin) {
+    const ReadTransaction one_state{database};
     Recovered recovered;
     for (const StoredCampaign& stored : unfinished_campaigns(database)) {
         QueuedCampaign campaign{
