@@ -3,10 +3,12 @@
 #include <cstdint>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <utility>
 
 #include "daemon/records/records.hpp"
+#include "daemon/store/sqlite.hpp"
 #include "model/analysis_result.hpp"
 
 namespace twistbench {
@@ -22,6 +24,8 @@ private:
     std::string database_path_;
 
     std::mutex mutex_;
+    /// Its own, as a long fit must not hold up the other readers. It is opened when it is first needed.
+    std::optional<Database> database_;
     CampaignId campaign_ = 0;
     std::int64_t revision_ = 0;
     std::shared_ptr<const Analysis> analysis_;

@@ -100,8 +100,4 @@ LifespanTable last_lifespans(Database& database, CampaignId id, int count) {
     return {last.begin(), last.end()};
 }
 
-std::int64_t data_revision(Database& database) {
-    return database.integer("SELECT (SELECT count(*) FROM breakdowns) + (SELECT count(*) FROM exclusions)").value();
-}
-
 }  // namespace twistbench

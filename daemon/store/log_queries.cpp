@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstdint>
 #include <vector>
 
 #include "daemon/store/queries.hpp"
@@ -52,6 +53,10 @@ std::vector<StoredEvent> notable_events(Database& database, CampaignId id) {
           AND (level <> 'info' OR kind IN ('note', 'exclude', 'include', 'skip', 'abort', 'import', 'plan'))
         ORDER BY e.id)sql";
     return events_in(database.query(sql, id));
+}
+
+std::int64_t data_revision(Database& database, CampaignId id) {
+    return database.integer("SELECT max(id) FROM events WHERE campaign_id = ?", id).value_or(0);
 }
 
 std::vector<StoredTrace> latest_history(Database& database, int limit) {

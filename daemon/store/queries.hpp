@@ -88,8 +88,6 @@ RowSource stored_rows(Database& database, CampaignId id, Living living, int firs
 LifespanTable lifespans_of(Database& database, CampaignId id, Living living);
 /// The end of that table, without the living.
 LifespanTable last_lifespans(Database& database, CampaignId id, int count);
-/// It rises with each lifespan and each exclusion, in any campaign.
-std::int64_t data_revision(Database& database);
 /// From the columns outcome, lifespan_s, low_s and high_s. Empty for a specimen that is alive.
 std::optional<Lifespan> lifespan_in(const Rows& row);
 
@@ -122,6 +120,9 @@ struct EventFilter {
 std::vector<StoredEvent> events_of(Database& database, const EventFilter& filter);
 /// What a reader of the results should know: warnings, errors, and the decisions of people and the planner.
 std::vector<StoredEvent> notable_events(Database& database, CampaignId id);
+
+/// It rises with each lifespan and each exclusion of the campaign, as each is logged in its own transaction.
+std::int64_t data_revision(Database& database, CampaignId id);
 
 struct StoredTrace {
     std::int64_t at_ms = 0;
