@@ -15,6 +15,6 @@ class Unavailable : public std::runtime_error {
 
 HttpResponse error_response(unsigned status, const std::string& message);
 /// The response that fits what a route has thrown.
-HttpResponse response_to(const std::exception& error);
+HttpResponse response_to(const std::exception& error, HttpMethod method);
 
 }  // namespace twistbench

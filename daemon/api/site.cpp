@@ -70,7 +70,7 @@ public:
         try {
             response = route(request);
         } catch (const std::exception& error) {
-            response = response_to(error);
+            response = response_to(error, request.method);
         }
         add_security_headers(response, request);
         return response;
