@@ -37,9 +37,9 @@ struct HttpRequest {
     std::map<std::string, std::string> headers;
     std::string body;
     /// On the Unix socket, the account at the other end. Empty over TCP.
-    std::optional<std::string> local_user;
+    std::optional<unsigned> local_uid;
 
-    [[nodiscard]] bool is_local() const { return local_user.has_value(); }
+    [[nodiscard]] bool is_local() const { return local_uid.has_value(); }
     /// Both are empty when absent.
     [[nodiscard]] std::string header(const std::string& name) const;
     [[nodiscard]] std::string parameter(const std::string& name) const;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cstddef>
 #include <functional>
 #include <limits>
@@ -28,6 +29,8 @@ namespace {
 
 constexpr std::string_view api_root = "/api/v1/";
 constexpr std::size_t longest_file_name = 4096;
+constexpr std::chrono::milliseconds usual_wait_for_user_name{1000};
+constexpr std::chrono::milliseconds no_wait{0};
 constexpr int unlimited = std::numeric_limits<int>::max();
 
 /// A route's parameter `limit`: its value when it is not given, and the most that may be.
@@ -54,10 +57,14 @@ void require_known(const std::string& name, std::string_view kind, const KnownNa
 /// One request on its way through a route.
 struct Call {
     Daemon& daemon;
+    UserNames& users;
     const HttpRequest& request;
     bool authorized;
 
-    [[nodiscard]] std::string account() const { return request.local_user.value_or("dashboard"); }
+    [[nodiscard]] std::string account(std::chrono::milliseconds wait = usual_wait_for_user_name) const {
+        if (!request.local_uid) return "dashboard";
+        return users.name_of(*request.local_uid, wait);
+    }
 
     [[nodiscard]] std::string parameter(const std::string& name) const { return request.parameter(name); }
 
@@ -205,9 +212,9 @@ Json post_note(const Call& call) {
     return {{"message", call.daemon.note(subject, body.text("text", longest_annotation), who).message}};
 }
 
-/// The red button works whatever was sent with it.
+/// The red button works whatever was sent with it, and whether or not the name of its user is known yet.
 Request stop_request(const Call& call) {
-    const std::string account = call.account();
+    const std::string account = call.account(no_wait);
     try {
         return RequestBody{call.request.body}.request(Verb::stop, account);
     } catch (const BadInput&) {
@@ -275,7 +282,7 @@ const Route* find_route(std::string_view path) {
 
 }  // namespace
 
-HttpResponse answer_api(Daemon& daemon, const HttpRequest& request, bool authorized) {
+HttpResponse answer_api(Daemon& daemon, UserNames& users, const HttpRequest& request, bool authorized) {
     const Route* route = find_route(request.path);
     if (route == nullptr) {
         return error_response(http_status::not_found,
@@ -289,7 +296,7 @@ HttpResponse answer_api(Daemon& daemon, const HttpRequest& request, bool authori
         for (const auto& [name, value] : request.query) require_known(name, "parameter", route->parameters);
     }
 
-    const Call call{.daemon = daemon, .request = request, .authorized = authorized};
+    const Call call{.daemon = daemon, .users = users, .request = request, .authorized = authorized};
     return {.body = json_text(route->answer(call))};
 }
 

@@ -1,5 +1,7 @@
 #include "daemon/api/site.hpp"
 
+#include <unistd.h>
+
 #include <exception>
 #include <memory>
 #include <optional>
@@ -12,6 +14,7 @@
 #include "daemon/api/metrics.hpp"
 #include "daemon/api/routes.hpp"
 #include "daemon/api/stored_data.hpp"
+#include "daemon/os/users.hpp"
 #include "daemon/report/html/report.hpp"
 #include "daemon/report/json.hpp"
 #include "daemon/store/provenance.hpp"
@@ -57,7 +60,10 @@ void add_security_headers(HttpResponse& response, const HttpRequest& request) {
 class Site {
 public:
     Site(Daemon& daemon, Gate gate, std::string address)
-        : daemon_{daemon}, gate_{std::move(gate)}, address_{std::move(address)} {}
+        : daemon_{daemon}, gate_{std::move(gate)}, address_{std::move(address)} {
+        // A stop waits for no name, so the likeliest is looked up now, and any other at its user's first request.
+        users_.prefetch(getuid());
+    }
 
     [[nodiscard]] Lane lane_of(const HttpRequest& request) const {
         if (gate_.refuse(request)) return Lane::quick;
@@ -80,12 +86,13 @@ private:
     [[nodiscard]] HttpResponse route(const HttpRequest& request) {
         if (auto refusal = gate_.refuse(request)) return *refusal;
         if (request.method == HttpMethod::get) {
+            if (request.local_uid) users_.prefetch(*request.local_uid);
             if (request.path == metrics_path) return {.body = metrics_text(daemon_), .content_type = prometheus_type};
             if (request.path == report_path) return report(request);
             if (request.path == dashboard_link_path) return dashboard_link(request);
             if (auto file = dashboard_file(request.path)) return *file;
         }
-        return answer_api(daemon_, request, gate_.may_operate(request));
+        return answer_api(daemon_, users_, request, gate_.may_operate(request));
     }
 
     [[nodiscard]] HttpResponse report(const HttpRequest& request) const {
@@ -110,6 +117,7 @@ private:
     Daemon& daemon_;
     Gate gate_;
     std::string address_;
+    UserNames users_;
 };
 
 }  // namespace

@@ -8,7 +8,6 @@
 #include <string>
 
 #include "config/text.hpp"
-#include "daemon/os/users.hpp"
 
 namespace twistbench {
 namespace {
@@ -99,6 +98,7 @@ void Connection::on_read(SocketError error) {
 
     keep_alive_ = parser_->get().keep_alive();
     HttpRequest request = request_of(parser_->release());
+    request.local_uid = peer_uid_;
     const Lane lane = workers_.handler().lane_of(request);
     if (is_full(lane)) {
         refuse(http_status::unavailable, R"({"error":"Too many requests are waiting. Try again in a moment."})");
@@ -116,7 +116,6 @@ bool Connection::is_full(Lane lane) const {
 void Connection::answer_in(Lane lane, HttpRequest request) {
     lane_ = lane;
     auto on_worker = [self = shared_from_this(), request = std::move(request)]() mutable {
-        if (self->peer_uid_) request.local_user = user_name(*self->peer_uid_);
         HttpResponse response = self->workers_.handler().answer(request);
 
         // `self` is moved, as only the I/O thread may let the connection go.
