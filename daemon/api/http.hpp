@@ -53,7 +53,14 @@ struct HttpResponse {
 };
 
 /// Each lane has its own threads, so that nothing slow stands before a STOP or a status.
-enum class Lane { stop, quick, slow };
+enum class Lane {
+    stop,
+    /// What needs no database, like the status.
+    quick,
+    /// The other operating verbs, which wait until they are stored.
+    verbs,
+    slow,
+};
 
 struct HttpHandler {
     std::function<Lane(const HttpRequest&)> lane_of;

@@ -267,7 +267,7 @@ std::map<std::string_view, Route> all_routes() {
     for (const std::string_view name : names_of<Verb>) {
         const Verb verb = named<Verb>(name).value();
         if (verb == Verb::stop) continue;
-        routes[name] = post_route(Lane::quick, [verb](const Call& call) { return post_verb(call, verb); });
+        routes[name] = post_route(Lane::verbs, [verb](const Call& call) { return post_verb(call, verb); });
     }
     return routes;
 }

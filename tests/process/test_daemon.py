@@ -4,10 +4,12 @@ import itertools
 import json
 import os
 import pty
+import select
+import sqlite3
 import subprocess
 
 import pytest
-from harness import PROGRAM, Daemon, exported, one_run, twistbench, wait_for
+from harness import PROGRAM, Daemon, UnixConnection, exported, one_run, twistbench, wait_for
 
 
 @pytest.fixture
@@ -91,6 +93,22 @@ def test_watching_says_when_the_daemon_is_gone(daemon):
         daemon.kill()
         assert any("THE STATE IS UNKNOWN" in line for line in itertools.islice(watcher.stdout, 300))
     assert "No daemon answers" in daemon.ask("status", status=1).stderr
+
+
+def test_status_is_answered_while_verbs_wait_for_the_disk(daemon):
+    daemon.submit(one_run(runs=2))
+    daemon.wait_state("awaiting-load")
+    with contextlib.closing(sqlite3.connect(daemon.db)) as other_writer:
+        other_writer.execute("BEGIN IMMEDIATE")
+        verbs = [UnixConnection(str(daemon.socket)) for _ in range(4)]
+        for verb in verbs:
+            verb.request("POST", "/api/v1/skip", headers={"Host": "localhost"})
+
+        assert daemon.status()["campaign"]["name"] == "trial"
+        answered, _, _ = select.select([verb.sock for verb in verbs], [], [], 0)
+        assert not answered
+    for verb in verbs:
+        verb.close()
 
 
 def test_the_api_refuses_what_is_wrong(daemon):

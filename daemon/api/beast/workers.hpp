@@ -32,6 +32,7 @@ public:
         switch (lane) {
             case Lane::stop: return stop_;
             case Lane::quick: return quick_;
+            case Lane::verbs: return verbs_;
             case Lane::slow: break;
         }
         return slow_;
@@ -41,17 +42,20 @@ public:
     void join() {
         stop_.threads.join();
         quick_.threads.join();
+        verbs_.threads.join();
         slow_.threads.join();
     }
 
 private:
     static constexpr std::size_t most_quick = 56;
+    static constexpr std::size_t most_verbs = 12;
     static constexpr std::size_t most_slow = 56;
-    static_assert(most_quick + most_slow < most_connections, "There must always be room for a STOP.");
+    static_assert(most_quick + most_verbs + most_slow < most_connections, "There must always be room for a STOP.");
 
     HttpHandler handler_;
     Pool stop_{1, std::numeric_limits<std::size_t>::max()};
     Pool quick_{2, most_quick};
+    Pool verbs_{2, most_verbs};
     Pool slow_{1, most_slow};
 };
 
