@@ -51,12 +51,22 @@ Link::Link(const Bench& bench, const std::vector<InstrumentId>& instruments, Eve
 }
 
 Link::~Link() {
+    stop();
+    thread_.join();
+}
+
+void Link::stop() {
     {
         const std::lock_guard lock{mutex_};
         stopping_ = true;
     }
     wake_.notify_all();
-    thread_.join();
+}
+
+std::optional<std::string> Link::await_stopped() {
+    Lock lock{mutex_};
+    wake_.wait(lock, [&] { return stopped_; });
+    return last_try_failure_;
 }
 
 void Link::send(const Command& command) {
@@ -87,6 +97,25 @@ std::optional<std::string> Link::await_safe() {
 }
 
 void Link::run() {
+    try {
+        work_until_stopped();
+        note_stopped(last_try_failure_);
+    } catch (...) {
+        // The process must end, and no other thread can talk to these instruments. The sink may be what has thrown.
+        sink_ = [](const BenchEvent&, bool) {};
+        note_stopped(make_all_safe(Occasion::lapse));
+        std::terminate();
+    }
+}
+
+void Link::note_stopped(Failure failure) {
+    const std::lock_guard lock{mutex_};
+    last_try_failure_ = std::move(failure);
+    stopped_ = true;
+    wake_.notify_all();
+}
+
+void Link::work_until_stopped() {
     Lock lock{mutex_};
 
     // No command is dropped here: whatever is waiting by now has come with the first lease.
@@ -181,6 +210,7 @@ void Link::stay_safe_until_leased(Lock& lock, Occasion occasion) {
         lock.lock();
 
         if (!tried_making_safe_) first_try_failure_ = failure;
+        last_try_failure_ = failure;
         tried_making_safe_ = true;
         wake_.notify_all();
 

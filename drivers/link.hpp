@@ -38,6 +38,10 @@ public:
     void renew(Pace pace);
     /// Waits until the link has made its first try at making safe. Returns what failed, if anything.
     std::optional<std::string> await_safe();
+    /// The link switches HV off and ends, whatever it is sent from now on.
+    void stop();
+    /// Waits for that. Returns what failed in its last try at making safe, if anything.
+    std::optional<std::string> await_stopped();
 
 private:
     using Lock = std::unique_lock<std::mutex>;
@@ -61,6 +65,8 @@ private:
     };
 
     void run();
+    void work_until_stopped();
+    void note_stopped(Failure failure);
 
     // These are called with the lock held. Those that are given it release it while they talk or wait.
     [[nodiscard]] bool lease_has_ended() const;
@@ -108,6 +114,8 @@ private:
     bool stopping_ = false;
     bool tried_making_safe_ = false;
     Failure first_try_failure_;
+    bool stopped_ = false;
+    Failure last_try_failure_;
     std::thread thread_;
 };
 

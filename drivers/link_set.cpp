@@ -43,4 +43,18 @@ std::vector<std::string> LinkSet::await_all_safe() {
     return await_each_safe(links_);
 }
 
+void LinkSet::stop() {
+    for (const auto& link : links_) link->stop();
+}
+
+std::vector<std::string> LinkSet::await_stopped() {
+    std::vector<std::string> failures;
+    for (const auto& link : links_) {
+        std::optional<std::string> failure = link->await_stopped();
+        const bool switches_hv = std::ranges::find(switching_hv_, link.get()) != switching_hv_.end();
+        if (failure && switches_hv) failures.push_back(std::move(*failure));
+    }
+    return failures;
+}
+
 }  // namespace twistbench

@@ -23,6 +23,11 @@ public:
     /// The same for every link.
     std::vector<std::string> await_all_safe();
 
+    /// Every link switches HV off and ends, all at once.
+    void stop();
+    /// Waits for them all. Returns what failed on those that can switch HV.
+    std::vector<std::string> await_stopped();
+
 private:
     std::vector<std::unique_ptr<Link>> links_;
     /// By instrument.

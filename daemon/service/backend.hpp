@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "config/bench.hpp"
@@ -35,6 +36,11 @@ public:
     virtual void perform(const Actions& actions, const Controller& controller) = 0;
     /// The control loop has ended, and its inbox is about to go.
     virtual void detach() {}
+
+    /// For a process that is about to end, from any thread: every link switches HV off, and takes no more commands.
+    virtual void abandon_bench() {}
+    /// Waits until they have. Returns what failed to confirm HV-off.
+    virtual std::vector<std::string> await_abandoned() { return {}; }
 };
 
 /// Claims the instruments and switches HV off before it returns. Throws when another process has them.

@@ -9,6 +9,7 @@
 #include <thread>
 #include <utility>
 
+#include "daemon/os/thread.hpp"
 #include "daemon/records/records.hpp"
 #include "model/instant.hpp"
 #include "model/units.hpp"
@@ -47,7 +48,7 @@ private:
     bool busy_ = false;
     bool stopping_ = false;
 
-    std::thread thread_{[this] { work(); }};
+    std::thread thread_ = start_thread([this] { work(); });
 };
 
 }  // namespace twistbench

@@ -11,6 +11,7 @@
 #include "config/bench.hpp"
 #include "daemon/control/controller.hpp"
 #include "daemon/control/snapshot.hpp"
+#include "daemon/os/thread.hpp"
 #include "daemon/service/backend.hpp"
 #include "daemon/service/inbox.hpp"
 #include "daemon/service/store_writer.hpp"
@@ -59,7 +60,7 @@ private:
     std::shared_ptr<const Snapshot> published_;
     Instant published_at_;
 
-    std::thread thread_{[this] { work(); }};
+    std::thread thread_ = start_thread([this] { work(); });
 };
 
 }  // namespace twistbench

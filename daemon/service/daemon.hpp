@@ -18,6 +18,7 @@
 #include "daemon/service/analysis_cache.hpp"
 #include "daemon/service/backend.hpp"
 #include "daemon/service/control_loop.hpp"
+#include "daemon/service/crash_guard.hpp"
 #include "daemon/service/estimates.hpp"
 #include "daemon/service/inbox.hpp"
 #include "daemon/service/refitter.hpp"
@@ -93,6 +94,7 @@ private:
     std::string database_path_;
     Inbox inbox_;
     std::unique_ptr<Backend> backend_;
+    CrashGuard crash_guard_{*backend_};
     Origin origin_;
     Descriptor database_lock_;
 

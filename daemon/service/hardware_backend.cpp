@@ -1,3 +1,4 @@
+#include <atomic>
 #include <chrono>
 #include <memory>
 #include <mutex>
@@ -52,6 +53,12 @@ public:
         links_.renew(controller.pace());
     }
 
+    void abandon_bench() override {
+        abandoned_ = true;
+        links_.stop();
+    }
+    std::vector<std::string> await_abandoned() override { return links_.await_stopped(); }
+
 private:
     void redirect(Inbox* inbox) {
         const std::lock_guard lock{mutex_};
@@ -59,6 +66,8 @@ private:
     }
 
     void report(BenchEvent event, bool urgent) {
+        // The links would blame the control loop, which may be well, and would store that as the cause.
+        if (abandoned_) return;
         const std::lock_guard lock{mutex_};
         if (inbox_ != nullptr) inbox_->post({event_of(std::move(event))}, urgent);
     }
@@ -69,6 +78,7 @@ private:
     /// Guards `inbox_` against the links' threads.
     std::mutex mutex_;
     Inbox* inbox_ = nullptr;
+    std::atomic<bool> abandoned_ = false;
     LinkSet links_{bench_, [this](BenchEvent event, bool urgent) { report(std::move(event), urgent); }};
 };
 

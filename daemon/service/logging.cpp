@@ -1,10 +1,13 @@
 #include "daemon/service/logging.hpp"
 
+#include <fmt/format.h>
 #include <spdlog/async.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
+#include <unistd.h>
 
 #include <cstddef>
 #include <memory>
+#include <string>
 
 #include "config/text.hpp"
 #include "daemon/os/supervisor.hpp"
@@ -61,6 +64,12 @@ Logging::~Logging() {
 void log_line(Level level, std::string_view message) {
     if (!logger) return;
     logger->log(spdlog_level(level), "{}{}", journal_prefix(level), printable(message));
+}
+
+void log_error_now(std::string_view message) {
+    const std::string line = fmt::format("{}{}\n", journal_prefix(Level::error), printable(message));
+    // If this fails, there is nobody left to tell.
+    [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, line.data(), line.size());
 }
 
 }  // namespace twistbench

@@ -18,5 +18,7 @@ public:
 };
 
 void log_line(Level level, std::string_view message);
+/// For a process that is about to end: it bypasses the queue, and so may block.
+void log_error_now(std::string_view message);
 
 }  // namespace twistbench

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "config/bench.hpp"
+#include "daemon/os/thread.hpp"
 #include "daemon/records/records.hpp"
 #include "daemon/store/provenance.hpp"
 #include "model/instant.hpp"
@@ -47,7 +48,7 @@ private:
     std::deque<Notice> waiting_;
     std::optional<Instant> stop_by_;
 
-    std::thread thread_{[this] { work(); }};
+    std::thread thread_ = start_thread([this] { work(); });
 };
 
 }  // namespace twistbench

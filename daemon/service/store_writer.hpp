@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "daemon/control/events.hpp"
+#include "daemon/os/thread.hpp"
 #include "daemon/store/recorder.hpp"
 #include "daemon/store/sqlite.hpp"
 #include "model/units.hpp"
@@ -58,7 +59,7 @@ private:
     bool has_urgent_ = false;
     bool stopping_ = false;
 
-    std::thread thread_{[this] { work(); }};
+    std::thread thread_ = start_thread([this] { work(); });
 };
 
 }  // namespace twistbench

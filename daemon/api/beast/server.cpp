@@ -11,6 +11,7 @@
 #include "daemon/api/beast/workers.hpp"
 #include "daemon/api/http.hpp"
 #include "daemon/os/priority.hpp"
+#include "daemon/os/thread.hpp"
 
 namespace twistbench {
 
@@ -51,7 +52,7 @@ int HttpServer::port() const {
 }
 
 void HttpServer::start(HttpHandler handler) {
-    parts_->io_thread = std::thread{[this, handler = std::move(handler)] { parts_->serve(handler); }};
+    parts_->io_thread = start_thread([this, handler = std::move(handler)] { parts_->serve(handler); });
 }
 
 void HttpServer::stop() {
