@@ -59,7 +59,7 @@ Actions Controller::on(Instant now, const Event& event) {
     Actions actions;
 
     take_time(parts, now);
-    actions.refusal = std::visit(Intake{parts}, event).value_or("");
+    actions.refusal = std::visit(Intake{parts}, event);
     latch_faults(parts, standing_faults(parts));
     advance_sequence(parts);
     actions.commands = drive_outputs(parts);

@@ -32,7 +32,7 @@ struct Request {
 /// The first `batches` batches of records are durable. With an error, the next one could not be written.
 struct Stored {
     std::uint64_t batches = 0;
-    std::string error;
+    std::optional<std::string> error;
 };
 
 /// The planner's word on a run. It is ignored if the campaign has moved on meanwhile.
@@ -62,7 +62,7 @@ struct Actions {
     /// One batch, to be stored all or not at all.
     std::vector<Record> records;
     /// Why a request was not carried out.
-    std::string refusal;
+    std::optional<std::string> refusal;
 };
 
 }  // namespace twistbench

@@ -88,7 +88,7 @@ void ControlLoop::step(const Message& message) {
     if (message.answer || controller_.state() != before) publish();
     if (message.answer) message.answer(actions.refusal, batches_recorded_);
 
-    if (const auto* stored = std::get_if<Stored>(&message.event)) store_failing_ = !stored->error.empty();
+    if (const auto* stored = std::get_if<Stored>(&message.event)) store_failing_ = stored->error.has_value();
     if (store_report_) {
         const Message report{std::move(*store_report_)};
         store_report_.reset();
@@ -130,7 +130,7 @@ Stored ControlLoop::await_store() {
     const Instant deadline = BenchClock::now() + longest_wait_for_store;
     while (true) {
         Stored stored = writer_.wait_for(batches_recorded_, publish_while_waiting_every);
-        const bool settled = stored.batches >= batches_recorded_ || !stored.error.empty();
+        const bool settled = stored.batches >= batches_recorded_ || stored.error;
         if (settled || BenchClock::now() > deadline) return stored;
 
         // The planner may think for a while on a busy machine, and the loop has not hung meanwhile.

@@ -71,7 +71,7 @@ Recovered Daemon::start_from_store() {
 
 void Daemon::after_write_attempt(const Stored& stored, std::span<const Batch> durable) {
     // In virtual time the loop fetches its answers itself, but a failure and its end come unasked.
-    const bool failed = !stored.error.empty();
+    const bool failed = stored.error.has_value();
     const bool unasked = failed || last_write_failed_;
     last_write_failed_ = failed;
     if (!backend_->is_virtual() || unasked) inbox_.post({stored});
@@ -121,7 +121,7 @@ void Daemon::warn(std::string message) {
 std::future<Daemon::Answer> Daemon::post(Event event) {
     const auto promise = std::make_shared<std::promise<Answer>>();
     std::future<Answer> answer = promise->get_future();
-    const auto fulfil = [promise](const std::string& refusal, std::uint64_t batches) {
+    const auto fulfil = [promise](const std::optional<std::string>& refusal, std::uint64_t batches) {
         promise->set_value({.refusal = refusal, .batches = batches});
     };
     inbox_.post({.event = std::move(event), .answer = fulfil});
@@ -176,7 +176,7 @@ std::future<Daemon::Answer> Daemon::post_in_order_with_stops(Request request) {
 void Daemon::request(Request request) {
     const Verb verb = request.verb;
     const Answer answer = await(post_in_order_with_stops(std::move(request)));
-    if (!answer.refusal.empty()) throw Refusal{answer.refusal};
+    if (answer.refusal) throw Refusal{*answer.refusal};
     if (verb == Verb::stop) return;
 
     const Stored stored = writer_.wait_for(answer.batches, answer_within);

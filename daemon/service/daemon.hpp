@@ -76,7 +76,7 @@ public:
 private:
     /// The control loop's, to one event.
     struct Answer {
-        std::string refusal;
+        std::optional<std::string> refusal;
         /// What the event has changed is durable once this many batches are.
         std::uint64_t batches = 0;
     };

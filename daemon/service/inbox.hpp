@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -16,7 +17,7 @@ namespace twistbench {
 struct Message {
     Event event;
     /// Called on the control loop with the refusal, if any, and the number of batches recorded so far.
-    std::function<void(const std::string& refusal, std::uint64_t batches)> answer;
+    std::function<void(const std::optional<std::string>& refusal, std::uint64_t batches)> answer;
 };
 
 /// The only way into the control loop.

@@ -58,7 +58,7 @@ std::uint64_t StoreWriter::push(Batch batch, Urgency urgency) {
 
 Stored StoreWriter::wait_for(std::uint64_t batches, Duration timeout) {
     std::unique_lock lock{mutex_};
-    progress_.wait_for(lock, timeout, [&] { return last_attempt_.batches >= batches || !last_attempt_.error.empty(); });
+    progress_.wait_for(lock, timeout, [&] { return last_attempt_.batches >= batches || last_attempt_.error; });
     return last_attempt_;
 }
 

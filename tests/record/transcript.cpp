@@ -76,8 +76,8 @@ std::string text_of(const FaultsLatched& latched) {
 }
 
 std::string text_of(const LogEntry& entry) {
-    return fmt::format("log {} {} {} channel {} by {}: {}", name_of(entry.level), name_of(entry.kind), text_of(entry.run),
-                       entry.channel.number, entry.who, entry.message);
+    return fmt::format("log {} {} {} channel {} by {}: {}", name_of(entry.level), name_of(entry.kind),
+                       text_of(entry.run), entry.channel.number, entry.who, entry.message);
 }
 
 std::string text_of(const Trace& trace) {
@@ -96,7 +96,7 @@ public:
         for (const Record& record : actions.records) {
             add(std::visit([](const auto& one) { return text_of(one); }, record));
         }
-        if (!actions.refusal.empty()) add("refusal " + actions.refusal);
+        if (actions.refusal) add("refusal " + *actions.refusal);
         add_status(bench);
     }
 
@@ -107,10 +107,9 @@ private:
 
     void add_status(const Scenario& bench) {
         const Snapshot now = bench.status();
-        const std::string status = fmt::format("status {} hv {} safe {} pace {} started {}: {}", name_of(now.state),
-                                               name_of(now.hv), now.safe_to_open,
-                                               static_cast<int>(bench.controller().pace()),
-                                               bench.controller().started(), now.next_action);
+        const std::string status = fmt::format(
+            "status {} hv {} safe {} pace {} started {}: {}", name_of(now.state), name_of(now.hv), now.safe_to_open,
+            static_cast<int>(bench.controller().pace()), bench.controller().started(), now.next_action);
         if (std::exchange(status_, status) != status) add(status + " | " + now.summary);
     }
 

@@ -94,7 +94,7 @@ void Invariants::note_world(Instant now, const Event& event, const Plant& plant)
 
 void Invariants::note_permission(const Event& event, const Actions& actions, State state) {
     const auto* request = std::get_if<Request>(&event);
-    if (request != nullptr && actions.refusal.empty()) {
+    if (request != nullptr && !actions.refusal) {
         if (request->verb == Verb::load || request->verb == Verb::resume) hv_permitted_ = true;
         if (request->verb == Verb::stop || request->verb == Verb::pause) hv_permitted_ = false;
     }

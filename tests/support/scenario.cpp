@@ -80,7 +80,7 @@ std::string Scenario::feed(Event event) {
         unwritten_.push_back({.since = now(), .batch = {wall_time, std::move(actions.records)}});
     }
     flush();
-    return actions.refusal;
+    return actions.refusal.value_or("");
 }
 
 void Scenario::send_commands(const std::vector<Command>& sent) {
@@ -219,7 +219,9 @@ Scenario& Scenario::suspend(Duration duration) {
 
 Scenario& Scenario::set_disk(Disk disk) {
     disk_ = disk;
-    return send(Stored{written_, disk == Disk::full ? "database or disk is full" : ""});
+    Stored report{.batches = written_};
+    if (disk == Disk::full) report.error = "database or disk is full";
+    return send(report);
 }
 
 SpecimenResult Scenario::result(int channel) {

@@ -30,7 +30,7 @@ void Journal::take(const Stored& stored) {
         waiting_.pop_front();
         ++stored_batches_;
     }
-    error_ = stored.error.empty() ? std::nullopt : std::optional{stored.error};
+    error_ = stored.error;
 }
 
 std::uint64_t Journal::batches_added() const {
