@@ -92,6 +92,16 @@ Json legal_verbs_json(State state) {
     return verbs;
 }
 
+Json unmet_conditions_json(const Snapshot& snapshot) {
+    Json conditions = Json::array();
+    for (const UnmetCondition& unmet : snapshot.unsafe_because) {
+        conditions.push_back({{"condition", name_of(unmet.condition)},
+                              {"reason", unmet.reason},
+                              {"remaining_s", unmet.remaining ? Json(to_seconds(*unmet.remaining)) : Json()}});
+    }
+    return conditions;
+}
+
 Json stored_campaign_json(const StoredCampaign& campaign, const CampaignProgress& progress) {
     return {{"name", campaign.name},
             {"state", name_of(campaign.state)},
@@ -132,6 +142,7 @@ Json status_json(const Snapshot& snapshot) {
             {"next_action", snapshot.next_action},
             {"hv", name_of(snapshot.hv)},
             {"safe_to_open", snapshot.safe_to_open},
+            {"unsafe_because", unmet_conditions_json(snapshot)},
             {"interlock_closed", or_null(snapshot.interlock_closed)},
             {"temperature_C", or_null(value_of(snapshot.temperature))},
             {"temperature_setpoint_C", snapshot.temperature_setpoint.value},
