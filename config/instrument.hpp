@@ -39,6 +39,11 @@ enum class WordOrder { high_first, low_first };
 template <>
 inline constexpr auto names_of<WordOrder> = spelled("high-first", "low-first");
 
+/// The request whose answer shows that no late reply is under way on a Modbus RTU link.
+enum class Resync { automatic, report_id, read, wait };
+template <>
+inline constexpr auto names_of<Resync> = spelled("auto", "report-id", "read", "wait");
+
 /// Where a raw value lives: at a Modbus address, or in the reply to a query.
 struct Location {
     static constexpr int bits_per_register = 16;
@@ -85,17 +90,25 @@ struct SignalConfig {
     std::vector<std::string> before;
     /// With none, up to three as needed.
     std::optional<int> decimals;
+    /// How long an output may take to read back as written or, if it ramps, to start on its way.
+    Duration confirm_within = std::chrono::milliseconds{800};
 
     /// The worth of one count, in V, Hz, °C, A or parts of one.
     double unit = 1;
     /// The worth of zero counts.
     double offset = 0;
+    /// It swaps on and off both ways: in what is written, and in what is read.
     bool invert = false;
+    /// It swaps them in what is read alone.
+    bool invert_read = false;
     /// A trip signal that counts, and is no switch.
     bool counts = false;
     /// What a Modbus switch holds when it is on, and off, where that is not 1 and 0.
     std::optional<double> on_code;
     std::optional<double> off_code;
+    /// The same for where it is read.
+    std::optional<double> read_on_code;
+    std::optional<double> read_off_code;
 
     /// For a per-channel signal, the channels that this instrument serves.
     Range<int> channels;
@@ -175,6 +188,9 @@ struct InstrumentConfig {
     std::optional<Duration> watchdog;
     /// The widest run of unused addresses that one Modbus read may span.
     int max_gap = 16;
+    /// How a Modbus RTU link finds its place again, and for `Resync::read` what it reads.
+    Resync resync = Resync::automatic;
+    Location resync_at;
     std::vector<SignalConfig> signals;
     std::vector<Expectation> checks;
     std::vector<Expectation> alarms;

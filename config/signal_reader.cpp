@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <chrono>
 #include <iterator>
 #include <optional>
 #include <string>
@@ -16,7 +17,11 @@
 namespace twistbench {
 namespace {
 
+using namespace std::chrono_literals;
+
 constexpr int default_heartbeats_per_timeout = 5;
+/// Time enough for a ramp of 1.5 K/min to move by a tenth of a degree.
+constexpr Duration default_chamber_confirmation = 5s;
 
 /// Empty for a signal that carries no physical quantity.
 std::optional<Dimension> dimension_carried_by(Signal signal) {
@@ -177,6 +182,17 @@ void check_glassman_signal(const Table& table, Signal signal) {
     }
 }
 
+void read_confirmation_time(const Table& table, SignalConfig& signal) {
+    if (is_thermal(signal.signal)) signal.confirm_within = default_chamber_confirmation;
+    signal.confirm_within = table.duration("confirm_within").value_or(signal.confirm_within);
+
+    if (signal.signal == Signal::hv_on && signal.confirm_within > 1s) {
+        table.error("confirm_within", "HV-off must be confirmed within 1 s. Shorten it, or read back the coil.");
+    } else if (signal.confirm_within > 100s) {
+        table.error("confirm_within", "confirm_within must be at most 100 s. Shorten it.");
+    }
+}
+
 /// The heartbeat's timeout is the instrument's watchdog.
 void read_heartbeat_timing(const Table& table, SignalConfig& heartbeat, InstrumentConfig& instrument) {
     table.require("timeout", "\"1 s\", the time after which the hardware drops HV");
@@ -203,6 +219,7 @@ SignalConfig read_signal(const Table& table, Signal name, const EntryReader& ent
     }
 
     read_conversion(table, signal);
+    if (is_output(name)) read_confirmation_time(table, signal);
     if (instrument.protocol == Protocol::modbus) {
         read_modbus_signal(table, entries, signal);
     } else {

@@ -100,6 +100,8 @@ struct Written {
     Command command;
     Instant finished;
     std::optional<std::string> error;
+    /// A set point that reads back as a ramp is confirmed once it moves the right way. It had then come this far.
+    std::optional<double> ramping_at;
 };
 
 /// An exchange failed. The instrument may have lost its outputs.

@@ -1,8 +1,10 @@
 #include "drivers/link.hpp"
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <exception>
+#include <thread>
 #include <utility>
 #include <variant>
 
@@ -15,6 +17,11 @@ using namespace std::chrono_literals;
 constexpr Duration longest_quiet = 20ms;
 /// An instrument that shows an alarm is set up again at most this often.
 constexpr Duration set_up_again_after = 2s;
+
+/// How long making safe waits for a chamber that shares its link with other instruments.
+constexpr Duration longest_wait_for_shared_chamber = 800ms;
+
+constexpr std::array stress_outputs{Signal::hv_on, Signal::voltage_setpoint, Signal::wave_on};
 
 /// Thrown through a driver when something more urgent is waiting.
 struct GiveWay {};
@@ -44,8 +51,10 @@ Link::Link(const Bench& bench, const std::vector<InstrumentId>& instruments, Eve
       schedule_{bench, instruments} {
     for (const InstrumentId id : schedule_.instruments()) {
         const InstrumentConfig& config = bench.instruments[id];
-        devices_.push_back({.id = id, .config = config, .driver = make_instrument(config, *transport_)});
-        devices_.back().driver->give_way = [this] { give_way(); };
+        std::unique_ptr<Instrument> driver = make_instrument(config, *transport_);
+        driver->give_way = [this] { give_way(); };
+        OutputWatch outputs{config, *driver};
+        devices_.push_back({.id = id, .config = config, .driver = std::move(driver), .outputs = std::move(outputs)});
     }
     thread_ = std::thread{[this] { run(); }};
 }
@@ -141,9 +150,18 @@ bool Link::may_work() const {
 void Link::take_step(Lock& lock) {
     const Instant now = BenchClock::now();
     const Pace pace = pace_;
+    Device* to_confirm = due_for_confirmation(now);
+    confirmed_last_ = to_confirm != nullptr;
+    if (to_confirm != nullptr) {
+        lock.unlock();
+        confirm(*to_confirm);
+        lock.lock();
+        return;
+    }
+
     const LinkSchedule::Step step = schedule_.next(now, pace);
     if (const auto* idle = std::get_if<LinkSchedule::Idle>(&step)) {
-        wake_.wait_for(lock, std::min(idle->until, lease_ends_) - now);
+        use_idle_time(lock, now, idle->until);
         return;
     }
 
@@ -151,9 +169,40 @@ void Link::take_step(Lock& lock) {
     if (const auto* write = std::get_if<LinkSchedule::Write>(&step)) {
         carry_out(*write);
     } else {
-        poll(device_of(std::get<LinkSchedule::PollTurn>(step).instrument), pace);
+        Device& device = device_of(std::get<LinkSchedule::PollTurn>(step).instrument);
+        poll(device, pace);
+        // One read-back follows, so that a link with no idle time has them too.
+        read_back(device, BenchClock::now());
     }
     lock.lock();
+}
+
+Link::Device* Link::due_for_confirmation(Instant now) {
+    if (confirmed_last_ || schedule_.hv_off_is_waiting()) return nullptr;
+    for (Device& device : devices_) {
+        if (device.outputs.confirmation_due() <= now) return &device;
+    }
+    return nullptr;
+}
+
+/// Reads back an output if that leaves the next poll on time. Otherwise it sleeps until something is due.
+void Link::use_idle_time(Lock& lock, Instant now, Instant until) {
+    Instant wake_at = std::min(until, lease_ends_);
+    for (Device& device : devices_) {
+        wake_at = std::min(wake_at, device.outputs.confirmation_due());
+        if (!schedule_.is_connected(device.id)) continue;
+
+        const Instant due = std::max(now, device.outputs.read_back_due());
+        if (due > until - device.read_back_takes) continue;
+        if (due == now) {
+            lock.unlock();
+            read_back(device, now);
+            lock.lock();
+            return;
+        }
+        wake_at = std::min(wake_at, due);
+    }
+    wake_.wait_for(lock, wake_at - now);
 }
 
 /// Called by the drivers between their exchanges.
@@ -176,6 +225,7 @@ Link::Failure Link::attempt(Device& device, Steps&& steps) {
     } catch (const GiveWay&) {
         return "it gave way to HV-off";
     } catch (const DeviceError& refusal) {
+        device.outputs.doubt_all();
         // A refused write leaves the link in order; the controller decides what to do about it.
         if (schedule_.is_connected(device.id)) return refusal.what();
         return lose_connection(device, refusal.what());
@@ -187,6 +237,8 @@ Link::Failure Link::attempt(Device& device, Steps&& steps) {
 Link::Failure Link::lose_connection(Device& device, const std::string& reason) {
     schedule_.failed(device.id, BenchClock::now());
     device.last_failure = reason;
+    device.outputs.doubt_all();
+    device.outputs.give_up(reason);
     sink_(LinkTrouble{.instrument = device.id, .reason = reason}, /*urgent=*/true);
     return reason;
 }
@@ -194,6 +246,10 @@ Link::Failure Link::lose_connection(Device& device, const std::string& reason) {
 // Without a lease.
 
 void Link::drop_waiting_commands() {
+    for (Device& device : devices_) {
+        device.outputs.give_up("the control loop fell silent");
+        report_written(device);
+    }
     for (const LinkSchedule::Write& dropped : schedule_.drop_waiting()) {
         sink_(
             Written{.command = dropped.command, .finished = BenchClock::now(), .error = "the control loop fell silent"},
@@ -265,15 +321,41 @@ Link::Failure Link::make_safe(Device& device, Occasion occasion) {
 
         const Failure failure = attempt(device, [&] {
             identify_for_off(device);
-            device.driver->write(command);
+            device.outputs.write(command, BenchClock::now());
+            device.outputs.confirm_next();
         });
         if (failure && !first_failure) first_failure = "the " + device.config.name + ": " + *failure;
 
         // It may be another device, which gets nothing more.
         if (!device.identified) break;
     }
+
+    const Failure unconfirmed = await_confirmations(device);
+    if (unconfirmed && !first_failure) first_failure = "the " + device.config.name + ": " + *unconfirmed;
     schedule_.disconnected(device.id);
     return first_failure;
+}
+
+/// Returns the first failure.
+Link::Failure Link::await_confirmations(Device& device) {
+    OutputWatch& outputs = device.outputs;
+    const bool may_take_its_time = devices_.size() == 1 && device.config.is_chamber();
+    const Instant impatient_at = BenchClock::now() + longest_wait_for_shared_chamber;
+    while (outputs.confirmation_due() != Instant::max()) {
+        const bool awaits_stress =
+            std::ranges::any_of(stress_outputs, [&](Signal signal) { return outputs.awaits_confirmation(signal); });
+        if (!awaits_stress && !may_take_its_time && BenchClock::now() > impatient_at) {
+            outputs.give_up("its set point does not read back as written yet");
+            break;
+        }
+        std::this_thread::sleep_for(outputs.confirmation_due() - BenchClock::now());
+        attempt(device, [&] { outputs.confirm_next(); });
+    }
+
+    for (Written& written : outputs.take_written()) {
+        if (written.error) return std::move(written.error);
+    }
+    return std::nullopt;
 }
 
 // Connecting.
@@ -293,6 +375,7 @@ void Link::identify_for_off(Device& device) {
 void Link::connect(Device& device) {
     if (schedule_.is_connected(device.id)) return;
 
+    device.outputs.doubt_all();
     device.driver->identify();
     device.identified = true;
 
@@ -313,7 +396,9 @@ void Link::carry_out(const LinkSchedule::Write& write) {
     Failure failure = deliver(write);
     making_safe_ = false;
 
+    report_written(device_of(command.instrument));
     schedule_.write_ended(command);
+    if (!failure) return;
     const bool urgent = command.signal != Signal::heartbeat;
     sink_(Written{.command = command, .finished = BenchClock::now(), .error = std::move(failure)}, urgent);
 }
@@ -335,21 +420,56 @@ Link::Failure Link::deliver(const LinkSchedule::Write& write) {
     if (unreachable) return unreachable;
 
     if (schedule_.is_too_old(write, BenchClock::now())) return "the command waited too long, and was dropped";
-    return attempt(device, [&] { device.driver->write(command); });
+    return attempt(device, [&] { device.outputs.write(command, write.waiting_since); });
+}
+
+void Link::confirm(Device& device) {
+    attempt(device, [&] { device.outputs.confirm_next(); });
+    report_written(device);
+}
+
+void Link::report_written(Device& device) {
+    for (Written& written : device.outputs.take_written()) {
+        schedule_.write_ended(written.command);
+        const bool urgent = written.command.signal != Signal::heartbeat;
+        sink_(std::move(written), urgent);
+    }
 }
 
 // Polling.
 
 Poll Link::read_inputs(Device& device, Reads reads) {
     try {
+        // The outputs come first, which leaves the readings fresh.
+        device.outputs.read_back_doubted();
         Poll result = device.driver->poll(reads);
         result.instrument = device.id;
+        result.drifts = device.outputs.take_drifts();
         return result;
     } catch (const DeviceError&) {
         // Unlike a refused write, a refused read leaves the controller blind, so it counts as a lost connection.
         schedule_.disconnected(device.id);
         throw;
     }
+}
+
+/// It follows the poll's report, and so never delays a trip. A drift brings the next poll forward.
+void Link::read_back(Device& device, Instant due_by) {
+    if (!schedule_.is_connected(device.id)) return;
+    if (device.outputs.read_back_due() > due_by) return;
+
+    const Instant started = BenchClock::now();
+    attempt(device, [&] {
+        try {
+            device.outputs.read_back_next(due_by);
+        } catch (const DeviceError&) {
+            schedule_.disconnected(device.id);
+            throw;
+        }
+    });
+    device.read_back_takes = BenchClock::now() - started;
+    if (device.outputs.has_drifts()) schedule_.poll_at_once(device.id);
+    report_written(device);
 }
 
 /// With HV off, setting up again may cure what an alarm is about.
@@ -370,10 +490,12 @@ void Link::poll(Device& device, Pace pace) {
 
         const bool changed = note_changes(result.readings, device.last_readings);
         const bool overdue = pace != Pace::resting && plan.started - device.reported_at >= longest_quiet;
-        const bool urgent = changed || overdue || plan.after_write || result.alarm.has_value();
+        const bool complains = result.alarm.has_value() || !result.drifts.empty();
+        const bool urgent = changed || overdue || plan.after_write || complains;
         if (urgent) device.reported_at = plan.started;
         sink_(std::move(result), urgent);
     });
+    report_written(device);
 }
 
 }  // namespace twistbench

@@ -14,6 +14,7 @@
 #include "drivers/bench_io.hpp"
 #include "drivers/instruments/instrument.hpp"
 #include "drivers/links/transport.hpp"
+#include "drivers/output_watch.hpp"
 #include "drivers/schedule.hpp"
 
 namespace twistbench {
@@ -55,6 +56,9 @@ private:
         InstrumentId id = 0;
         const InstrumentConfig& config;
         std::unique_ptr<Instrument> driver;
+        OutputWatch outputs;
+        /// How long its last read-back took.
+        Duration read_back_takes{};
         /// It has answered as the right device at least once.
         bool identified = false;
         std::optional<Instant> set_up_at;
@@ -72,6 +76,8 @@ private:
     [[nodiscard]] bool lease_has_ended() const;
     [[nodiscard]] bool may_work() const;
     void take_step(Lock& lock);
+    void use_idle_time(Lock& lock, Instant now, Instant until);
+    Device* due_for_confirmation(Instant now);
     void drop_waiting_commands();
     void stay_safe_until_leased(Lock& lock, Occasion occasion);
     void await_lease(Lock& lock, const Failure& failure);
@@ -79,8 +85,12 @@ private:
     // These are called without it.
     Failure make_all_safe(Occasion occasion);
     Failure make_safe(Device& device, Occasion occasion);
+    Failure await_confirmations(Device& device);
     void carry_out(const LinkSchedule::Write& write);
     Failure deliver(const LinkSchedule::Write& write);
+    void confirm(Device& device);
+    void report_written(Device& device);
+    void read_back(Device& device, Instant due_by);
     void poll(Device& device, Pace pace);
     Poll read_inputs(Device& device, Reads reads);
     void connect(Device& device);
@@ -100,6 +110,8 @@ private:
     std::vector<Device> devices_;
     /// While this is set nothing gives way, as there is nothing more urgent.
     bool making_safe_ = false;
+    /// Confirmations take turns with the schedule's steps.
+    bool confirmed_last_ = false;
     /// The mutex guards its waiting commands. The rest belongs to the link's thread.
     LinkSchedule schedule_;
 

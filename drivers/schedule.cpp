@@ -184,6 +184,10 @@ void LinkSchedule::poll_answered(const PollPlan& plan) {
     if (plan.reads != Reads::trips) polled.polled_whole_at = plan.started;
 }
 
+void LinkSchedule::poll_at_once(InstrumentId instrument) {
+    station(instrument).written_since_poll = true;
+}
+
 bool LinkSchedule::is_connected(InstrumentId instrument) const {
     return station(instrument).connected;
 }

@@ -71,6 +71,8 @@ public:
     [[nodiscard]] Instant poll_due(InstrumentId instrument, Pace pace) const;
     PollPlan start_poll(InstrumentId instrument, Instant now, Pace pace);
     void poll_answered(const PollPlan& plan);
+    /// There is news that only a poll can carry.
+    void poll_at_once(InstrumentId instrument);
 
     // The connection to an instrument.
 

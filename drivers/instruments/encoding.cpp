@@ -46,12 +46,7 @@ bool is_on_or_off(const SignalConfig& signal) {
 
 /// What the device says, before any inversion.
 bool reads_as_on(const SignalConfig& signal, double raw) {
-    if (signal.on_code) {
-        if (raw == *signal.on_code) return true;
-        if (signal.off_code && raw == *signal.off_code) return false;
-    } else if (std::isfinite(raw)) {
-        return raw != 0;
-    }
+    if (is_known_reading(signal, raw)) return signal.on_code ? raw == *signal.on_code : raw != 0;
     throw DeviceError{fmt::format("{} reads {:g}, which means neither on nor off. Check its address and codes",
                                   name_of(signal.signal), raw)};
 }
@@ -137,6 +132,13 @@ std::optional<std::string> pick_field(const Location& at, const std::string& sep
     if (!reply.ends_with(at.suffix)) return std::nullopt;
     reply.remove_suffix(at.suffix.size());
     return std::string{trim(reply)};
+}
+
+bool is_known_reading(const SignalConfig& signal, double raw) {
+    if (!is_on_or_off(signal)) return true;
+    if (!signal.on_code) return std::isfinite(raw);
+    if (raw == *signal.on_code) return true;
+    return signal.off_code && raw == *signal.off_code;
 }
 
 double physical_value(const SignalConfig& signal, double raw, TemperatureScale scale) {

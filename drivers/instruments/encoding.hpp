@@ -34,6 +34,8 @@ struct TemperatureScale {
     int decimals = 0;
 };
 
+/// False for a switch's code that means neither on nor off.
+bool is_known_reading(const SignalConfig& signal, double raw);
 /// Throws DeviceError on a code that means neither on nor off.
 double physical_value(const SignalConfig& signal, double raw, TemperatureScale scale);
 double raw_value(const SignalConfig& signal, double physical, TemperatureScale scale);

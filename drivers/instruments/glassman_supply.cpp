@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <cstddef>
-#include <thread>
 
 #include "config/text.hpp"
 #include "drivers/instruments/glassman_frames.hpp"
@@ -52,24 +51,30 @@ public:
         return result;
     }
 
-    void write(const Command& command) override {
+    double write(const Command& command) override {
         if (command.signal == Signal::voltage_setpoint) {
             set_voltage(command.value);
-            return;
-        }
-
-        if (command.value == 0) {
+        } else if (command.value == 0) {
             switch_off();
         } else {
             on_ = true;
             send_settings(Control::on);
         }
-        confirm_switching();
+        return command.value;
     }
 
-    std::optional<double> read_output(Signal signal, ChannelId /*channel*/) override {
-        if (signal != Signal::hv_on) return std::nullopt;
-        return read_status().hv_on ? 1 : 0;
+    /// No request tells the set point.
+    [[nodiscard]] bool can_read_back(Signal output) const override { return output == Signal::hv_on; }
+
+    ReadBack read_back(Signal /*output*/, ChannelId channel) override {
+        const Status status = read_status();
+        return {.asked_at = status.when.sent, .first = channel, .values = {status.hv_on ? 1.0 : 0.0}};
+    }
+
+    [[nodiscard]] std::string why_unconfirmed(const Command& command, double /*found*/,
+                                              double /*expected*/) const override {
+        if (command.switches_hv_off()) return "HV stayed on";
+        return "HV stayed off. Check its interlock, and press HV ON once at its panel";
     }
 
 private:
@@ -127,16 +132,6 @@ private:
     static std::string settings_request(double voltage_share, double current_share, Control control) {
         return glassman::request(fmt::format("S{:03X}{:03X}000000{}", setting_counts(voltage_share),
                                              setting_counts(current_share), static_cast<char>(control)));
-    }
-
-    void confirm_switching() {
-        for (const auto pause : read_back_pauses) {
-            if (on_) give_way();
-            std::this_thread::sleep_for(pause);
-            if (read_status().hv_on == on_) return;
-        }
-        if (on_) throw DeviceError{"HV stayed off. Check its interlock, and press HV ON once at its panel"};
-        throw DeviceError{"HV stayed on"};
     }
 
     TextClient client_;

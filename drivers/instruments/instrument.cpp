@@ -1,8 +1,34 @@
 #include "drivers/instruments/instrument.hpp"
 
+#include <fmt/format.h>
+
+#include <cmath>
+#include <cstddef>
+#include <iterator>
 #include <stdexcept>
 
 namespace twistbench {
+
+std::optional<double> ReadBack::of(ChannelId channel) const {
+    const int index = channel.number - first.number;
+    if (index < 0 || index >= std::ssize(values)) return std::nullopt;
+    return values[static_cast<std::size_t>(index)];
+}
+
+std::string Instrument::why_unconfirmed(const Command& command, double found, double expected) const {
+    if (!std::isnan(found)) return fmt::format("it reads back {:g} after {:g} was written", found, expected);
+    if (is_switch(command.signal)) return "it reads back neither on nor off. Check its address and codes";
+    return fmt::format("it reads back no value after {:g} was written", expected);
+}
+
+std::optional<double> Instrument::read_output(Signal output, ChannelId channel) {
+    if (!can_read_back(output)) return std::nullopt;
+    const double value = *read_back(output, channel).of(channel);
+    if (is_switch(output) && std::isnan(value)) {
+        throw DeviceError{fmt::format("{} reads neither on nor off. Check its address and codes", name_of(output))};
+    }
+    return value;
+}
 
 std::unique_ptr<Instrument> make_instrument(const InstrumentConfig& config, Transport& transport) {
     switch (config.protocol) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-#include <chrono>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -15,9 +13,16 @@
 
 namespace twistbench {
 
-/// An output may show its new value only after the device's next scan, so it is read back after each of these.
-inline constexpr std::array read_back_pauses{std::chrono::milliseconds{0}, std::chrono::milliseconds{5},
-                                             std::chrono::milliseconds{25}, std::chrono::milliseconds{100}};
+/// What one exchange shows of an output: one value, or those of several channels in a row.
+struct ReadBack {
+    Instant asked_at;
+    ChannelId first;
+    /// NaN for "no value", and for a code that means neither on nor off.
+    std::vector<double> values;
+
+    /// Empty for a channel that is not among them.
+    [[nodiscard]] std::optional<double> of(ChannelId channel) const;
+};
 
 /// A driver. Its functions block for at most a few time-outs, and throw LinkError or DeviceError.
 class Instrument {
@@ -29,10 +34,17 @@ public:
     /// Puts the device into the mode that the profile needs.
     virtual void set_up() = 0;
     virtual Poll poll(Reads reads = Reads::usual) = 0;
-    /// Returns once the device has confirmed the value.
-    virtual void write(const Command& command) = 0;
-    /// Empty when the device cannot tell.
-    virtual std::optional<double> read_output(Signal signal, ChannelId channel) = 0;
+    /// Returns the value as the device will keep it, after rounding. An `OutputWatch` confirms that.
+    virtual double write(const Command& command) = 0;
+    [[nodiscard]] virtual bool can_read_back(Signal output) const = 0;
+    /// Reads this channel, and all others that the same exchange can bring.
+    virtual ReadBack read_back(Signal output, ChannelId channel) = 0;
+    /// Asks again in what unit it gives its temperatures.
+    virtual void read_units() {}
+    [[nodiscard]] virtual std::string why_unconfirmed(const Command& command, double found, double expected) const;
+
+    /// Empty when the device cannot tell. Throws for a switch that is neither on nor off.
+    std::optional<double> read_output(Signal output, ChannelId channel);
 
     /// Called before each read but a write's own. It throws to make way for something more urgent.
     std::function<void()> give_way = [] {};

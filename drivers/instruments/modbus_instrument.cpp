@@ -7,6 +7,7 @@
 #include <span>
 #include <stdexcept>
 #include <utility>
+#include <vector>
 
 #include "drivers/instruments/table_instrument.hpp"
 #include "drivers/links/modbus_client.hpp"
@@ -135,6 +136,30 @@ private:
         return {.number = pick_bit(at, decode_words(at, words)), .when = block.when};
     }
 
+    std::vector<Raw> read_together(const std::vector<Location>& channels, const SignalConfig& /*signal*/) override {
+        const Location& first = channels.front();
+        const int count = channels.back().address + first.width - first.address;
+        const bool fits = first.stride - first.width <= config_.max_gap && count <= most_in_one_read(first.area);
+        if (!fits || refuses_bulk_read_back_) return {};
+
+        Window when;
+        Words words;
+        try {
+            words = fetch(first.area, first.address, count, when);
+        } catch (const Unsupported&) {
+            refuses_bulk_read_back_ = true;
+            return {};
+        }
+
+        std::vector<Raw> raws;
+        raws.reserve(channels.size());
+        for (const Location& at : channels) {
+            const auto own = std::span{words}.subspan(static_cast<std::size_t>(at.address - first.address));
+            raws.push_back({.number = pick_bit(at, decode_words(at, own)), .when = when});
+        }
+        return raws;
+    }
+
     std::string read_text(const Location& at) override {
         Window when;
         return decode_text(fetch(at.area, at.address, at.width, when));
@@ -182,6 +207,7 @@ private:
     ModbusClient client_;
     std::vector<Block> blocks_;
     bool polling_ = false;
+    bool refuses_bulk_read_back_ = false;
     /// The last known content of the registers whose single bits are outputs, by address.
     std::map<int, double> registers_;
 };

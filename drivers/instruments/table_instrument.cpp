@@ -6,7 +6,6 @@
 #include <chrono>
 #include <cmath>
 #include <cstdint>
-#include <thread>
 
 #include "config/text.hpp"
 #include "drivers/links/text_client.hpp"
@@ -19,27 +18,15 @@ using namespace std::chrono_literals;
 /// Somebody at the panel can change the unit at any time.
 constexpr Duration scale_valid_for = 5s;
 constexpr std::size_t most_alarms_a_poll = 8;
-constexpr Duration audit_every = 250ms;
 /// How far the frequency that a device can hold may be from the one asked for.
 constexpr double frequency_tolerance = 0.01;
 
-/// A device may keep fewer digits than it was sent.
-double read_back_tolerance(Signal signal, double wanted) {
-    constexpr double over_half_a_tenth_degree = 0.06;
-    if (is_switch(signal)) return 0;
-    if (is_thermal(signal)) return over_half_a_tenth_degree;
-    return 1e-3 * std::abs(wanted) + 1e-9;
-}
-
-bool read_back_agrees(Signal signal, double found, double wanted) {
-    // A negative supply answers with its sign.
-    if (signal == Signal::voltage_setpoint) found = std::abs(found);
-    return std::abs(found - wanted) <= read_back_tolerance(signal, wanted);
-}
-
-/// Whether nothing but its own read-back would show that this output has changed by itself.
-bool needs_audit(Signal output) {
-    return output == Signal::connect || output == Signal::frequency_setpoint || output == Signal::duty_setpoint;
+std::vector<Location> read_locations(const SignalConfig& signal) {
+    std::vector<Location> locations;
+    for (ChannelId channel{signal.channels.low}; channel.number <= signal.channels.high; ++channel.number) {
+        locations.push_back(signal.read->advanced(channel.number - signal.channels.low, channel));
+    }
+    return locations;
 }
 
 bool is_listed(const std::vector<double>& values, double value) {
@@ -82,11 +69,7 @@ bool is_known_scaling(const ScalingSource& source, double value) {
 TableInstrument::TableInstrument(const InstrumentConfig& config) : config_{config} {
     for (const SignalConfig& signal : config.signals) {
         if (is_output(signal.signal)) continue;
-        Input input{.signal = &signal};
-        for (ChannelId channel{signal.channels.low}; channel.number <= signal.channels.high; ++channel.number) {
-            input.locations.push_back(signal.read->advanced(index_of(signal, channel), channel));
-        }
-        inputs_.push_back(std::move(input));
+        inputs_.push_back({.signal = &signal, .locations = read_locations(signal)});
     }
     std::ranges::sort(inputs_, {}, [](const Input& input) { return read_order(input.signal->signal); });
 }
@@ -100,7 +83,7 @@ std::vector<std::string> TableInstrument::identify() {
         if (const auto found = run_check(check)) findings.push_back(check.what + ' ' + *found);
     }
 
-    read_scale();
+    read_units();
     if (scale_.fahrenheit) findings.emplace_back("talks in °F");
     if (scale_.decimals > 0) findings.push_back(fmt::format("decimals {}", scale_.decimals));
 
@@ -150,7 +133,7 @@ std::optional<double> TableInstrument::read_scaling(const ScalingSource& source)
                     name_of(source.gives), value)};
 }
 
-void TableInstrument::read_scale() {
+void TableInstrument::read_units() {
     TemperatureScale scale;
     bool whole_degrees = false;
     for (const ScalingSource& source : config_.scaling) {
@@ -172,12 +155,11 @@ void TableInstrument::read_scale() {
 
 Poll TableInstrument::poll(Reads reads) {
     const bool has_scaling = !config_.scaling.empty();
-    if (has_scaling && BenchClock::now() - scale_read_at_ > scale_valid_for) read_scale();
+    if (has_scaling && BenchClock::now() - scale_read_at_ > scale_valid_for) read_units();
 
     // Of several complaints, the last one stands.
     Poll result = read_inputs(reads);
     if (auto alarms = read_alarms(reads)) result.alarm = std::move(alarms);
-    if (auto drift = audit_next_output()) result.alarm = std::move(drift);
 
     if (result.readings.empty()) {
         if (config_.alarms.empty()) show_sign_of_life();
@@ -287,27 +269,6 @@ void TableInstrument::read_alarm(std::size_t index, std::vector<std::string>& co
     }
 }
 
-/// A relay that has dropped, or a setting changed at the panel, must not pass as a long life. The outputs take turns.
-std::optional<std::string> TableInstrument::audit_next_output() {
-    if (held_.empty()) return std::nullopt;
-    if (BenchClock::now() - audited_at_ < audit_every) return std::nullopt;
-    give_way();
-
-    auto next = held_.upper_bound(last_audited_);
-    if (next == held_.end()) next = held_.begin();
-    const auto [signal, channel] = next->first;
-    const double wanted = next->second;
-    last_audited_ = next->first;
-    audited_at_ = BenchClock::now();
-
-    const double found = *read_output(signal, channel);
-    if (read_back_agrees(signal, found, wanted)) return std::nullopt;
-
-    held_.erase(next);
-    const std::string of_channel = channel.number > 0 ? fmt::format(" of channel {}", channel.number) : "";
-    return fmt::format("{}{} has changed by itself from {:g} to {:g}", name_of(signal), of_channel, wanted, found);
-}
-
 /// An instrument with outputs alone must still show that it is alive.
 void TableInstrument::show_sign_of_life() {
     for (const SignalConfig& signal : config_.signals) {
@@ -320,55 +281,45 @@ void TableInstrument::show_sign_of_life() {
 
 // Writing.
 
-std::optional<double> TableInstrument::read_output(Signal name, ChannelId channel) {
-    const SignalConfig& signal = *config_.find(name);
-    if (!signal.read) return std::nullopt;
-    const Location at = signal.read->advanced(index_of(signal, channel), channel);
-    return physical_value(signal, read_number(at, &signal).number, scale_);
+ReadBack TableInstrument::read_back(Signal output, ChannelId channel) {
+    const SignalConfig& signal = *config_.find(output);
+    ChannelId first{signal.channels.low};
+    std::vector<Raw> raws;
+    if (signal.channels.high > signal.channels.low) raws = read_together(read_locations(signal), signal);
+    if (raws.empty()) {
+        first = channel;
+        raws.push_back(read_number(signal.read->advanced(index_of(signal, channel), channel), &signal));
+    }
+
+    ReadBack result{.asked_at = Instant::max(), .first = first};
+    for (const Raw& raw : raws) {
+        result.asked_at = std::min(result.asked_at, raw.when.sent);
+        const bool is_known = is_known_reading(signal, raw.number);
+        result.values.push_back(is_known ? physical_value(signal, raw.number, scale_) : NAN);
+    }
+    return result;
 }
 
-void TableInstrument::write(const Command& command) {
+double TableInstrument::write(const Command& command) {
     const SignalConfig& signal = *config_.find(command.signal);
-    release_held_outputs(command);
 
     // A key that toggles is pressed only when the state is the wrong one.
     if (signal.toggle) {
         const std::optional<double> state = read_output(signal.signal, {});
-        if (state && *state == command.value) return;
+        if (state && *state == command.value) return command.value;
     }
 
     // The unit may have been changed at the panel, and 100 °F is not 100 °C.
-    if (signal.signal == Signal::temperature_setpoint) read_scale();
+    if (signal.signal == Signal::temperature_setpoint) read_units();
     const double raw_sent = write_raw(signal, command, raw_value(signal, command.value, scale_));
+    if (is_switch(signal.signal)) return command.value != 0 ? 1 : 0;
     const double sent = physical_value(signal, raw_sent, scale_);
 
     // Nothing else may show that the frequency is not the one on record.
     if (signal.signal == Signal::frequency_setpoint && std::abs(sent / command.value - 1) > frequency_tolerance) {
         throw DeviceError{fmt::format("the nearest that it can hold to {:g} Hz is {:g} Hz", command.value, sent)};
     }
-
-    if (!signal.read || signal.signal == Signal::heartbeat) return;
-    confirm(signal, command, sent);
-    if (needs_audit(signal.signal) && command.value != 0) held_[{command.signal, command.channel}] = sent;
-}
-
-void TableInstrument::release_held_outputs(const Command& command) {
-    held_.erase({command.signal, command.channel});
-
-    // With the stress off, nothing depends on the outputs, and people may be at the panels.
-    const bool switches_wave_off = command.signal == Signal::wave_on && command.value == 0;
-    if (command.switches_hv_off() || switches_wave_off) held_.clear();
-}
-
-void TableInstrument::confirm(const SignalConfig& signal, const Command& command, double wanted) {
-    double found = 0;
-    for (const auto pause : read_back_pauses) {
-        if (pause > 0ms && !command.switches_hv_off()) give_way();
-        std::this_thread::sleep_for(pause);
-        found = *read_output(signal.signal, command.channel);
-        if (read_back_agrees(signal.signal, found, wanted)) return;
-    }
-    throw DeviceError{fmt::format("it reads back {:g} after {:g} was written", found, wanted)};
+    return sent;
 }
 
 }  // namespace twistbench

@@ -1,11 +1,9 @@
 #pragma once
 
 #include <cstddef>
-#include <map>
 #include <optional>
 #include <set>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "drivers/instruments/encoding.hpp"
@@ -14,15 +12,17 @@
 
 namespace twistbench {
 
-/// What the Modbus and the text drivers share: checks, units, alarms and confirmation, all from the profile's tables.
+/// What the Modbus and the text drivers share: checks, units, alarms and read-backs, all from the profile's tables.
 class TableInstrument : public Instrument {
 public:
     explicit TableInstrument(const InstrumentConfig& config);
 
     std::vector<std::string> identify() override;
     Poll poll(Reads reads) override;
-    void write(const Command& command) override;
-    std::optional<double> read_output(Signal signal, ChannelId channel) override;
+    double write(const Command& command) override;
+    [[nodiscard]] bool can_read_back(Signal output) const override { return config_.find(output)->read.has_value(); }
+    ReadBack read_back(Signal output, ChannelId channel) override;
+    void read_units() override;
 
 protected:
     struct Raw {
@@ -32,6 +32,8 @@ protected:
 
     /// A number; for a switch, also a word that stands for one. `signal` is null for checks, alarms and units.
     virtual Raw read_number(const Location& at, const SignalConfig* signal) = 0;
+    /// The numbers of all channels, from one exchange. Empty where that cannot be done.
+    virtual std::vector<Raw> read_together(const std::vector<Location>& channels, const SignalConfig& signal) = 0;
     virtual std::string read_text(const Location& at) = 0;
     /// Called around the reads of one poll, so that they can share exchanges.
     virtual void begin_poll() = 0;
@@ -51,7 +53,6 @@ private:
         /// One for each channel.
         std::vector<Location> locations;
     };
-    using Output = std::pair<Signal, ChannelId>;
 
     struct Verdict {
         bool as_expected = false;
@@ -62,18 +63,13 @@ private:
     Verdict judge(const Expectation& expectation);
     std::optional<std::string> run_check(const Expectation& check);
     std::optional<double> read_scaling(const ScalingSource& source);
-    void read_scale();
 
     Poll read_inputs(Reads reads);
     void read_inputs_into(Poll& poll);
     Reading read_input(const Input& input);
     std::optional<std::string> read_alarms(Reads reads);
     void read_alarm(std::size_t index, std::vector<std::string>& complaints);
-    std::optional<std::string> audit_next_output();
     void show_sign_of_life();
-
-    void release_held_outputs(const Command& command);
-    void confirm(const SignalConfig& signal, const Command& command, double wanted);
 
     /// In the order in which they are read.
     std::vector<Input> inputs_;
@@ -88,11 +84,6 @@ private:
     /// The entries that have answered once, and so may never be taken for absent.
     std::set<std::size_t> answered_alarms_;
     std::set<const ScalingSource*> answered_scaling_;
-
-    /// What has been written and must stay so.
-    std::map<Output, double> held_;
-    Output last_audited_;
-    Instant audited_at_;
 };
 
 }  // namespace twistbench

@@ -8,6 +8,7 @@
 #include <set>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 #include "config/text.hpp"
 #include "drivers/instruments/table_instrument.hpp"
@@ -127,6 +128,22 @@ private:
         if (raw.number != last_value || is_always_read_twice(signal)) raw = verify(raw, at, signal);
         last_value = raw.number;
         return raw;
+    }
+
+    std::vector<Raw> read_together(const std::vector<Location>& channels, const SignalConfig& signal) override {
+        if (channels.front().query != channels.back().query) return {};
+
+        std::vector<Raw> raws;
+        raws.reserve(channels.size());
+        begin_poll();
+        try {
+            for (const Location& at : channels) raws.push_back(read_number(at, &signal));
+        } catch (...) {
+            end_poll();
+            throw;
+        }
+        end_poll();
+        return raws;
     }
 
     std::string read_text(const Location& at) override { return field_of(at, reply_to(at.query, 0).text); }

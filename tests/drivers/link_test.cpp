@@ -11,7 +11,9 @@
 #include <optional>
 #include <string>
 #include <thread>
+#include <utility>
 #include <variant>
+#include <vector>
 
 #include "tests/support/driver_rig.hpp"
 #include "tests/support/waiting.hpp"
@@ -60,6 +62,21 @@ public:
         return written_.at(id);
     }
 
+    /// Returns the first that has a drift, and says how many polls came between the last failure and it.
+    std::pair<Poll, int> await_drift() {
+        wait_until([&] {
+            const std::lock_guard lock{mutex_};
+            return drifted_.has_value();
+        });
+        const std::lock_guard lock{mutex_};
+        return *drifted_;
+    }
+
+    [[nodiscard]] bool is_written(std::uint64_t id) {
+        const std::lock_guard lock{mutex_};
+        return written_.contains(id);
+    }
+
     [[nodiscard]] bool has_sent(const std::string& ending) const {
         return std::ranges::any_of(rig.peer.requests(),
                                    [&](const std::string& request) { return request.ends_with(ending); });
@@ -75,7 +92,14 @@ private:
     void take(const BenchEvent& event) {
         const std::lock_guard lock{mutex_};
         if (const auto* written = std::get_if<Written>(&event)) written_[written->command.id] = *written;
-        if (std::holds_alternative<Poll>(event)) ++polls_;
+        if (std::holds_alternative<LinkTrouble>(event)) {
+            polls_at_failure_ = polls_;
+            ++failures;
+        }
+        if (const auto* poll = std::get_if<Poll>(&event)) {
+            if (!poll->drifts.empty() && !drifted_) drifted_.emplace(*poll, polls_ - polls_at_failure_);
+            ++polls_;
+        }
     }
 
     std::atomic<bool> holding_ = false;
@@ -83,8 +107,11 @@ private:
     std::atomic<int> polls_ = 0;
     std::mutex mutex_;
     std::map<std::uint64_t, Written> written_;
+    int polls_at_failure_ = 0;
+    std::optional<std::pair<Poll, int>> drifted_;
 
 public:
+    std::atomic<int> failures = 0;
     std::atomic<bool> silent = false;
     /// The last members, as their threads use the others.
     DriverRig rig;
@@ -127,4 +154,44 @@ TEST_CASE("an HV-on that a silent link held up is never delivered") {
     inverter.release_replies();
     inverter.await_polls(21);
     CHECK_FALSE(inverter.has_sent(hv_on_request));
+}
+
+TEST_CASE("HV that comes on by itself is found, and the link corrects nothing") {
+    InverterLink inverter{""};
+    inverter.rig.with_plant([](Plant& plant) { plant.write(Signal::hv_on, 1, {}); });
+    const Poll poll = inverter.await_drift().first;
+    CHECK(poll.drifts.at(0).signal == Signal::hv_on);
+    CHECK(poll.drifts.at(0).found == 1);
+    CHECK_FALSE(poll.alarm);
+}
+
+TEST_CASE("the first poll after a silence has every output that was lost in it") {
+    InverterLink inverter{"timeout = '300 ms'"};
+    inverter.link->send({.id = 1, .signal = Signal::frequency_setpoint, .value = 9000});
+    inverter.link->send({.id = 2, .signal = Signal::connect, .channel = {2}, .value = 1});
+    inverter.link->send({.id = 3, .signal = Signal::connect, .channel = {7}, .value = 1});
+    CHECK_FALSE(inverter.await_written(3).error);
+
+    inverter.silent = true;
+    wait_until([&] { return inverter.failures > 0; });
+    inverter.rig.with_plant([](Plant& plant) {
+        plant.write(Signal::frequency_setpoint, 1000, {});
+        for (const int channel : {2, 7}) plant.write(Signal::connect, 0, {channel});
+    });
+    inverter.silent = false;
+
+    const auto [poll, polls_before] = inverter.await_drift();
+    CHECK(poll.drifts.size() == 3);
+    CHECK(polls_before == 0);
+}
+
+TEST_CASE("polls and HV-off go on while an output takes its time") {
+    // The relay's contact is read where nothing ever shows.
+    InverterLink inverter{"signals.connect = { coil = 16, read_back = { discrete = 16 }, confirm_within = '100 s' }"};
+    inverter.link->send({.id = 1, .signal = Signal::connect, .channel = {1}, .value = 1});
+    wait_until([&] { return inverter.has_sent(bytes("05 00 10 FF 00")); });
+    inverter.await_polls(20);
+    inverter.link->send({.id = 2, .signal = Signal::hv_on, .value = 0});
+    CHECK_FALSE(inverter.await_written(2).error);
+    CHECK_FALSE(inverter.is_written(1));
 }

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <stdexcept>
+#include <thread>
 #include <utility>
 
 #include "config/instrument_reader.hpp"
@@ -36,6 +37,7 @@ DriverRig::DriverRig(LinkKind kind, const std::string& keys, Meddler meddler)
 
     transport = make_transport(instrument.link);
     driver = make_instrument(instrument, *transport);
+    outputs.emplace(instrument, *driver);
 }
 
 Peer::Reaction DriverRig::react(const std::string& request) {
@@ -64,7 +66,13 @@ double DriverRig::read(Signal signal, int channel) {
 }
 
 void DriverRig::write(Signal signal, double value, int channel) {
-    driver->write({.signal = signal, .channel = {channel}, .value = value});
+    outputs->write({.signal = signal, .channel = {channel}, .value = value}, BenchClock::now());
+    while (outputs->awaits_confirmation(signal)) {
+        std::this_thread::sleep_for(outputs->confirmation_due() - BenchClock::now());
+        outputs->confirm_next();
+    }
+    const Written written = outputs->take_written().back();
+    if (written.error) throw DeviceError{*written.error};
 }
 
 }  // namespace twistbench

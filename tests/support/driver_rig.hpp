@@ -8,6 +8,7 @@
 
 #include "config/bench.hpp"
 #include "drivers/instruments/instrument.hpp"
+#include "drivers/output_watch.hpp"
 #include "drivers/sim/responder.hpp"
 #include "tests/support/peer.hpp"
 
@@ -27,11 +28,13 @@ public:
     void with_plant(const std::function<void(Plant&)>& action);
     /// The value of the first reading of this signal in a new poll.
     double read(Signal signal, int channel = 0);
+    /// Returns once it is confirmed, and throws if it is not.
     void write(Signal signal, double value, int channel = 0);
 
     Bench bench = simulated_bench(8);
     std::unique_ptr<Transport> transport;
     std::unique_ptr<Instrument> driver;
+    std::optional<OutputWatch> outputs;
 
 private:
     Peer::Reaction react(const std::string& request);

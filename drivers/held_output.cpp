@@ -1,0 +1,64 @@
+#include "drivers/held_output.hpp"
+
+#include <cmath>
+
+namespace twistbench {
+namespace {
+
+/// The voltage and the temperature are measured as well. Nothing else may show a wave that is still on its way.
+bool may_ramp(Signal output) {
+    return output == Signal::temperature_setpoint || output == Signal::voltage_setpoint;
+}
+
+}  // namespace
+
+bool HeldOutput::take(double found, Instant now) {
+    if (std::isnan(found)) return false;
+
+    // A negative supply answers with its sign.
+    if (signal_ == Signal::voltage_setpoint) found = std::abs(found);
+
+    if (std::abs(found - expected_) <= tolerance()) {
+        has_arrived_ = true;
+        return true;
+    }
+    if (has_arrived_ || !may_ramp(signal_)) return false;
+    return follows_ramp(found, now);
+}
+
+std::optional<double> HeldOutput::ramping_at() const {
+    if (has_arrived_ || !moved_at_) return std::nullopt;
+    return nearest_;
+}
+
+bool HeldOutput::follows_ramp(double found, Instant now) {
+    if (!nearest_) {
+        nearest_ = found;
+        return false;
+    }
+
+    const bool has_passed = (found < expected_) != (*nearest_ < expected_);
+    const double gained = std::abs(*nearest_ - expected_) - std::abs(found - expected_);
+    if (has_passed || gained < -tolerance()) {
+        // A ramp may start from elsewhere than the old set point, such as from the measured value.
+        if (!moved_at_) nearest_ = found;
+        return false;
+    }
+
+    if (gained > tolerance()) {
+        nearest_ = found;
+        moved_at_ = now;
+    }
+    if (!moved_at_) return false;
+    return now - *moved_at_ <= longest_stall_;
+}
+
+/// A device may keep fewer digits than it was sent.
+double HeldOutput::tolerance() const {
+    constexpr double over_half_a_tenth_degree = 0.06;
+    if (is_switch(signal_)) return 0;
+    if (is_thermal(signal_)) return over_half_a_tenth_degree;
+    return 1e-3 * std::abs(expected_) + 1e-9;
+}
+
+}  // namespace twistbench
