@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/analysis_result.hpp"
+#include "model/analysis_spec.hpp"
 #include "model/row_source.hpp"
 
 namespace twistbench {

@@ -1,9 +1,19 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "model/analysis_spec.hpp"
 #include "model/check_results.hpp"
+#include "model/factor.hpp"
+#include "model/interval.hpp"
+#include "model/names.hpp"
+#include "model/terms.hpp"
 
 /// What the data support. A figure that they do not support is absent.
 namespace twistbench {
@@ -11,7 +21,10 @@ namespace twistbench {
 /// A coded effect on log10 of the lifespan in minutes.
 struct Effect {
     struct Uncertainty {
-        double se = 0, low = 0, high = 0, p = 0;
+        double se = 0;
+        double low = 0;
+        double high = 0;
+        double p = 0;
     };
 
     std::string name;
@@ -31,9 +44,14 @@ struct Prediction {
     Condition at;
     /// Why there are no figures.
     std::string reason;
-    std::optional<Interval> median, b10, new_run;
-    /// The life at each share failed, and the share surviving at each time.
-    std::vector<At> quantiles, survival;
+    std::optional<Interval> median;
+    std::optional<Interval> b10;
+    /// The geometric mean life of one more run.
+    std::optional<Interval> new_run;
+    /// The life at each share failed.
+    std::vector<At> quantiles;
+    /// The share surviving at each time.
+    std::vector<At> survival;
     /// Life here over life at `compared_with`.
     std::optional<Interval> acceleration;
     Condition compared_with;
@@ -41,7 +59,8 @@ struct Prediction {
     std::optional<Interval> endurance_exponent;
     /// In V, for the wanted life in seconds and share failed.
     std::optional<Interval> highest_voltage;
-    double wanted_life_s = 0, wanted_quantile = 0;
+    double wanted_life_s = 0;
+    double wanted_quantile = 0;
     bool outside_domain = false;
     std::vector<std::string> warnings;
 };
@@ -82,21 +101,34 @@ inline constexpr auto names_of<FitStatus> = spelled("ok", "reduced", "not-estima
 
 struct ModelResult {
     struct Resampled {
-        int replicates = 0, failed = 0;
+        int replicates = 0;
+        int failed = 0;
     };
     struct Significant {
         std::vector<Effect> terms;
-        std::optional<double> sigma, r2_adjusted;
+        std::optional<double> sigma;
+        std::optional<double> r2_adjusted;
     };
 
     ModelSpec spec;
     FitStatus status = FitStatus::not_estimable;
     std::string reason;
     std::vector<std::string> missing_terms;
-    std::size_t n = 0, failures = 0, runs = 0;
+    std::size_t n = 0;
+    std::size_t failures = 0;
+    std::size_t runs = 0;
     std::vector<Effect> terms;
-    /// `sigma_run` is the estimate, and `sigma_run_corrected` what the intervals use, where that is another.
-    std::optional<double> sigma, sigma_run, sigma_run_corrected, r2, r2_adjusted, shape, loglik, aicc;
+    /// The scatter within a run, in log10.
+    std::optional<double> sigma;
+    /// The scatter between runs, in log10.
+    std::optional<double> sigma_run;
+    /// What the intervals use in place of `sigma_run`, where that is another.
+    std::optional<double> sigma_run_corrected;
+    std::optional<double> r2;
+    std::optional<double> r2_adjusted;
+    std::optional<double> shape;
+    std::optional<double> loglik;
+    std::optional<double> aicc;
     std::vector<Prediction> predictions;
     std::vector<std::string> warnings;
     std::optional<Resampled> bootstrap;
@@ -116,7 +148,11 @@ struct Analysis {
     Coding coding;
     double confidence = 0.95;
     bool simulated = false;
-    std::size_t specimens = 0, failed = 0, censored = 0, failed_on_rise = 0, excluded = 0;
+    std::size_t specimens = 0;
+    std::size_t failed = 0;
+    std::size_t censored = 0;
+    std::size_t failed_on_rise = 0;
+    std::size_t excluded = 0;
     std::vector<std::string> warnings;
     std::vector<ModelResult> models;
     DataChecks checks;

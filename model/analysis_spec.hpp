@@ -6,7 +6,10 @@
 #include <variant>
 #include <vector>
 
+#include "model/factor.hpp"
+#include "model/names.hpp"
 #include "model/terms.hpp"
+#include "model/units.hpp"
 
 /// What a campaign asks of its data.
 namespace twistbench {
@@ -53,7 +56,8 @@ struct ModelSpec {
 
     [[nodiscard]] Terms terms_for(const std::vector<Factor>& factors) const {
         const auto* set = std::get_if<TermSet>(&terms);
-        return set != nullptr ? expand(*set, factors) : std::get<Terms>(terms);
+        if (set != nullptr) return expand(*set, factors);
+        return std::get<Terms>(terms);
     }
 };
 
@@ -93,12 +97,14 @@ struct AnalysisSpec {
 
     [[nodiscard]] std::vector<ModelSpec> models_or_usual() const {
         if (!models.empty()) return models;
-        return {{"life", Method::weibull}, {"lognormal", Method::lognormal}, {"least-squares", Method::ols}};
+        return {{.name = "life", .method = Method::weibull},
+                {.name = "lognormal", .method = Method::lognormal},
+                {.name = "least-squares", .method = Method::ols}};
     }
 
     static PerFactor<std::optional<FactorSpec>> default_factors() {
         PerFactor<std::optional<FactorSpec>> all;
-        for (const Factor factor : all_factors) all[factor] = FactorSpec{default_transform(factor)};
+        for (const Factor factor : all_factors) all[factor] = FactorSpec{.transform = default_transform(factor)};
         return all;
     }
 };

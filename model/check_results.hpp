@@ -1,23 +1,25 @@
 #pragma once
 
+#include <array>
+#include <cstddef>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "model/factor.hpp"
+#include "model/interval.hpp"
+#include "model/names.hpp"
 
 /// How well the data and the models hold up. Logarithms here are log10 of minutes unless they say otherwise.
 namespace twistbench {
 
-/// An estimate with its two-sided bounds. A bound that the data do not set is infinite, or 0 for a life.
-struct Interval {
-    double value = 0;
-    double low = 0;
-    double high = 0;
-};
+/// Beyond this many values, a result does not list them for a plot.
+inline constexpr std::size_t most_plotted = 5000;
 
 struct Test {
-    double statistic = 0, p = 0;
+    double statistic = 0;
+    double p = 0;
 };
 
 /// A model's errors on complete runs, in percent.
@@ -27,19 +29,27 @@ struct Score {
         double predicted_s = 0;
         /// The run's mean life.
         Interval mean_s;
-        double rey = 0, rel = 0;
+        /// The error relative to the mean of log10(seconds).
+        double rey = 0;
+        /// The error relative to the mean life.
+        double rel = 0;
         /// Predicted less measured mean log life.
         double error = 0;
     };
 
-    double rey_mean = 0, rey_max = 0, rel_mean = 0, rel_max = 0;
+    double rey_mean = 0;
+    double rey_max = 0;
+    double rel_mean = 0;
+    double rel_max = 0;
     /// Of `error`.
     double rms = 0;
     std::vector<Run> runs;
 };
 
 struct LogMinuteError {
-    double mean = 0, max = 0, mean_without_worst = 0;
+    double mean = 0;
+    double max = 0;
+    double mean_without_worst = 0;
     int worst_run = 0;
 };
 
@@ -54,7 +64,8 @@ struct Radar {
 
 struct AnovaRow {
     std::string source;
-    double squares = 0, degrees_of_freedom = 0;
+    double squares = 0;
+    double degrees_of_freedom = 0;
     std::optional<Test> test;
 };
 
@@ -87,7 +98,8 @@ struct FactorForm {
 
 struct Residual {
     int run = 0;
-    double fitted = 0, residual = 0;
+    double fitted = 0;
+    double residual = 0;
     /// What the model's distribution gives at this rank, as a residual too. Empty for a survivor.
     std::optional<double> quantile;
 };
@@ -102,8 +114,12 @@ struct ResponseForm {
 };
 
 struct ModelChecks {
-    /// On the test runs; on each fitted run while it is left out; and on every run of the data, unseen either way.
-    std::optional<Score> test, left_out, unseen;
+    /// On the test runs.
+    std::optional<Score> test;
+    /// On each fitted run while it is left out.
+    std::optional<Score> left_out;
+    /// On every run of the data, unseen either way.
+    std::optional<Score> unseen;
     std::optional<LogMinuteError> log_minute_error;
     std::optional<Radar> radar;
     std::vector<AnovaRow> anova;
@@ -125,8 +141,10 @@ struct Ranked {
 struct RunSummary {
     int number = 0;
     Condition stress;
-    std::size_t n = 0, failures = 0;
-    std::optional<Interval> scale_s, shape;
+    std::size_t n = 0;
+    std::size_t failures = 0;
+    std::optional<Interval> scale_s;
+    std::optional<Interval> shape;
     /// For a complete run.
     std::optional<double> mean_log;
     /// Of the lifespans themselves.
@@ -137,9 +155,15 @@ struct RunSummary {
 
 /// A distribution fitted to log10 of seconds.
 struct DistributionFit {
-    double location = 0, scale = 0, loglik = 0;
-    /// The first two have the same statistic; only the second allows for the parameters' having been fitted.
-    Test kolmogorov, lilliefors, anderson;
+    double location = 0;
+    double scale = 0;
+    double loglik = 0;
+    /// Kolmogorov-Smirnov, as if the parameters were known.
+    Test kolmogorov;
+    /// The same statistic, allowing for the parameters' having been fitted.
+    Test lilliefors;
+    /// Anderson-Darling.
+    Test anderson;
 };
 
 struct PooledRuns {
@@ -148,7 +172,8 @@ struct PooledRuns {
     std::size_t n = 0;
     /// Sorted, in log10 of seconds. Empty when there are too many to plot.
     std::vector<double> values;
-    DistributionFit normal, extreme_value;
+    DistributionFit normal;
+    DistributionFit extreme_value;
     std::optional<Test> shapiro;
 };
 
@@ -162,7 +187,8 @@ struct Outlier {
 };
 
 struct CommonShape {
-    double shape = 0, degrees_of_freedom = 0;
+    double shape = 0;
+    double degrees_of_freedom = 0;
     Test test;
 };
 

@@ -2,9 +2,11 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "model/factor.hpp"
+#include "model/names.hpp"
 
 /// Experimental designs, in coded levels. The last factor changes fastest.
 namespace twistbench {

@@ -5,17 +5,26 @@
 namespace twistbench {
 
 char letter_of(Factor factor) {
-    return PerFactor<char>{{'V', 'F', 'T'}}[factor];
+    switch (factor) {
+        case Factor::voltage: return 'V';
+        case Factor::frequency: return 'F';
+        case Factor::temperature: break;
+    }
+    return 'T';
 }
 
 Condition condition_of(const Stress& stress) {
-    return {{stress.voltage.value, stress.frequency.value, stress.temperature.value}};
+    Condition condition;
+    condition[Factor::voltage] = stress.voltage.value;
+    condition[Factor::frequency] = stress.frequency.value;
+    condition[Factor::temperature] = stress.temperature.value;
+    return condition;
 }
 
 Stress stress_of(const Condition& condition) {
-    return {{condition[Factor::voltage].value()},
-            {condition[Factor::frequency].value()},
-            {condition[Factor::temperature].value()}};
+    return {.voltage = {condition[Factor::voltage].value()},
+            .frequency = {condition[Factor::frequency].value()},
+            .temperature = {condition[Factor::temperature].value()}};
 }
 
 Transform default_transform(Factor factor) {
@@ -34,12 +43,15 @@ double Scale::transformed(double level) const {
 
 double Scale::code(double level) const {
     const double low = transformed(range.low);
-    return 2 * (transformed(level) - low) / (transformed(range.high) - low) - 1;
+    const double high = transformed(range.high);
+    return 2 * (transformed(level) - low) / (high - low) - 1;
 }
 
 double Scale::decode(double coded) const {
+    // The way back through a transform would round the range's ends.
     if (coded == -1) return range.low;
     if (coded == 1) return range.high;
+
     const double value = std::lerp(transformed(range.low), transformed(range.high), (coded + 1) / 2);
     switch (transform) {
         case Transform::log: return std::pow(10.0, value);

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <array>
+#include <compare>
+#include <cstddef>
 #include <optional>
 #include <vector>
 
@@ -19,7 +21,7 @@ char letter_of(Factor factor);
 
 template <class T>
 struct PerFactor {
-    std::array<T, 3> values{};
+    std::array<T, all_factors.size()> values{};
 
     T& operator[](Factor factor) { return values[static_cast<std::size_t>(factor)]; }
     const T& operator[](Factor factor) const { return values[static_cast<std::size_t>(factor)]; }
@@ -45,6 +47,7 @@ Transform default_transform(Factor factor);
 struct Scale {
     Transform transform = Transform::linear;
     Range<double> range;
+    /// For `exp`, which is exp(−b · level).
     double b = 0;
 
     /// Not finite where the transform is undefined.

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/factor.hpp"
+#include "model/names.hpp"
 
 namespace twistbench {
 
@@ -20,14 +21,24 @@ struct Lifespan {
     /// Empty for a survivor, and for a failure after an outage of unknown length.
     std::optional<double> high_s;
 
-    static Lifespan exactly(double seconds) { return {Outcome::failed, seconds, seconds, seconds}; }
-    static Lifespan between(double low, double high) { return {Outcome::failed, (low + high) / 2, low, high}; }
-    static Lifespan survived(double seconds) { return {Outcome::censored, seconds, seconds, std::nullopt}; }
-    static Lifespan on_rise() { return {Outcome::failed_on_rise, 0, 0, 0}; }
+    static Lifespan exactly(double seconds) {
+        return {.outcome = Outcome::failed, .value_s = seconds, .low_s = seconds, .high_s = seconds};
+    }
+    static Lifespan between(double low, double high) {
+        return {.outcome = Outcome::failed, .value_s = (low + high) / 2, .low_s = low, .high_s = high};
+    }
+    static Lifespan survived(double seconds) {
+        return {.outcome = Outcome::censored, .value_s = seconds, .low_s = seconds, .high_s = std::nullopt};
+    }
+    static Lifespan on_rise() { return {.outcome = Outcome::failed_on_rise, .value_s = 0, .low_s = 0, .high_s = 0}; }
+
+    /// Whether this is a failure with both ends known.
+    [[nodiscard]] bool is_bracketed() const { return outcome == Outcome::failed && high_s.has_value(); }
 
     /// Whether this is a failure whose bracket is narrow enough to stand for one time.
     [[nodiscard]] bool is_exact() const {
-        return outcome == Outcome::failed && high_s && *high_s - low_s <= 0.01 * value_s;
+        constexpr double widest_share = 0.01;
+        return is_bracketed() && *high_s - low_s <= widest_share * value_s;
     }
 
     friend bool operator==(const Lifespan&, const Lifespan&) = default;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <numbers>
 #include <utility>
@@ -14,13 +15,19 @@ public:
     /// Each stream of a seed is an independent sequence, so work can be split without changing its result.
     explicit Random(std::uint64_t seed, std::uint64_t stream = 0) : state_{mix(mix(seed + step) + stream)} {}
 
-    std::uint64_t next() { return mix(state_ += step); }
-    /// Strictly between 0 and 1.
+    std::uint64_t next() {
+        state_ += step;
+        return mix(state_);
+    }
+
+    /// Strictly between 0 and 1: the middle of one of 2^52 equal cells.
     double uniform() { return (static_cast<double>(next() >> 12U) + 0.5) * 0x1p-52; }
     double uniform(double low, double high) { return low + (high - low) * uniform(); }
+    /// From 0 to `count` − 1, for a count below 2^32.
     std::size_t below(std::size_t count) { return static_cast<std::size_t>(((next() >> 32U) * count) >> 32U); }
     bool chance(double probability) { return uniform() < probability; }
 
+    /// Standard normal, by the Box-Muller transform.
     double normal() {
         const double radius = std::sqrt(-2 * std::log(uniform()));
         return radius * std::cos(2 * std::numbers::pi * uniform());
@@ -29,6 +36,7 @@ public:
     /// The logarithm of a Weibull life with scale and shape 1.
     double extreme_value() { return std::log(-std::log(uniform())); }
 
+    /// Fisher-Yates.
     template <class T>
     void shuffle(std::vector<T>& items) {
         for (std::size_t i = items.size(); i > 1; --i) std::swap(items[i - 1], items[below(i)]);

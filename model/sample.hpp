@@ -1,11 +1,16 @@
 #pragma once
 
 #include <cmath>
+#include <cstddef>
 #include <numbers>
+#include <optional>
 #include <vector>
 
+#include "model/factor.hpp"
+#include "model/lifespan.hpp"
 #include "model/math/summary.hpp"
 #include "model/row_source.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
@@ -49,7 +54,8 @@ std::size_t failures_in(const Sample& sample);
 std::size_t runs_with_failures(const Sample& sample);
 std::vector<int> run_numbers(const Sample& sample);
 
-std::vector<Point> points_of(const Sample& sample, bool only_with_failures = false);
+std::vector<Point> points_of(const Sample& sample);
+std::vector<Point> points_with_failures(const Sample& sample);
 /// The exact lifespans, in seconds.
 std::vector<double> lives_of(const RunSample& run);
 /// The levels that the rows have, if any.

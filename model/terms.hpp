@@ -2,9 +2,11 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "model/factor.hpp"
+#include "model/names.hpp"
 
 namespace twistbench {
 
@@ -16,6 +18,8 @@ struct Term {
         double threshold = 0;
         bool above = false;
 
+        [[nodiscard]] bool contains(const Point& point) const { return (point[factor] > threshold) == above; }
+
         friend bool operator==(const Zone&, const Zone&) = default;
     };
 
@@ -25,6 +29,8 @@ struct Term {
     /// Reads "1", "V", "V:F", "T^2" and the like, with the factors in any order.
     static std::optional<Term> parse(std::string_view name);
     static Term of(Factor factor);
+    /// A factor that is given twice is squared.
+    static Term product_of(const std::vector<Factor>& factors);
 
     [[nodiscard]] std::string name() const;
     [[nodiscard]] int degree() const;
@@ -43,6 +49,7 @@ inline constexpr auto names_of<TermSet> =
     spelled("constant", "linear", "interactions", "factorial", "quadratic", "full");
 
 Terms expand(TermSet set, const std::vector<Factor>& factors);
+bool has_term(const Terms& terms, const Term& term);
 std::vector<std::string> term_names(const Terms& terms);
 
 }  // namespace twistbench

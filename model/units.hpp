@@ -18,7 +18,8 @@ struct Quantity {
 
 template <class Tag>
 constexpr std::optional<double> value_of(const std::optional<Quantity<Tag>>& quantity) {
-    return quantity ? std::optional{quantity->value} : std::nullopt;
+    if (!quantity) return std::nullopt;
+    return quantity->value;
 }
 
 using Voltage = Quantity<struct VoltsOfAmplitude>;

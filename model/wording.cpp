@@ -3,26 +3,55 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace twistbench {
+namespace {
+
+constexpr double minute_s = 60;
+constexpr double hour_s = 3600;
+constexpr double day_s = 86400;
+constexpr double year_s = 365.25 * day_s;
+
+struct TimeUnit {
+    const char* symbol;
+    double worth_s;
+    double used_below_s;
+};
+
+/// Milliseconds end where three digits would round them to 1000.
+constexpr std::array<TimeUnit, 5> time_units{{
+    {.symbol = "ms", .worth_s = 1e-3, .used_below_s = 0.9995},
+    {.symbol = "s", .worth_s = 1, .used_below_s = 2 * minute_s},
+    {.symbol = "min", .worth_s = minute_s, .used_below_s = 2 * hour_s},
+    {.symbol = "h", .worth_s = hour_s, .used_below_s = 3 * day_s},
+    {.symbol = "d", .worth_s = day_s, .used_below_s = 730 * day_s},
+}};
+
+double rounded_for_display(double value, double steps_in_one) {
+    // Adding zero turns -0 into 0.
+    return std::round(value * steps_in_one) / steps_in_one + 0.0;
+}
+
+}  // namespace
 
 std::string show(Voltage voltage) {
-    return std::abs(voltage.value) < 100 ? fmt::format("{:.3g} V", voltage.value)
-                                         : fmt::format("{:.5g} kV", voltage.value / 1e3);
+    if (std::abs(voltage.value) < 100) return fmt::format("{:.3g} V", voltage.value);
+    return fmt::format("{:.5g} kV", voltage.value / 1e3);
 }
 
 std::string show(Frequency frequency) {
-    return frequency.value < 1e3 ? fmt::format("{:.4g} Hz", frequency.value)
-                                 : fmt::format("{:.5g} kHz", frequency.value / 1e3);
+    if (frequency.value < 1e3) return fmt::format("{:.4g} Hz", frequency.value);
+    return fmt::format("{:.5g} kHz", frequency.value / 1e3);
 }
 
 std::string show(Temperature temperature) {
-    return fmt::format("{:g} °C", std::round(temperature.value * 100) / 100 + 0.0);
+    return fmt::format("{:g} °C", rounded_for_display(temperature.value, 100));
 }
 
 std::string show(Kelvins difference) {
-    return fmt::format("{:g} K", std::round(difference.value * 10) / 10 + 0.0);
+    return fmt::format("{:g} K", rounded_for_display(difference.value, 10));
 }
 
 std::string show(Current current) {
@@ -34,8 +63,12 @@ std::string show(Duration duration) {
 }
 
 std::string show(Factor factor, double level) {
-    if (factor == Factor::voltage) return show(Voltage{level});
-    return factor == Factor::frequency ? show(Frequency{level}) : show(Temperature{level});
+    switch (factor) {
+        case Factor::voltage: return show(Voltage{level});
+        case Factor::frequency: return show(Frequency{level});
+        case Factor::temperature: break;
+    }
+    return show(Temperature{level});
 }
 
 std::string show(const Condition& condition) {
@@ -43,7 +76,8 @@ std::string show(const Condition& condition) {
     for (const Factor factor : all_factors) {
         if (condition[factor]) levels.push_back(show(factor, *condition[factor]));
     }
-    return levels.empty() ? "the tested stress" : fmt::to_string(fmt::join(levels, ", "));
+    if (levels.empty()) return "the tested stress";
+    return fmt::to_string(fmt::join(levels, ", "));
 }
 
 std::string show(const Stress& stress) {
@@ -51,27 +85,29 @@ std::string show(const Stress& stress) {
 }
 
 std::string show_seconds(double seconds) {
-    struct Unit {
-        double below, worth;
-        const char* symbol;
-    };
-    constexpr double day = 86400;
     if (seconds == 0) return "0 s";
-    for (const Unit unit :
-         {Unit{0.9995, 1e-3, "ms"}, {120, 1, "s"}, {7200, 60, "min"}, {3 * day, 3600, "h"}, {730 * day, day, "d"}}) {
-        if (seconds < unit.below) return fmt::format("{:.3g} {}", seconds / unit.worth, unit.symbol);
+    for (const TimeUnit& unit : time_units) {
+        if (seconds < unit.used_below_s) return fmt::format("{:.3g} {}", seconds / unit.worth_s, unit.symbol);
     }
-    return fmt::format("{:.3g} years", seconds / (365.25 * day));
+    return fmt::format("{:.3g} years", seconds / year_s);
 }
 
 std::string show_numbers(std::vector<int> numbers) {
     std::sort(numbers.begin(), numbers.end());
     numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+
     std::vector<std::string> spans;
-    for (std::size_t first = 0, last = 0; first < numbers.size(); first = ++last) {
-        while (last + 1 < numbers.size() && numbers[last + 1] == numbers[last] + 1) ++last;
-        spans.push_back(first == last ? fmt::to_string(numbers[first])
-                                      : fmt::format("{}-{}", numbers[first], numbers[last]));
+    std::size_t first = 0;
+    for (std::size_t last = 0; last < numbers.size(); ++last) {
+        const bool goes_on = last + 1 < numbers.size() && numbers[last + 1] == numbers[last] + 1;
+        if (goes_on) continue;
+
+        if (first == last) {
+            spans.push_back(fmt::to_string(numbers[first]));
+        } else {
+            spans.push_back(fmt::format("{}-{}", numbers[first], numbers[last]));
+        }
+        first = last + 1;
     }
     return fmt::to_string(fmt::join(spans, ", "));
 }

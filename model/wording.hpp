@@ -1,10 +1,12 @@
 #pragma once
 
+#include <cstddef>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "model/factor.hpp"
+#include "model/units.hpp"
 
 /// Quantities and lists as they appear in messages.
 namespace twistbench {

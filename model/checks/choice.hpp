@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+
 #include "model/analysis_result.hpp"
 
 namespace twistbench {

@@ -1,32 +1,23 @@
 #include "model/checks/ranks.hpp"
 
-#include <algorithm>
-
 namespace twistbench {
-
-std::vector<Observation> observations_of(const RunSample& run) {
-    std::vector<Observation> observations;
-    observations.reserve(run.size());
-    for (const double y : run.exact) observations.push_back({y, true});
-    for (const Range<double>& bracket : run.brackets)
-        observations.push_back({std::log((std::exp(bracket.low) + std::exp(bracket.high)) / 2), true});
-    for (const double y : run.survivors) observations.push_back({y, false});
-    return observations;
-}
-
-void sort_observations(std::vector<Observation>& observations) {
-    std::sort(observations.begin(), observations.end(), [](const Observation& a, const Observation& b) {
-        return std::pair{a.value, !a.failed} < std::pair{b.value, !b.failed};
-    });
-}
 
 std::vector<Ranked> rank_observations(const std::vector<Observation>& sorted) {
     const auto n = static_cast<double>(sorted.size());
     std::vector<Ranked> ranked;
     double rank = 0;
-    for (const Observation& one : sorted) {
-        if (one.failed) rank += (n + 1 - rank) / (n + 1 - static_cast<double>(ranked.size()));
-        ranked.push_back({one.value, one.failed ? std::optional{(rank - 0.3) / (n + 0.4)} : std::nullopt});
+    for (const Observation& observation : sorted) {
+        if (!observation.failed) {
+            ranked.push_back({.value = observation.value});
+            continue;
+        }
+
+        // Johnson's adjustment: the ranks that are left are shared among the specimens that are left.
+        const double at_risk = n - static_cast<double>(ranked.size());
+        rank += (n + 1 - rank) / (at_risk + 1);
+
+        // Benard's approximation of the median.
+        ranked.push_back({.value = observation.value, .share = (rank - 0.3) / (n + 0.4)});
     }
     return ranked;
 }

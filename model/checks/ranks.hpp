@@ -1,20 +1,13 @@
 #pragma once
 
+#include <vector>
+
 #include "model/check_results.hpp"
-#include "model/sample.hpp"
+#include "model/observation.hpp"
 
 namespace twistbench {
 
-struct Observation {
-    double value = 0;
-    bool failed = true;
-};
-
-/// For plots and ranks only: a wide bracket stands at its midpoint.
-std::vector<Observation> observations_of(const RunSample& run);
-/// In order; at a tie, failures before survivors.
-void sort_observations(std::vector<Observation>& observations);
-/// Median ranks by Benard's formula, with Johnson's adjustment for survivors. Needs them sorted.
+/// Median ranks, allowing for survivors. Needs the observations sorted.
 std::vector<Ranked> rank_observations(const std::vector<Observation>& sorted);
 
 }  // namespace twistbench

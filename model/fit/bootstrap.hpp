@@ -1,6 +1,8 @@
 #pragma once
 
+#include "model/analysis_result.hpp"
 #include "model/fit/regression.hpp"
+#include "model/sample.hpp"
 
 namespace twistbench {
 

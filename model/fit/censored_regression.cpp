@@ -1,135 +1,96 @@
 #include "model/fit/censored_regression.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
-#include "model/fit/run_likelihood.hpp"
+#include "model/fit/regression_likelihood.hpp"
 #include "model/math/roots.hpp"
 
 namespace twistbench {
 namespace {
 
-/// Past these the likelihood is still climbing towards a limit: no scatter at all, or an effect without end.
-constexpr double largest_tau = 1e4;
-constexpr double largest_variance = 1e7;
-/// Bounds are sought over this many e-folds of life, which is 17 decades.
-constexpr double bound_reach = 40;
+/// Visits one value for each lifespan, as if all were exact.
+template <class Visitor>
+void for_each_stand_in(const RunSample& run, const Visitor& visit) {
+    for (const double y : run.exact) visit(y);
+    for (const double y : run.survivors) visit(y);
 
-struct Slope {
-    double value = 0;
-    Vector gradient;
-    Matrix information;
-};
-
-struct Likelihood {
-    Family family;
-    const Matrix& design;
-    const Sample& sample;
-    double run_sd = 0;
-
-    [[nodiscard]] Slope at(const Vector& natural) const {
-        const Index terms = design.rows();
-        const double tau = natural[terms];
-        const double log_tau = std::log(tau);
-        Slope slope{0, Vector::Zero(terms + 1), Matrix::Zero(terms + 1, terms + 1)};
-        Vector curvature(design.cols());
-        for (Index i = 0; const RunSample& run : sample) {
-            const auto x = design.col(i);
-            const RunTerms own =
-                RunLikelihood{family, run, tau, log_tau}.integrated(x.dot(natural.head(terms)), run_sd);
-            slope.value += own.value;
-            slope.gradient.head(terms) += own.eta * x;
-            slope.gradient[terms] += own.tau;
-            slope.information.col(terms).head(terms) -= own.eta_tau * x;
-            slope.information(terms, terms) -= own.tau_tau;
-            curvature[i++] = -own.eta_eta;
-        }
-        slope.information.topLeftCorner(terms, terms) = weighted_gram(design, curvature);
-        slope.information.row(terms).head(terms) = slope.information.col(terms).head(terms).transpose();
-        return slope;
+    // A left-censored bracket has no middle.
+    constexpr double most_below_high_end = 2;
+    for (const Range<double>& bracket : run.brackets) {
+        const double middle = bracket.low / 2 + bracket.high / 2;
+        visit(std::max(middle, bracket.high - most_below_high_end));
     }
+}
 
-    /// Newton's method with step halving. With `fixed`, it keeps fixed · natural as it is.
-    std::optional<Slope> climb(Vector& natural, const Vector* fixed = nullptr) const {
-        Slope slope = at(natural);
-        for (int iteration = 0; iteration < 200 && natural[design.rows()] < largest_tau; ++iteration) {
-            auto step = solve_positive(slope.information, slope.gradient);
-            // With a run effect the likelihood can bend the wrong way far from its top.
-            for (double ridge = 0.01; !step && run_sd > 0 && ridge < 1e4; ridge *= 10) {
-                step = solve_positive(
-                    slope.information + Matrix{(ridge * slope.information.diagonal().cwiseAbs()).asDiagonal()},
-                    slope.gradient);
-            }
-            if (!step) break;
-            if (fixed != nullptr) {
-                const auto pull = solve_positive(slope.information, *fixed);
-                if (!pull) break;
-                *step -= *pull * (fixed->dot(*step) / fixed->dot(*pull));
-            }
-            // Convergence is quadratic, so a step this small lands on the maximum to the last digits.
-            if (const double gain = slope.gradient.dot(*step);
-                gain < (run_sd > 0 ? 1e-8 : 1e-13) * (1 + std::abs(slope.value) / 100)) {
-                natural += *step;
-                return slope;
-            }
-            if (!advance(natural, *step, slope)) break;
-        }
-        return std::nullopt;
-    }
-
-    bool advance(Vector& natural, Vector& step, Slope& slope) const {
-        for (int halvings = 0; halvings < 40; ++halvings, step /= 2) {
-            const Vector next = natural + step;
-            if (next[design.rows()] <= 0) continue;
-            Slope there = at(next);
-            // A quadrature's value is a little less exact than its slope.
-            if (there.value >= slope.value - (run_sd > 0 ? 1e-6 : 1e-12) * (1 + std::abs(slope.value))) {
-                natural = next;
-                slope = std::move(there);
-                return true;
-            }
-        }
-        return false;
-    }
-};
-
-/// Least squares on a stand-in for each lifespan: rough, but near enough to start from.
-std::optional<Vector> first_guess(Family family, const Matrix& design, const Sample& sample) {
-    const auto each = [](const RunSample& run, auto&& visit) {
-        for (const double y : run.exact) visit(y);
-        for (const double y : run.survivors) visit(y);
-        for (const Range<double>& bracket : run.brackets)
-            visit(std::max(bracket.low / 2 + bracket.high / 2, bracket.high - 2));
-    };
+/// Least squares on the stand-ins: rough, but near enough to start from.
+std::optional<Vector> starting_values(Family family, const Matrix& design, const Sample& sample) {
     Vector counts(design.cols());
-    Vector right = Vector::Zero(design.rows());
+    Vector right_side = Vector::Zero(design.rows());
     for (Index i = 0; const RunSample& run : sample) {
         double sum = 0;
-        each(run, [&](double y) { sum += y; });
-        right += sum * design.col(i);
-        counts[i++] = static_cast<double>(run.size());
+        for_each_stand_in(run, [&](double y) { sum += y; });
+        right_side += sum * design.col(i);
+        counts[i] = static_cast<double>(run.size());
+        ++i;
     }
-    const auto coefficients = solve_positive(weighted_gram(design, counts), right);
+    const auto coefficients = solve_positive(weighted_gram(design, counts), right_side);
     if (!coefficients) return std::nullopt;
+
     double squares = 0;
-    double largest = 0;
+    double largest_residual = 0;
     for (Index i = 0; const RunSample& run : sample) {
-        const double fitted = design.col(i++).dot(*coefficients);
-        each(run, [&](double y) {
+        const double fitted = design.col(i).dot(*coefficients);
+        for_each_stand_in(run, [&](double y) {
             squares += (y - fitted) * (y - fitted);
-            largest = std::max(largest, y - fitted);
+            largest_residual = std::max(largest_residual, y - fitted);
         });
+        ++i;
     }
+
     // One long life far out in a double-exponential tail would cost an iteration for each unit of its distance.
-    const double sigma = std::max({std::sqrt(squares / counts.sum() / standard_variance(family)), largest / 8, 0.02});
+    constexpr double largest_z = 8;
+    constexpr double least_sigma = 0.02;
+    const double by_moments = std::sqrt(squares / counts.sum() / standard_variance(family));
+    const double sigma = std::max({by_moments, largest_residual / largest_z, least_sigma});
+
+    // Least squares finds the mean, which is not the location of an extreme-value distribution.
     Vector natural = natural_parameters(*coefficients, sigma);
-    if ((design.row(0).array() == 1).all()) natural[0] -= standard_mean(family);
+    const bool starts_with_constant = (design.row(0).array() == 1).all();
+    if (starts_with_constant) natural[0] -= standard_mean(family);
     return natural;
 }
 
-Vector sensitivity(const Vector& x, double value) {
-    Vector direction(x.size() + 1);
-    direction << x, -value;
-    return direction;
+/// Whether the fit has stopped on a ridge along which the likelihood still rises, towards an effect without end.
+bool has_unbounded_effect(const CensoredFit& fit) {
+    constexpr double largest_variance = 1e7;
+    // With little scatter the natural parameters are large, and their variances with them.
+    const double scale = std::max(1.0, fit.natural.cwiseAbs().maxCoeff() / 100);
+    return fit.covariance.diagonal().maxCoeff() > largest_variance * scale * scale;
+}
+
+/// The quantile x·β + z·σ equals q where x·γ − q·τ + z = 0. That is linear in θ = (γ, τ): c·θ = −z with c = (x, −q).
+Vector quantile_constraint(const Vector& x, double quantile) {
+    Vector constraint(x.size() + 1);
+    constraint << x, -quantile;
+    return constraint;
+}
+
+/// A θ with c·θ = −z to start a constrained fit from.
+Vector constrained_start(const CensoredFit& fit, const Vector& constraint, const Vector& x, double z) {
+    // The best one if the likelihood were quadratic, with V the covariance: θ − Vc · (c·θ + z) / (c·Vc).
+    const Vector across = fit.covariance * constraint;
+    Vector natural = fit.natural - across * ((constraint.dot(fit.natural) + z) / constraint.dot(across));
+
+    // Far from the estimate that can take τ to zero or below. Then widen the scatter, and move γ alone.
+    constexpr double most_widening = 20;
+    const double least_tau = fit.natural[fit.terms()] / most_widening;
+    if (natural[fit.terms()] < least_tau) {
+        natural = fit.natural / most_widening;
+        natural.head(fit.terms()) -= x * ((constraint.dot(natural) + z) / x.squaredNorm());
+    }
+    return natural;
 }
 
 class CensoredLaw final : public LifeLaw {
@@ -142,33 +103,41 @@ public:
           confidence_{confidence} {}
 
     void describe(const Terms& terms, ModelResult& result) const override {
+        // Wald intervals: Student's, with infinite degrees of freedom.
         result.terms = effects_of(terms, fit_.coefficients(), fit_.coefficient_variances(), INFINITY, confidence_);
         result.sigma = fit_.sigma() / ln10;
         result.loglik = fit_.loglik;
         if (family_ == Family::extreme_value) result.shape = 1 / fit_.sigma();
     }
 
-    [[nodiscard]] Scatter scatter() const override { return {family_, fit_.sigma()}; }
+    [[nodiscard]] Scatter scatter() const override { return {.family = family_, .sigma = fit_.sigma()}; }
     [[nodiscard]] Vector coefficients() const override { return fit_.coefficients(); }
 
     [[nodiscard]] Interval quantile(const Vector& x, double probability) const override {
-        return ratio_bounds(family_, design_, sample_, fit_, x, standard_quantile(family_, probability), confidence_);
+        return bounds(x, standard_quantile(family_, probability));
     }
 
     [[nodiscard]] Interval new_run(const Vector& x, double specimens) const override {
-        const double z = standard_mean(family_);
-        const double own = fit_.sigma() * fit_.sigma() * standard_variance(family_) / specimens;
-        const double degrees_of_freedom =
-            std::max(1.0, static_cast<double>(failures_in(sample_)) - static_cast<double>(fit_.terms()));
-        return symmetric_interval(x.dot(fit_.coefficients()) + z * fit_.sigma(),
-                                  std::sqrt(fit_.variance_of(x, z) + own), degrees_of_freedom, confidence_);
+        const double mean_z = standard_mean(family_);
+        const double mean = x.dot(fit_.coefficients()) + mean_z * fit_.sigma();
+        const double sampling_variance = fit_.sigma() * fit_.sigma() * standard_variance(family_) / specimens;
+        const double se = std::sqrt(fit_.variance_of(x, mean_z) + sampling_variance);
+
+        const auto failures = static_cast<double>(failures_in(sample_));
+        const double degrees_of_freedom = std::max(1.0, failures - static_cast<double>(fit_.terms()));
+        return symmetric_interval(mean, se, degrees_of_freedom, confidence_);
     }
 
     [[nodiscard]] Interval contrast(const Vector& x) const override {
-        return x.isZero() ? Interval{} : ratio_bounds(family_, design_, sample_, fit_, x, 0, confidence_);
+        if (x.isZero()) return {};
+        return bounds(x, 0);
     }
 
 private:
+    [[nodiscard]] Interval bounds(const Vector& x, double z) const {
+        return likelihood_ratio_bounds(family_, design_, sample_, fit_, x, z, confidence_);
+    }
+
     Family family_;
     Matrix design_;
     Sample sample_;
@@ -190,46 +159,61 @@ Matrix CensoredFit::coefficient_variances() const {
     return variances;
 }
 
+/// The delta method: q = (x·γ + z) / τ has the gradient σ·(x, −q).
 double CensoredFit::variance_of(const Vector& x, double z) const {
-    return sigma() * sigma() * quadratic_form(covariance, sensitivity(x, x.dot(coefficients()) + z * sigma()));
+    const double quantile = x.dot(coefficients()) + z * sigma();
+    return sigma() * sigma() * quadratic_form(covariance, quantile_constraint(x, quantile));
 }
 
 std::optional<CensoredFit> fit_censored(Family family, const Matrix& design, const Sample& sample, const Vector* start,
                                         double run_sd) {
-    auto natural = start != nullptr ? std::optional{*start} : first_guess(family, design, sample);
+    auto natural = start != nullptr ? std::optional{*start} : starting_values(family, design, sample);
     if (!natural) return std::nullopt;
-    const auto top = Likelihood{family, design, sample, run_sd}.climb(*natural);
-    if (!top) return std::nullopt;
-    auto covariance = invert_positive(top->information);
+
+    const RegressionLikelihood likelihood{.family = family, .design = design, .sample = sample, .run_sd = run_sd};
+    const auto maximum = likelihood.maximize(*natural);
+    if (!maximum) return std::nullopt;
+    auto covariance = invert_positive(maximum->information);
     if (!covariance) return std::nullopt;
-    CensoredFit fit{std::move(*natural), std::move(*covariance), top->value};
-    fit.log_determinant = log_determinant(top->information.topLeftCorner(fit.terms(), fit.terms())) -
-                          2 * static_cast<double>(fit.terms()) * std::log(fit.sigma());
-    const double scale = std::max(1.0, fit.natural.cwiseAbs().maxCoeff() / 100);
-    if (fit.covariance.diagonal().maxCoeff() > largest_variance * scale * scale) return std::nullopt;
+
+    CensoredFit fit{.natural = std::move(*natural), .covariance = std::move(*covariance), .loglik = maximum->value};
+    if (has_unbounded_effect(fit)) return std::nullopt;
+
+    // As β = σγ, the information on p coefficients has  ln |I_β| = ln |I_γ| − 2p·ln σ.
+    const Index terms = fit.terms();
+    fit.log_determinant = log_determinant(maximum->information.topLeftCorner(terms, terms)) -
+                          2 * static_cast<double>(terms) * std::log(fit.sigma());
     return fit;
 }
 
-Interval ratio_bounds(Family family, const Matrix& design, const Sample& sample, const CensoredFit& fit,
-                      const Vector& x, double z, double confidence) {
-    const Likelihood likelihood{family, design, sample};
-    const double best = x.dot(fit.coefficients()) + z * fit.sigma();
+std::optional<CensoredFit> fit_weibull(const RunSample& run) {
+    return fit_censored(Family::extreme_value, Matrix::Ones(1, 1), {run});
+}
+
+/// The bounds are the q at which √(2·(ℓ_max − ℓ(q))) reaches the normal quantile, where ℓ(q) is the profile
+/// likelihood. That root is nearly straight in q, so few fits find them.
+Interval likelihood_ratio_bounds(Family family, const Matrix& design, const Sample& sample, const CensoredFit& fit,
+                                 const Vector& x, double z, double confidence) {
+    const RegressionLikelihood likelihood{.family = family, .design = design, .sample = sample};
+    const double estimate = x.dot(fit.coefficients()) + z * fit.sigma();
     const double critical = normal_quantile((1 + confidence) / 2);
-    // Holding the quantile at a value is a linear constraint on the natural parameters.
-    const auto excess = [&](double value) {
-        if (value == best) return -critical;
-        const Vector fixed = sensitivity(x, value);
-        const Vector pull = fit.covariance * fixed;
-        Vector natural = fit.natural - pull * ((fixed.dot(fit.natural) + z) / fixed.dot(pull));
-        if (const double least_tau = fit.natural[fit.terms()] / 20; natural[fit.terms()] < least_tau) {
-            natural = fit.natural / 20;
-            natural.head(fit.terms()) -= x * ((fixed.dot(natural) + z) / x.squaredNorm());
-        }
-        const auto top = likelihood.climb(natural, &fixed);
-        return top ? std::sqrt(std::max(0.0, 2 * (fit.loglik - top->value))) - critical : NAN;
+
+    const auto excess = [&](double quantile) -> double {
+        if (quantile == estimate) return -critical;
+        const Vector constraint = quantile_constraint(x, quantile);
+        Vector natural = constrained_start(fit, constraint, x, z);
+        const auto profile = likelihood.maximize(natural, &constraint);
+        if (!profile) return NAN;
+        const double deviance = std::max(0.0, 2 * (fit.loglik - profile->value));
+        return std::sqrt(deviance) - critical;
     };
+
+    // The search starts a little beyond Wald's bound, and covers 40 e-folds of life, which is 17 decades.
     const double step = 1.1 * critical * std::sqrt(fit.variance_of(x, z));
-    return {best, first_crossing(excess, best, -step, bound_reach), first_crossing(excess, best, step, bound_reach)};
+    constexpr double reach = 40;
+    return {.value = estimate,
+            .low = first_crossing(excess, estimate, -step, reach),
+            .high = first_crossing(excess, estimate, step, reach)};
 }
 
 std::unique_ptr<LifeLaw> censored_law(Family family, Matrix design, Sample sample, CensoredFit fit, double confidence) {

@@ -1,7 +1,13 @@
 #pragma once
 
+#include <memory>
+#include <optional>
+
 #include "model/fit/life_law.hpp"
+#include "model/interval.hpp"
+#include "model/math/algebra.hpp"
 #include "model/math/distributions.hpp"
+#include "model/sample.hpp"
 
 /// Weibull and lognormal regression by maximum likelihood, with right, left and interval censoring.
 namespace twistbench {
@@ -31,9 +37,12 @@ Vector natural_parameters(const Vector& coefficients, double sigma);
 std::optional<CensoredFit> fit_censored(Family family, const Matrix& design, const Sample& sample,
                                         const Vector* start = nullptr, double run_sd = 0);
 
+/// A Weibull distribution of one run alone: the model that has only the constant.
+std::optional<CensoredFit> fit_weibull(const RunSample& run);
+
 /// Likelihood-ratio bounds on x · coefficients + z · sigma.
-Interval ratio_bounds(Family family, const Matrix& design, const Sample& sample, const CensoredFit& fit,
-                      const Vector& x, double z, double confidence);
+Interval likelihood_ratio_bounds(Family family, const Matrix& design, const Sample& sample, const CensoredFit& fit,
+                                 const Vector& x, double z, double confidence);
 
 /// Classical inference: every specimen counts as independent.
 std::unique_ptr<LifeLaw> censored_law(Family family, Matrix design, Sample sample, CensoredFit fit, double confidence);

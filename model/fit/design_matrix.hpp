@@ -1,5 +1,9 @@
 #pragma once
 
+#include <cstddef>
+#include <vector>
+
+#include "model/factor.hpp"
 #include "model/math/algebra.hpp"
 #include "model/sample.hpp"
 #include "model/terms.hpp"

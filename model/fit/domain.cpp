@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
+#include "model/math/summary.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -13,26 +15,51 @@ namespace {
 /// In coded units: nearer than this to the tested runs counts as among them.
 constexpr double hull_margin = 0.05;
 
+constexpr const char* extrapolation_caveat = "the failure mechanism may differ there.";
+
 double dot(const Point& a, const Point& b) {
     return std::inner_product(a.values.begin(), a.values.end(), b.values.begin(), 0.0);
 }
 
+Point difference(Point a, const Point& b) {
+    for (const Factor factor : all_factors) a[factor] -= b[factor];
+    return a;
+}
+
 /// Gilbert's algorithm: it walks towards the hull's nearest point until a plane parts the two, or they have met.
 bool is_outside_hull(std::vector<Point> points, const Point& at) {
-    for (Point& point : points) {
-        for (const Factor factor : all_factors) point[factor] -= at[factor];
-    }
+    constexpr int most_steps = 2000;
+
+    // From here on, `at` is the origin.
+    for (Point& point : points) point = difference(point, at);
+
     Point nearest = points.front();
-    for (int step = 0; step < 2000 && std::sqrt(dot(nearest, nearest)) > hull_margin; ++step) {
-        Point towards = *std::min_element(points.begin(), points.end(), [&](const Point& a, const Point& b) {
+    for (int step = 0; step < most_steps; ++step) {
+        const double distance = std::sqrt(dot(nearest, nearest));
+        if (distance <= hull_margin) return false;
+
+        // The point that reaches furthest towards the origin, along the line from `nearest`.
+        const Point support = *std::min_element(points.begin(), points.end(), [&](const Point& a, const Point& b) {
             return dot(a, nearest) < dot(b, nearest);
         });
-        if (dot(towards, nearest) > hull_margin * std::sqrt(dot(nearest, nearest))) return true;
-        for (const Factor factor : all_factors) towards[factor] -= nearest[factor];
-        const double share = std::clamp(-dot(nearest, towards) / dot(towards, towards), 0.0, 1.0);
-        for (const Factor factor : all_factors) nearest[factor] += share * towards[factor];
+        const bool is_parted = dot(support, nearest) > hull_margin * distance;
+        if (is_parted) return true;
+
+        // Go to the point between the two that is nearest the origin.
+        const Point edge = difference(support, nearest);
+        const double share = std::clamp(-dot(nearest, edge) / dot(edge, edge), 0.0, 1.0);
+        for (const Factor factor : all_factors) nearest[factor] += share * edge[factor];
     }
     return false;
+}
+
+std::string level_warning(Factor factor, double level, const Range<double>& tested) {
+    if (tested.low == tested.high) {
+        return fmt::format("{} is outside the tested domain, which has {} alone: {}", show(factor, level),
+                           show(factor, tested.low), extrapolation_caveat);
+    }
+    return fmt::format("{} is outside the tested {} to {}: {}", show(factor, level), show(factor, tested.low),
+                       show(factor, tested.high), extrapolation_caveat);
 }
 
 }  // namespace
@@ -43,27 +70,28 @@ Domain::Domain(const Sample& sample, const Coding& coding) : coding_{coding}, po
     }
 }
 
-bool Domain::is_only_level(Factor factor, const Condition& at) const {
-    return spans_[factor] && spans_[factor]->low == at[factor] && spans_[factor]->high == at[factor];
+bool Domain::is_only_level(Factor factor, double level) const {
+    const auto& span = spans_[factor];
+    if (!span) return false;
+    return span->low == level && span->high == level;
 }
 
-std::vector<std::string> Domain::objections(const Condition& at) const {
-    constexpr const char* caveat = "the failure mechanism may differ there.";
-    std::vector<std::string> found;
+std::vector<std::string> Domain::extrapolation_warnings(const Condition& at) const {
+    std::vector<std::string> warnings;
     for (const Factor factor : all_factors) {
         const auto& span = spans_[factor];
-        if (!span || !at[factor] || span->contains(*at[factor])) continue;
-        found.push_back(span->low == span->high
-                            ? fmt::format("{} is outside the tested domain, which has {} alone: {}",
-                                          show(factor, *at[factor]), show(factor, span->low), caveat)
-                            : fmt::format("{} is outside the tested {} to {}: {}", show(factor, *at[factor]),
-                                          show(factor, span->low), show(factor, span->high), caveat));
+        const auto& level = at[factor];
+        if (!span || !level) continue;
+        if (!span->contains(*level)) warnings.push_back(level_warning(factor, *level, *span));
     }
-    if (const auto point = code(coding_, at); found.empty() && point && is_outside_hull(points_, *point)) {
-        found.push_back(
-            fmt::format("Each level was tested, but this combination is outside the tested domain: {}", caveat));
+    if (!warnings.empty()) return warnings;
+
+    const auto point = code(coding_, at);
+    if (point && is_outside_hull(points_, *point)) {
+        warnings.push_back(fmt::format("Each level was tested, but this combination is outside the tested domain: {}",
+                                       extrapolation_caveat));
     }
-    return found;
+    return warnings;
 }
 
 }  // namespace twistbench

@@ -1,6 +1,12 @@
 #pragma once
 
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/factor.hpp"
 #include "model/sample.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
@@ -10,9 +16,9 @@ public:
     Domain(const Sample& sample, const Coding& coding);
 
     /// Why a condition lies outside; nothing when it does not.
-    [[nodiscard]] std::vector<std::string> objections(const Condition& at) const;
-    /// Whether every run has this factor at the level that `at` gives.
-    [[nodiscard]] bool is_only_level(Factor factor, const Condition& at) const;
+    [[nodiscard]] std::vector<std::string> extrapolation_warnings(const Condition& at) const;
+    /// Whether every run has this factor at this level.
+    [[nodiscard]] bool is_only_level(Factor factor, double level) const;
 
 private:
     Coding coding_;

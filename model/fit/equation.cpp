@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace twistbench {
 namespace {
@@ -10,11 +13,21 @@ namespace {
 /// Voltage and frequency appear in kV and kHz.
 Scale in_lab_units(Factor factor, Scale scale) {
     const double unit = level_unit(factor);
-    return {scale.transform, {scale.range.low / unit, scale.range.high / unit}, scale.b * unit};
+    return {
+        .transform = scale.transform, .range = {scale.range.low / unit, scale.range.high / unit}, .b = scale.b * unit};
+}
+
+const char* level_over_unit(Factor factor) {
+    switch (factor) {
+        case Factor::voltage: return "V/kV";
+        case Factor::frequency: return "F/kHz";
+        case Factor::temperature: break;
+    }
+    return "T/°C";
 }
 
 std::string variable_of(Factor factor, const Scale& scale) {
-    const char* level = PerFactor<const char*>{{"V/kV", "F/kHz", "T/°C"}}[factor];
+    const char* level = level_over_unit(factor);
     switch (scale.transform) {
         case Transform::log: return fmt::format("log10({})", level);
         case Transform::exp: return fmt::format("exp({:g}·{})", -scale.b, level);
@@ -26,33 +39,61 @@ std::string variable_of(Factor factor, const Scale& scale) {
 
 using Polynomial = std::vector<std::pair<Term, double>>;
 
-void add(Polynomial& sum, const Term& term, double coefficient) {
-    const auto same = std::find_if(sum.begin(), sum.end(), [&](const auto& entry) { return entry.first == term; });
-    (same == sum.end() ? sum.emplace_back(term, 0) : *same).second += coefficient;
+void add_term(Polynomial& sum, const Term& term, double coefficient) {
+    auto same = std::find_if(sum.begin(), sum.end(), [&](const auto& entry) { return entry.first == term; });
+    if (same == sum.end()) same = sum.emplace(sum.end(), term, 0);
+    same->second += coefficient;
+}
+
+/// The product with a coded factor, which is intercept + slope · v in its transformed level v.
+Polynomial times_coded_factor(const Polynomial& multiplicand, Factor factor, const Scale& scale) {
+    const double low = scale.transformed(scale.range.low);
+    const double high = scale.transformed(scale.range.high);
+    const double slope = 2 / (high - low);
+    const double intercept = -1 - slope * low;
+
+    Polynomial product;
+    for (const auto& [term, coefficient] : multiplicand) {
+        Term raised = term;
+        ++raised.powers[factor];
+        add_term(product, term, coefficient * intercept);
+        add_term(product, raised, coefficient * slope);
+    }
+    return product;
+}
+
+/// effect · term, in the transformed levels.
+Polynomial multiplied_out(const Term& term, double effect, const Coding& coding) {
+    Polynomial product{{Term{}, effect}};
+    for (const Factor factor : modelled_factors(coding)) {
+        const Scale scale = in_lab_units(factor, *coding[factor]);
+        for (int power = 0; power < term.powers[factor]; ++power) product = times_coded_factor(product, factor, scale);
+    }
+    return product;
 }
 
 }  // namespace
 
 std::optional<Equation> physical_equation(const Regression& regression, const Coding& coding) {
+    const Terms& terms = regression.terms;
+    const bool has_zones =
+        std::any_of(terms.begin(), terms.end(), [](const Term& term) { return term.zone.has_value(); });
+    if (has_zones) return std::nullopt;
+
     Equation equation;
+    for (const Factor factor : modelled_factors(coding)) {
+        equation.variables[factor] = variable_of(factor, in_lab_units(factor, *coding[factor]));
+    }
+
+    // The model's own terms come first, in their order.
+    for (const Term& term : terms) add_term(equation.coefficients, term, 0);
+
     const Vector coefficients = regression.law->coefficients();
-    for (const Term& term : regression.terms) add(equation.coefficients, term, 0);
-    for (Index i = 0; const Term& term : regression.terms) {
-        if (term.zone) return std::nullopt;
-        Polynomial product{{Term{}, coefficients[i++] / ln10}};
-        for (const Factor factor : modelled_factors(coding)) {
-            const Scale scale = in_lab_units(factor, *coding[factor]);
-            const double slope = 2 / (scale.transformed(scale.range.high) - scale.transformed(scale.range.low));
-            equation.variables[factor] = variable_of(factor, scale);
-            for (int power = 0; power < term.powers[factor]; ++power) {
-                for (auto [part, coefficient] : std::exchange(product, {})) {
-                    add(product, part, coefficient * (-1 - slope * scale.transformed(scale.range.low)));
-                    ++part.powers[factor];
-                    add(product, part, coefficient * slope);
-                }
-            }
+    for (Index i = 0; const Term& term : terms) {
+        for (const auto& [part, coefficient] : multiplied_out(term, coefficients[i] / ln10, coding)) {
+            add_term(equation.coefficients, part, coefficient);
         }
-        for (const auto& [part, coefficient] : product) add(equation.coefficients, part, coefficient);
+        ++i;
     }
     return equation;
 }

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <optional>
+
+#include "model/analysis_result.hpp"
+#include "model/factor.hpp"
 #include "model/fit/regression.hpp"
 
 namespace twistbench {

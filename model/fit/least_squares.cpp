@@ -1,12 +1,16 @@
 #include "model/fit/least_squares.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <numbers>
+#include <utility>
+
 #include "model/math/distributions.hpp"
+#include "model/math/summary.hpp"
 
 namespace twistbench {
 namespace {
-
-/// A sum of squares below this is rounding: the values lie exactly on the model.
-constexpr double no_scatter = 1e-20;
 
 class LeastSquaresLaw final : public LifeLaw {
 public:
@@ -14,41 +18,51 @@ public:
 
     void describe(const Terms& terms, ModelResult& result) const override {
         const Matrix covariance = fit_.solution.unscaled_covariance * fit_.variance();
-        result.terms = effects_of(terms, fit_.solution.coefficients, covariance, has_intervals() ? fit_.degrees_of_freedom() : 0,
-                                  confidence_);
+        const double degrees_of_freedom = has_intervals() ? fit_.degrees_of_freedom() : 0;
+        result.terms = effects_of(terms, fit_.solution.coefficients, covariance, degrees_of_freedom, confidence_);
         if (!has_intervals()) return;
-        result.sigma = std::sqrt(fit_.variance()) / ln10;
-        fit_.describe_fit(result);
+
+        result.sigma = sigma() / ln10;
+        result.r2 = fit_.r2();
+        result.r2_adjusted = fit_.r2_adjusted();
         result.loglik = fit_.loglik;
     }
 
     [[nodiscard]] Vector coefficients() const override { return fit_.solution.coefficients; }
-    [[nodiscard]] Scatter scatter() const override { return {Family::normal, std::sqrt(fit_.variance())}; }
-    [[nodiscard]] bool has_intervals() const override { return fit_.variance() > no_scatter; }
+    [[nodiscard]] Scatter scatter() const override { return {.family = Family::normal, .sigma = sigma()}; }
+    [[nodiscard]] bool has_intervals() const override { return fit_.variance() > negligible_squares; }
 
+    /// Exact bounds, with h the leverage:  x·β + s·√h · t,  where t is Student's with the noncentrality z/√h.
     [[nodiscard]] Interval quantile(const Vector& x, double probability) const override {
-        const double sigma = std::sqrt(fit_.variance());
-        const double spread = std::sqrt(leverage(x));
+        const double root_leverage = std::sqrt(leverage(x));
         const double z = normal_quantile(probability);
         const auto bound = [&](double level) {
-            return median(x) + sigma * spread * noncentral_student_quantile(level, fit_.degrees_of_freedom(), z / spread);
+            const double t = noncentral_student_quantile(level, fit_.degrees_of_freedom(), z / root_leverage);
+            return median(x) + sigma() * root_leverage * t;
         };
-        return {median(x) + z * sigma, bound((1 - confidence_) / 2), bound((1 + confidence_) / 2)};
+        return {.value = median(x) + z * sigma(),
+                .low = bound((1 - confidence_) / 2),
+                .high = bound((1 + confidence_) / 2)};
     }
 
     [[nodiscard]] Interval new_run(const Vector& x, double specimens) const override {
-        return around(x, leverage(x) + 1 / specimens);
+        return around_median(x, leverage(x) + 1 / specimens);
     }
-    [[nodiscard]] Interval contrast(const Vector& x) const override { return around(x, leverage(x)); }
+
+    [[nodiscard]] Interval contrast(const Vector& x) const override { return around_median(x, leverage(x)); }
 
 private:
+    [[nodiscard]] double sigma() const { return std::sqrt(fit_.variance()); }
     [[nodiscard]] double median(const Vector& x) const { return x.dot(fit_.solution.coefficients); }
+
+    /// xᵀ(XᵀX)⁻¹x: the variance of x·β, in units of σ².
     [[nodiscard]] double leverage(const Vector& x) const {
         return quadratic_form(fit_.solution.unscaled_covariance, x);
     }
 
-    [[nodiscard]] Interval around(const Vector& x, double variances) const {
-        return symmetric_interval(median(x), std::sqrt(fit_.variance() * variances), fit_.degrees_of_freedom(), confidence_);
+    [[nodiscard]] Interval around_median(const Vector& x, double unscaled_variance) const {
+        const double se = std::sqrt(fit_.variance() * unscaled_variance);
+        return symmetric_interval(median(x), se, fit_.degrees_of_freedom(), confidence_);
     }
 
     LeastSquaresFit fit_;
@@ -66,22 +80,38 @@ RunMeans::RunMeans(const Sample& sample) : means(std::ssize(sample)), counts(std
     }
 }
 
-void LeastSquaresFit::describe_fit(ModelResult& result) const {
-    result.r2 = std::max(0.0, 1 - residual_squares / total_squares);
-    result.r2_adjusted = 1 - variance() / (total_squares / (n - 1));
+double LeastSquaresFit::variance() const {
+    if (degrees_of_freedom() <= 0) return 0;
+    return residual_squares / degrees_of_freedom();
+}
+
+double LeastSquaresFit::r2() const {
+    return std::max(0.0, 1 - residual_squares / total_squares);
+}
+
+double LeastSquaresFit::r2_adjusted() const {
+    return 1 - variance() / (total_squares / (n - 1));
 }
 
 std::optional<LeastSquaresFit> fit_least_squares(const Matrix& design, const RunMeans& runs, double run_ratio) {
+    // The mean of a run of m values has the variance σ²·(1 + m·ratio) / m, and is weighted by the inverse.
     const Eigen::ArrayXd inflation = 1 + run_ratio * runs.counts.array();
     auto solution = solve_least_squares(design, runs.means, runs.counts.array() / inflation);
     if (!solution) return std::nullopt;
+
     const double n = runs.counts.sum();
     const double sum = runs.means.dot(runs.counts);
     const double between_squares = (runs.counts.array() * (runs.means.array() - sum / n).square()).sum();
     const double residual_squares = solution->residual_squares + runs.within_squares;
-    const double loglik =
-        -(n * (std::log(2 * std::numbers::pi * residual_squares / n) + 1) + inflation.log().sum()) / 2 - sum;
-    return LeastSquaresFit{std::move(*solution), n, residual_squares, between_squares + runs.within_squares, loglik};
+
+    // At σ² = RSS/n, and with −Σy to go from the density of the logarithms to that of the lives:
+    //     ℓ = −(n·(ln(2π·RSS/n) + 1) + Σ ln(1 + m·ratio)) / 2 − Σy
+    const double deviance = n * (std::log(2 * std::numbers::pi * residual_squares / n) + 1) + inflation.log().sum();
+    return LeastSquaresFit{.solution = std::move(*solution),
+                           .n = n,
+                           .residual_squares = residual_squares,
+                           .total_squares = between_squares + runs.within_squares,
+                           .loglik = -deviance / 2 - sum};
 }
 
 std::unique_ptr<LifeLaw> least_squares_law(LeastSquaresFit fit, double confidence) {

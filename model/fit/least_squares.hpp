@@ -1,8 +1,16 @@
 #pragma once
 
+#include <memory>
+#include <optional>
+
 #include "model/fit/life_law.hpp"
+#include "model/math/algebra.hpp"
+#include "model/sample.hpp"
 
 namespace twistbench {
+
+/// A sum of squares below this is rounding: the values lie exactly on the model.
+inline constexpr double negligible_squares = 1e-20;
 
 /// Complete runs, reduced to what least squares needs of them.
 struct RunMeans {
@@ -23,11 +31,13 @@ struct LeastSquaresFit {
     double loglik = 0;
 
     [[nodiscard]] double degrees_of_freedom() const { return n - static_cast<double>(solution.coefficients.size()); }
-    [[nodiscard]] double variance() const { return degrees_of_freedom() > 0 ? residual_squares / degrees_of_freedom() : 0; }
-    void describe_fit(ModelResult& result) const;
+    /// 0 when no degree of freedom is left.
+    [[nodiscard]] double variance() const;
+    [[nodiscard]] double r2() const;
+    [[nodiscard]] double r2_adjusted() const;
 };
 
-/// `run_ratio` is the variance between runs over that within them.
+/// `run_ratio` is the variance between runs over that within them. Empty when the terms are not independent.
 std::optional<LeastSquaresFit> fit_least_squares(const Matrix& design, const RunMeans& runs, double run_ratio = 0);
 
 /// Classical inference: every value counts as independent.

@@ -1,23 +1,42 @@
 #include "model/fit/life_law.hpp"
 
+#include <cmath>
+#include <optional>
+
 #include "model/math/distributions.hpp"
+#include "model/sample.hpp"
 
 namespace twistbench {
+namespace {
 
-Interval symmetric_interval(double value, double se, double degrees_of_freedom, double confidence) {
-    const double half = student_quantile((1 + confidence) / 2, degrees_of_freedom) * se;
-    return {value, value - half, value + half};
+std::optional<Effect::Uncertainty> student_uncertainty(double estimate, double se, double degrees_of_freedom,
+                                                       double confidence) {
+    const bool is_known = degrees_of_freedom > 0 && se > 0;
+    if (!is_known) return std::nullopt;
+
+    const Interval interval = symmetric_interval(estimate, se, degrees_of_freedom, confidence);
+    return Effect::Uncertainty{.se = se,
+                               .low = interval.low,
+                               .high = interval.high,
+                               .p = student_two_sided_p(estimate / se, degrees_of_freedom)};
 }
 
-std::vector<Effect> effects_of(const Terms& terms, const Vector& coefficients, const Matrix& covariance, double degrees_of_freedom,
-                               double confidence) {
+}  // namespace
+
+Interval symmetric_interval(double value, double se, double degrees_of_freedom, double confidence) {
+    const double half_width = student_quantile((1 + confidence) / 2, degrees_of_freedom) * se;
+    return {.value = value, .low = value - half_width, .high = value + half_width};
+}
+
+std::vector<Effect> effects_of(const Terms& terms, const Vector& coefficients, const Matrix& covariance,
+                               double degrees_of_freedom, double confidence) {
     std::vector<Effect> effects;
     for (Index i = 0; const Term& term : terms) {
-        Effect& effect = effects.emplace_back(Effect{term.name(), coefficients[i] / ln10});
-        if (const double se = std::sqrt(covariance(i, i)) / ln10; degrees_of_freedom > 0 && se > 0) {
-            const Interval interval = symmetric_interval(effect.estimate, se, degrees_of_freedom, confidence);
-            effect.uncertainty = {se, interval.low, interval.high, student_two_sided_p(effect.estimate / se, degrees_of_freedom)};
-        }
+        const double estimate = coefficients[i] / ln10;
+        const double se = std::sqrt(covariance(i, i)) / ln10;
+        effects.push_back({.name = term.name(),
+                           .estimate = estimate,
+                           .uncertainty = student_uncertainty(estimate, se, degrees_of_freedom, confidence)});
         ++i;
     }
     return effects;

@@ -1,10 +1,12 @@
 #pragma once
 
-#include <memory>
+#include <vector>
 
 #include "model/analysis_result.hpp"
-#include "model/fit/design_matrix.hpp"
 #include "model/fit/scatter.hpp"
+#include "model/interval.hpp"
+#include "model/math/algebra.hpp"
+#include "model/terms.hpp"
 
 namespace twistbench {
 
@@ -28,10 +30,14 @@ public:
     [[nodiscard]] virtual Interval contrast(const Vector& x) const = 0;
 };
 
+/// What a search takes for the log-likelihood where there is no fit. It is finite, so that it can be interpolated.
+inline constexpr double loglik_of_no_fit = -1e100;
+
+/// value ± t · se, with Student's t.
 Interval symmetric_interval(double value, double se, double degrees_of_freedom, double confidence);
 
 /// Effects in log10 with Student's intervals and p-values. Only the covariance's diagonal is read.
-std::vector<Effect> effects_of(const Terms& terms, const Vector& coefficients, const Matrix& covariance, double degrees_of_freedom,
-                               double confidence);
+std::vector<Effect> effects_of(const Terms& terms, const Vector& coefficients, const Matrix& covariance,
+                               double degrees_of_freedom, double confidence);
 
 }  // namespace twistbench

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "model/check_results.hpp"
+#include "model/interval.hpp"
 
 namespace twistbench {
 
@@ -10,8 +10,9 @@ namespace twistbench {
 /// (the method of variance estimates recovery), so bounds that are lopsided stay so.
 inline Interval life_ratio(const Interval& over, const Interval& under) {
     const double ratio = over.value / under.value;
-    return {ratio, ratio / std::exp(std::hypot(std::log(over.value / over.low), std::log(under.high / under.value))),
-            ratio * std::exp(std::hypot(std::log(over.high / over.value), std::log(under.value / under.low)))};
+    const double margin_below = std::hypot(std::log(over.value / over.low), std::log(under.high / under.value));
+    const double margin_above = std::hypot(std::log(over.high / over.value), std::log(under.value / under.low));
+    return {.value = ratio, .low = ratio / std::exp(margin_below), .high = ratio * std::exp(margin_above)};
 }
 
 }  // namespace twistbench

@@ -3,6 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <functional>
+#include <string>
+#include <vector>
 
 #include "model/design.hpp"
 #include "model/math/roots.hpp"
@@ -11,141 +15,206 @@
 namespace twistbench {
 namespace {
 
-/// Shares are sought between one in a billion and all but that, and voltages within a factor of 100.
-constexpr double logit_reach = 21;
-constexpr double log_voltage_reach = 4.6;
+/// The estimate or one of its bounds.
+using IntervalPart = double Interval::*;
 
-Interval in_seconds(const Interval& log) {
-    return {life_seconds(log.value), life_seconds(log.low), life_seconds(log.high)};
+double antilog(double logarithm) {
+    return std::exp(logarithm);
 }
 
 /// Where a rising function crosses zero, on whichever side of `start` that is.
 double root_of(const std::function<double(double)>& rising, double start, double step, double reach) {
+    // A bound may be infinite, which the solver cannot interpolate.
+    constexpr double largest = 1e3;
     const double side = rising(start) < 0 ? 1 : -1;
-    return first_crossing([&](double x) { return std::clamp(side * rising(x), -1e3, 1e3); }, start, side * step, reach);
+    const auto towards_root = [&](double x) { return std::clamp(side * rising(x), -largest, largest); };
+    return first_crossing(towards_root, start, side * step, reach);
 }
 
 /// The share that outlives a time, from the shares at which the quantile and its bounds reach that time.
 Interval survival(const LifeLaw& law, const Vector& x, double seconds) {
-    const auto share = [&](double Interval::* end) {
+    // The search is in the logit of the share failed, between one in a billion and all but that.
+    constexpr double first_step = 2;
+    constexpr double reach = 21;
+
+    const auto share_surviving = [&](IntervalPart part) {
         const auto excess = [&](double logit) {
-            return law.quantile(x, 1 / (1 + std::exp(-logit))).*end - log_life(seconds);
+            const double share_failed = 1 / (1 + std::exp(-logit));
+            return law.quantile(x, share_failed).*part - log_life(seconds);
         };
-        return 1 / (1 + std::exp(root_of(excess, 0, 2, logit_reach)));
+        return 1 / (1 + std::exp(root_of(excess, 0, first_step, reach)));
     };
-    return {share(&Interval::value), share(&Interval::low), share(&Interval::high)};
+    return {.value = share_surviving(&Interval::value),
+            .low = share_surviving(&Interval::low),
+            .high = share_surviving(&Interval::high)};
 }
 
-/// What a regression says about one condition, and about moving away from it.
-struct Site {
+/// The figures of a regression beyond the median and B10. Each step adds to the prediction.
+struct PredictionDetails {
     const Forecaster& model;
-    const Condition& at;
+    const PredictSpec& request;
+    Prediction& prediction;
+
     const Regression& regression = *model.regression;
+    const LifeLaw& law = *regression.law;
+
+    void add_all() {
+        const Vector x = x_at(request.at);
+        prediction.new_run = law.new_run(x, model.run_size.value_or(1)).mapped(life_seconds);
+        add_acceleration();
+        if (has_effect_of(Factor::voltage)) prediction.endurance_exponent = endurance_exponent();
+
+        // The rest is about single specimens.
+        if (!model.run_size) return;
+        for (const double share : request.quantiles) {
+            prediction.quantiles.push_back({.given = share, .result = law.quantile(x, share).mapped(life_seconds)});
+        }
+        for (const double seconds : request.survive_s) {
+            prediction.survival.push_back({.given = seconds, .result = survival(law, x, seconds)});
+        }
+        if (request.wanted_life_s) add_highest_voltage(*request.wanted_life_s);
+    }
 
     [[nodiscard]] Vector x_at(const Condition& condition) const {
         return regression.x(code(model.coding, condition).value());
     }
 
     [[nodiscard]] Condition with_voltage(double log_volts) const {
-        Condition other = at;
+        Condition other = request.at;
         other[Factor::voltage] = std::exp(log_volts);
         return other;
     }
 
-    [[nodiscard]] bool knows(Factor factor) const {
+    [[nodiscard]] double own_log_volts() const { return std::log(*request.at[Factor::voltage]); }
+
+    [[nodiscard]] bool has_effect_of(Factor factor) const {
         return std::any_of(regression.terms.begin(), regression.terms.end(),
                            [&](const Term& term) { return term.powers[factor] > 0; });
     }
 
-    void add_acceleration(const PredictSpec& wish, Prediction& prediction) const {
-        Condition other = at;
+    /// The request's condition, moved to the center of each range that the model has an effect of.
+    [[nodiscard]] Condition center() const {
+        Condition other = request.at;
         for (const Factor factor : all_factors) {
-            if (wish.compared_with == Condition{} && knows(factor))
-                other[factor] = settable_level(factor, *model.coding[factor], 0);
-            if (!wish.compared_with[factor] || wish.compared_with[factor] == at[factor]) continue;
-            if (!knows(factor))
-                return prediction.warnings.push_back(
-                    fmt::format("There is no acceleration factor, as the model has no effect of {}.", name_of(factor)));
-            other[factor] = wish.compared_with[factor];
+            if (has_effect_of(factor)) other[factor] = settable_level(factor, *model.coding[factor], 0);
         }
-        if (other == at || !code(model.coding, other)) return;
-        const Interval log = regression.law->contrast(x_at(at) - x_at(other));
-        prediction.acceleration = {std::exp(log.value), std::exp(log.low), std::exp(log.high)};
+        return other;
+    }
+
+    void add_acceleration() {
+        const bool names_no_level = request.compared_with == Condition{};
+        Condition other = names_no_level ? center() : request.at;
+        for (const Factor factor : all_factors) {
+            const std::optional<double>& level = request.compared_with[factor];
+            const bool differs = level.has_value() && level != request.at[factor];
+            if (!differs) continue;
+            if (!has_effect_of(factor)) {
+                prediction.warnings.push_back(
+                    fmt::format("There is no acceleration factor, as the model has no effect of {}.", name_of(factor)));
+                return;
+            }
+            other[factor] = level;
+        }
+        if (other == request.at) return;
+        if (!code(model.coding, other)) return;
+
+        prediction.acceleration = law.contrast(x_at(request.at) - x_at(other)).mapped(antilog);
         prediction.compared_with = other;
     }
 
-    void add_highest_voltage(const PredictSpec& wish, Prediction& prediction) const {
-        const auto volts_at = [&](double Interval::* end, double start) {
-            const auto shortfall = [&](double log_volts) {
-                return log_life(*wish.wanted_life_s) -
-                       regression.law->quantile(x_at(with_voltage(log_volts)), wish.wanted_quantile).*end;
-            };
-            return root_of(shortfall, start, 0.1, log_voltage_reach);
-        };
-        const double best = prediction.endurance_exponent->value > 0
-                                ? volts_at(&Interval::value, std::log(*at[Factor::voltage]))
-                                : INFINITY;
-        if (std::isinf(best))
-            return prediction.warnings.push_back(
-                fmt::format("The model finds no highest voltage for a life of {}.", show_seconds(*wish.wanted_life_s)));
-        prediction.highest_voltage = {std::exp(best), std::exp(volts_at(&Interval::low, best)),
-                                      std::exp(volts_at(&Interval::high, best))};
-        prediction.wanted_life_s = *wish.wanted_life_s;
-        prediction.wanted_quantile = wish.wanted_quantile;
-        for (const std::string& objection : model.domain.objections(with_voltage(best))) {
-            if (std::find(prediction.warnings.begin(), prediction.warnings.end(), objection) ==
-                prediction.warnings.end())
-                prediction.warnings.push_back("The highest voltage: " + objection);
-        }
+    /// n = −∂ ln(life) / ∂ ln(V), by a central difference.
+    [[nodiscard]] Interval endurance_exponent() const {
+        constexpr double step = 1e-5;
+        const Vector below = x_at(with_voltage(own_log_volts() - step));
+        const Vector above = x_at(with_voltage(own_log_volts() + step));
+        return law.contrast((below - above) / (2 * step));
     }
 
-    void add_details(const PredictSpec& wish, Prediction& prediction) const {
-        const LifeLaw& law = *regression.law;
-        const Vector x = x_at(at);
-        prediction.new_run = in_seconds(law.new_run(x, std::max(1.0, model.run_size)));
-        add_acceleration(wish, prediction);
-        if (knows(Factor::voltage)) {
-            constexpr double step = 1e-5;
-            const double log_volts = std::log(*at[Factor::voltage]);
-            prediction.endurance_exponent = law.contrast(
-                (x_at(with_voltage(log_volts - step)) - x_at(with_voltage(log_volts + step))) / (2 * step));
+    /// ln(V) at which this part of the wanted quantile is the wanted life. Infinite when there is none.
+    [[nodiscard]] double log_volts_for(double life_s, IntervalPart part, double start) const {
+        // The search covers a factor of 100.
+        constexpr double first_step = 0.1;
+        constexpr double reach = 4.6;
+
+        const auto shortfall = [&](double log_volts) {
+            const Interval life = law.quantile(x_at(with_voltage(log_volts)), request.wanted_quantile);
+            return log_life(life_s) - life.*part;
+        };
+        return root_of(shortfall, start, first_step, reach);
+    }
+
+    void add_highest_voltage(double life_s) {
+        std::vector<std::string>& warnings = prediction.warnings;
+        if (!has_effect_of(Factor::voltage)) {
+            warnings.emplace_back("There is no highest voltage, as the model has no effect of voltage.");
+            return;
         }
-        if (model.run_size == 0) return;
-        for (const double share : wish.quantiles)
-            prediction.quantiles.push_back({share, in_seconds(law.quantile(x, share))});
-        for (const double seconds : wish.survive_s) prediction.survival.push_back({seconds, survival(law, x, seconds)});
-        if (wish.wanted_life_s && knows(Factor::voltage)) add_highest_voltage(wish, prediction);
-        if (wish.wanted_life_s && !knows(Factor::voltage))
-            prediction.warnings.emplace_back("There is no highest voltage, as the model has no effect of voltage.");
+
+        const bool voltage_shortens_life = prediction.endurance_exponent->value > 0;
+        const double best = voltage_shortens_life ? log_volts_for(life_s, &Interval::value, own_log_volts()) : INFINITY;
+        if (std::isinf(best)) {
+            warnings.push_back(
+                fmt::format("The model finds no highest voltage for a life of {}.", show_seconds(life_s)));
+            return;
+        }
+
+        const Interval log_volts{.value = best,
+                                 .low = log_volts_for(life_s, &Interval::low, best),
+                                 .high = log_volts_for(life_s, &Interval::high, best)};
+        prediction.highest_voltage = log_volts.mapped(antilog);
+        prediction.wanted_life_s = life_s;
+        prediction.wanted_quantile = request.wanted_quantile;
+
+        for (const std::string& warning : model.domain.extrapolation_warnings(with_voltage(best))) {
+            const bool is_said_already = std::find(warnings.begin(), warnings.end(), warning) != warnings.end();
+            if (!is_said_already) warnings.push_back("The highest voltage: " + warning);
+        }
     }
 };
 
-std::string obstacle(const Forecaster& model, const Condition& at) {
+bool lacks_main_effect(const Forecaster& model, Factor factor) {
+    if (!model.regression) return false;
+    // By its powers alone, so that a hybrid model's slope in either zone counts.
+    const Terms& missing = model.regression->missing;
+    return std::any_of(missing.begin(), missing.end(),
+                       [&](const Term& term) { return term.powers == Term::of(factor).powers; });
+}
+
+/// Empty when the model can predict there.
+std::optional<std::string> why_no_prediction(const Forecaster& model, const Condition& at) {
     for (const Factor factor : modelled_factors(model.coding)) {
         if (!at[factor]) return fmt::format("the point needs a {}", name_of(factor));
-        const Terms missing = model.regression ? model.regression->missing : Terms{};
-        const bool unknown = std::any_of(missing.begin(), missing.end(),
-                                         [&](const Term& term) { return term.powers == Term::of(factor).powers; });
-        if (unknown && !model.domain.is_only_level(factor, at))
+        if (lacks_main_effect(model, factor) && !model.domain.is_only_level(factor, *at[factor])) {
             return fmt::format("the data do not show the effect of {} yet", name_of(factor));
+        }
     }
-    if (!code(model.coding, at)) return "a factor's transform cannot take this level";
-    if (!std::isfinite(life_seconds(2 * std::abs(model.median(*code(model.coding, at))))))
-        return "the point is too far outside the tested domain";
-    return model.regression && !model.regression->law->has_intervals() ? "the model has no estimate of the scatter"
-                                                                       : "";
+
+    const auto point = code(model.coding, at);
+    if (!point) return "a factor's transform cannot take this level";
+
+    // Twice the logarithm, to leave room for the bounds.
+    const bool overflows = !std::isfinite(life_seconds(2 * std::abs(model.median(*point))));
+    if (overflows) return "the point is too far outside the tested domain";
+
+    if (model.regression && !model.regression->law->has_intervals()) return "the model has no estimate of the scatter";
+    return std::nullopt;
 }
 
 }  // namespace
 
-Prediction Forecaster::operator()(const PredictSpec& wish) const {
-    Prediction prediction{wish.at, obstacle(*this, wish.at)};
-    if (!prediction.reason.empty()) return prediction;
-    if (!wish.brief) prediction.warnings = domain.objections(wish.at);
+Prediction Forecaster::operator()(const PredictSpec& request) const {
+    Prediction prediction{.at = request.at};
+    if (const auto reason = why_no_prediction(*this, request.at)) {
+        prediction.reason = *reason;
+        return prediction;
+    }
+
+    if (!request.brief) prediction.warnings = domain.extrapolation_warnings(request.at);
     prediction.outside_domain = !prediction.warnings.empty();
-    const Point point = *code(coding, wish.at);
+
+    const Point point = *code(coding, request.at);
     if (!regression) {
-        prediction.median = {life_seconds(median(point)), 0, INFINITY};
+        prediction.median = Interval{.value = life_seconds(median(point)), .low = 0, .high = INFINITY};
         prediction.warnings.emplace_back("A tree gives the mean of its nearest leaf, with no bounds.");
         return prediction;
     }
@@ -153,9 +222,11 @@ Prediction Forecaster::operator()(const PredictSpec& wish) const {
         prediction.warnings.push_back(fmt::format("This takes {} to be zero, and the bounds do not allow for that.",
                                                   fmt::join(term_names(regression->missing), ", ")));
     }
-    prediction.median = in_seconds(regression->law->quantile(regression->x(point), 0.5));
-    if (run_size > 0) prediction.b10 = in_seconds(regression->law->quantile(regression->x(point), 0.1));
-    if (!wish.brief) Site{*this, wish.at}.add_details(wish, prediction);
+
+    const Vector x = regression->x(point);
+    prediction.median = regression->law->quantile(x, 0.5).mapped(life_seconds);
+    if (run_size) prediction.b10 = regression->law->quantile(x, 0.1).mapped(life_seconds);
+    if (!request.brief) PredictionDetails{.model = *this, .request = request, .prediction = prediction}.add_all();
     return prediction;
 }
 

@@ -1,5 +1,11 @@
 #pragma once
 
+#include <memory>
+#include <optional>
+
+#include "model/analysis_result.hpp"
+#include "model/analysis_spec.hpp"
+#include "model/factor.hpp"
 #include "model/fit/domain.hpp"
 #include "model/fit/regression.hpp"
 
@@ -9,13 +15,13 @@ namespace twistbench {
 struct Forecaster {
     Coding coding;
     Domain domain;
-    /// Specimens in a run; 0 when the model has one value a run, and so knows nothing of their scatter.
-    double run_size = 0;
+    /// Specimens in a run. Empty when the model has one value a run, and so knows nothing of their scatter.
+    std::optional<double> run_size;
     Predictor median;
     /// Empty for a tree.
     std::shared_ptr<const Regression> regression;
 
-    Prediction operator()(const PredictSpec& wish) const;
+    Prediction operator()(const PredictSpec& request) const;
 };
 
 }  // namespace twistbench

@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <utility>
 
 #include "model/fit/censored_regression.hpp"
 #include "model/fit/least_squares.hpp"
@@ -12,33 +15,44 @@
 namespace twistbench {
 namespace {
 
-/// Whether to fit a run effect. Where that is wanted and cannot be done, it says so.
+/// Whether to fit a run effect. Where that is wanted and can hardly be done, or not at all, it adds a warning.
 bool takes_run_effect(const ModelSpec& spec, const Sample& sample, Regression& regression) {
-    const std::size_t runs = runs_with_failures(sample);
+    if (spec.variation == Variation::specimen) return false;
     // With one value a run, the classical scatter is that between runs already.
-    if (spec.variation == Variation::specimen || specimens_in(sample) == sample.size()) return false;
-    if (runs > regression.terms.size() && failures_in(sample) > runs) {
-        if (runs <= regression.terms.size() + 2)
-            regression.warnings.push_back(
-                fmt::format("With {} for {}, little is left to show the scatter between runs, and that makes the "
-                            "bounds wide. Add runs, or fit fewer terms.",
-                            counted(runs, "run"), counted(regression.terms.size(), "term")));
-        return true;
+    if (specimens_in(sample) == sample.size()) return false;
+
+    const std::size_t terms = regression.terms.size();
+    const std::size_t runs = runs_with_failures(sample);
+    const std::size_t failures = failures_in(sample);
+    const bool shows_scatter_between_runs = runs > terms;
+    const bool shows_scatter_within_runs = failures > runs;
+    if (!shows_scatter_between_runs || !shows_scatter_within_runs) {
+        regression.warnings.push_back(
+            fmt::format("The scatter between runs cannot be estimated from {} in {} with {}. The intervals are the "
+                        "classical ones, and probably too narrow.",
+                        counted(failures, "failure"), counted(runs, "run"), counted(terms, "term")));
+        return false;
     }
-    regression.warnings.push_back(fmt::format(
-        "The scatter between runs cannot be estimated from {} in {} with {}. The intervals are the classical ones, and "
-        "probably too narrow.",
-        counted(failures_in(sample), "failure"), counted(runs, "run"), counted(regression.terms.size(), "term")));
-    return false;
+
+    constexpr std::size_t few_degrees_of_freedom = 2;
+    if (runs - terms <= few_degrees_of_freedom) {
+        regression.warnings.push_back(
+            fmt::format("With {} for {}, little is left to show the scatter between runs, and that makes the "
+                        "bounds wide. Add runs, or fit fewer terms.",
+                        counted(runs, "run"), counted(terms, "term")));
+    }
+    return true;
 }
 
 Regression by_least_squares(const ModelSpec& spec, const Terms& wanted, const Sample& sample, double confidence) {
     if (sample.empty()) throw NotEstimable{no_complete_run};
-    Regression regression{separable_terms(wanted, points_of(sample, false), wanted.size())};
+
+    Regression regression{.terms = separable_terms(wanted, points_of(sample), wanted.size())};
     const Matrix design = design_of(regression.terms, sample);
     const RunMeans runs{sample};
-    auto fit = fit_least_squares(design, runs);
+    const auto fit = fit_least_squares(design, runs);
     if (!fit) throw NotEstimable{"the runs cannot tell the terms apart"};
+
     regression.law = least_squares_law(*fit, confidence);
     if (!regression.law->has_intervals()) {
         regression.warnings.emplace_back(
@@ -50,69 +64,105 @@ Regression by_least_squares(const ModelSpec& spec, const Terms& wanted, const Sa
     return regression;
 }
 
+/// A censored fit with no run effect.
+struct ClassicalFit {
+    Terms terms;
+    Matrix design;
+    CensoredFit fit;
+};
+
+std::optional<ClassicalFit> try_terms(Family family, const Terms& terms, const Sample& sample) {
+    Matrix design = design_of(terms, sample);
+    auto fit = fit_censored(family, design, sample);
+    if (!fit) return std::nullopt;
+    return ClassicalFit{.terms = terms, .design = std::move(design), .fit = std::move(*fit)};
+}
+
+/// The largest part of `wanted` whose likelihood has a finite maximum. Needs a failure.
+std::optional<ClassicalFit> fit_largest_part(Family family, const Terms& wanted, const Sample& sample) {
+    // One failure goes to the scatter.
+    const std::size_t most_terms = std::max<std::size_t>(1, failures_in(sample) - 1);
+
+    // Survivors alone can bound an effect, if they lie on both sides of the failures. So all runs get the first try.
+    const Terms by_all_runs = separable_terms(wanted, points_of(sample), most_terms);
+    if (by_all_runs.empty()) return std::nullopt;
+    if (auto classical = try_terms(family, by_all_runs, sample)) return classical;
+
+    // Then only what the runs with failures can tell apart, and a term less each time.
+    const std::vector<Point> failed_points = points_with_failures(sample);
+    const auto one_less = [&](const Terms& tried) { return separable_terms(wanted, failed_points, tried.size() - 1); };
+    Terms terms = separable_terms(wanted, failed_points, by_all_runs.size());
+    if (terms == by_all_runs) terms = one_less(terms);
+    while (!terms.empty()) {
+        if (auto classical = try_terms(family, terms, sample)) return classical;
+        terms = one_less(terms);
+    }
+    return std::nullopt;
+}
+
 Regression by_likelihood(const ModelSpec& spec, const Terms& wanted, const Sample& sample, double confidence) {
     const std::size_t failures = failures_in(sample);
     if (failures == 0) throw NotEstimable{"no specimen has failed yet"};
+
     const Family family = family_of(spec.method);
-    // Survivors alone can bound an effect, if they lie on both sides of the failures. So all runs get the first try.
-    Terms terms = separable_terms(wanted, points_of(sample, false), std::max<std::size_t>(1, failures - 1));
-    for (bool first_try = true; !terms.empty(); first_try = false) {
-        Matrix design = design_of(terms, sample);
-        if (auto fit = fit_censored(family, design, sample)) {
-            if (failures == 1) throw NotEstimable{"one failure cannot give both a life and its scatter"};
-            Regression regression{terms};
-            if (takes_run_effect(spec, sample, regression)) {
-                regression.law = integrated_likelihood_law(family, design, sample, *fit, confidence);
-                if (!regression.law)
-                    regression.warnings.emplace_back(
-                        "The fit with scatter between runs did not converge. The intervals are the classical ones, and "
-                        "probably too narrow.");
-            }
-            if (!regression.law)
-                regression.law = censored_law(family, std::move(design), sample, std::move(*fit), confidence);
-            return regression;
-        }
-        const Terms carried = separable_terms(wanted, points_of(sample, true), terms.size());
-        terms = first_try && carried != terms ? carried
-                                              : separable_terms(wanted, points_of(sample, true), terms.size() - 1);
+    auto classical = fit_largest_part(family, wanted, sample);
+    if (failures == 1) {
+        if (classical) throw NotEstimable{"one failure cannot give both a life and its scatter"};
+        throw NotEstimable{"no finite estimate exists: the only failure is the longest time"};
     }
-    throw NotEstimable{failures == 1 ? "no finite estimate exists: the only failure is the longest time"
-                                     : "no finite estimate exists: the failures show no scatter"};
+    if (!classical) throw NotEstimable{"no finite estimate exists: the failures show no scatter"};
+
+    Regression regression{.terms = classical->terms};
+    if (takes_run_effect(spec, sample, regression)) {
+        regression.law = integrated_likelihood_law(family, classical->design, sample, classical->fit, confidence);
+        if (regression.law) return regression;
+        regression.warnings.emplace_back(
+            "The fit with scatter between runs did not converge. The intervals are the classical ones, and "
+            "probably too narrow.");
+    }
+    regression.law = censored_law(family, std::move(classical->design), sample, std::move(classical->fit), confidence);
+    return regression;
+}
+
+Predictor linear_predictor(Terms terms, Vector coefficients, const Scatter& scatter) {
+    const double median_offset = scatter.quantile(0.5);
+    return [terms = std::move(terms), coefficients = std::move(coefficients), median_offset](const Point& point) {
+        return term_values(terms, point).dot(coefficients) + median_offset;
+    };
 }
 
 }  // namespace
-
-Predictor linear_predictor(Terms terms, Vector coefficients, const Scatter& scatter) {
-    return [terms = std::move(terms), coefficients = std::move(coefficients), offset = scatter.quantile(0.5)](
-               const Point& point) { return term_values(terms, point).dot(coefficients) + offset; };
-}
 
 Predictor Regression::predictor() const {
     return linear_predictor(terms, law->coefficients(), law->scatter());
 }
 
 Predictor refit(Method method, const Regression& regression, const Sample& sample) {
-    if (separable_terms(regression.terms, points_of(sample, false), regression.terms.size()) != regression.terms)
-        return {};
-    const Matrix design = design_of(regression.terms, sample);
+    const Terms& terms = regression.terms;
+    const bool separates_all = separable_terms(terms, points_of(sample), terms.size()) == terms;
+    if (!separates_all) return {};
+
+    const Matrix design = design_of(terms, sample);
     Scatter scatter = regression.law->scatter();
     if (!handles_censoring(method)) {
         const auto fit = fit_least_squares(design, RunMeans{sample}, scatter.run_ratio());
-        return fit ? linear_predictor(regression.terms, fit->solution.coefficients, scatter) : Predictor{};
+        if (!fit) return {};
+        return linear_predictor(terms, fit->solution.coefficients, scatter);
     }
+
     const Vector start = natural_parameters(regression.law->coefficients(), scatter.sigma);
     const auto fit = fit_censored(scatter.family, design, sample, &start, scatter.run_sd);
     if (!fit) return {};
     scatter.sigma = fit->sigma();
-    return linear_predictor(regression.terms, fit->coefficients(), scatter);
+    return linear_predictor(terms, fit->coefficients(), scatter);
 }
 
 Regression fit_regression(const ModelSpec& spec, const Terms& wanted, const Sample& sample, double confidence) {
-    Regression regression =
-        (handles_censoring(spec.method) ? by_likelihood : by_least_squares)(spec, wanted, sample, confidence);
-    std::copy_if(wanted.begin(), wanted.end(), std::back_inserter(regression.missing), [&](const Term& term) {
-        return std::find(regression.terms.begin(), regression.terms.end(), term) == regression.terms.end();
-    });
+    Regression regression = handles_censoring(spec.method) ? by_likelihood(spec, wanted, sample, confidence)
+                                                           : by_least_squares(spec, wanted, sample, confidence);
+    for (const Term& term : wanted) {
+        if (!has_term(regression.terms, term)) regression.missing.push_back(term);
+    }
     return regression;
 }
 

@@ -1,9 +1,17 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <stdexcept>
+#include <string>
+#include <vector>
 
+#include "model/analysis_spec.hpp"
+#include "model/fit/design_matrix.hpp"
 #include "model/fit/life_law.hpp"
+#include "model/math/distributions.hpp"
+#include "model/sample.hpp"
+#include "model/terms.hpp"
 
 namespace twistbench {
 
@@ -20,6 +28,7 @@ using Predictor = std::function<double(const Point&)>;
 /// The largest part of a model that the data can carry.
 struct Regression {
     Terms terms;
+    /// Wanted, but beyond the data.
     Terms missing;
     std::unique_ptr<LifeLaw> law;
     std::vector<std::string> warnings;
@@ -28,7 +37,6 @@ struct Regression {
     [[nodiscard]] Predictor predictor() const;
 };
 
-Predictor linear_predictor(Terms terms, Vector coefficients, const Scatter& scatter);
 inline Family family_of(Method method) {
     return method == Method::weibull ? Family::extreme_value : Family::normal;
 }
@@ -36,6 +44,7 @@ inline Family family_of(Method method) {
 /// The same model fitted to other runs, with the scatter between runs kept as it is. Empty when they cannot carry it.
 Predictor refit(Method method, const Regression& regression, const Sample& sample);
 
+/// Throws NotEstimable.
 Regression fit_regression(const ModelSpec& spec, const Terms& wanted, const Sample& sample, double confidence);
 
 }  // namespace twistbench

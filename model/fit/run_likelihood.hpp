@@ -3,38 +3,59 @@
 #include "model/math/distributions.hpp"
 #include "model/sample.hpp"
 
+/// A log life y has the location μ and the scale σ. The likelihood is written in η = μ/σ and τ = 1/σ, so that the
+/// standardized life is z = τy − η. In these two it is concave for both families and every kind of censoring, and
+/// Newton's method cannot get lost.
 namespace twistbench {
 
-/// A run's log-likelihood and its derivatives by `eta` (location over scale) and `tau` (one over scale).
-/// In these two it is concave for both families and every kind of censoring, so Newton's method cannot get lost.
-struct RunTerms {
+/// A log-likelihood ℓ, with its gradient and Hessian by η and τ.
+struct LogLikelihood {
     double value = 0;
-    double eta = 0, tau = 0;
-    double eta_eta = 0, eta_tau = 0, tau_tau = 0;
+    double d_eta = 0;
+    double d_tau = 0;
+    double d_eta_eta = 0;
+    double d_eta_tau = 0;
+    double d_tau_tau = 0;
 };
 
-/// The likelihood of one run's log lives at a given `tau`. It sums over the specimens once, after which most runs cost
-/// the same at any `eta` however many specimens they have.
+/// The likelihood of one run's lives at a given τ. It sums over the specimens once, after which most runs cost the
+/// same at any η however many specimens they have.
 class RunLikelihood {
 public:
     RunLikelihood(Family family, const RunSample& run, double tau, double log_tau);
 
-    [[nodiscard]] RunTerms at(double eta) const;
+    [[nodiscard]] LogLikelihood at(double eta) const;
     /// The same when the run's location has a normal effect of this standard deviation.
-    [[nodiscard]] RunTerms integrated(double eta, double run_sd) const;
-    /// The `eta` with the highest likelihood, under a normal prior about `center` with this precision.
-    [[nodiscard]] double best_eta(double center, double precision) const;
+    [[nodiscard]] LogLikelihood integrated(double eta, double run_sd) const;
+    /// The η with the highest likelihood, under a normal prior. A precision of 0 is no prior.
+    [[nodiscard]] double best_eta(double prior_mean, double prior_precision) const;
 
 private:
+    [[nodiscard]] LogLikelihood normal_part(double eta) const;
+    [[nodiscard]] LogLikelihood extreme_value_part(double eta) const;
+
+    /// Σ w·y.
+    [[nodiscard]] double weighted_sum() const { return offset_sum_ + center_ * weight_sum_; }
+    /// Σ w·y².
+    [[nodiscard]] double weighted_squares() const { return offset_squares_ + center_ * (offset_sum_ + weighted_sum()); }
+
     Family family_;
     const RunSample& run_;
-    double tau_, log_tau_;
-    /// Sums are taken about this value, so that the exponentials cannot overflow.
-    double center_ = 0;
+    double tau_;
+    double log_tau_;
+    /// Σ y over the exact lives.
     double exact_sum_ = 0;
-    /// Moments about the center. Normal: of the exact values. Extreme value: of those and the survivors, weighted by
-    /// exp(tau · offset).
-    double zeroth_ = 0, first_ = 0, second_ = 0;
+
+    // The sums below are of the offsets d = y − center, so that the exponentials cannot overflow.
+    //     normal           over the exact lives,                   with w = 1
+    //     extreme value    over the exact lives and the survivors, with w = exp(τd)
+    double center_ = 0;
+    /// Σ w.
+    double weight_sum_ = 0;
+    /// Σ w·d.
+    double offset_sum_ = 0;
+    /// Σ w·d².
+    double offset_squares_ = 0;
 };
 
 }  // namespace twistbench

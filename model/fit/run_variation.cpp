@@ -1,6 +1,9 @@
 #include "model/fit/run_variation.hpp"
 
-#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <utility>
 
 #include "model/math/roots.hpp"
 
@@ -10,144 +13,223 @@ namespace {
 /// Intervals by the delta method, from estimates in the form of a censored fit.
 class RunEffectLaw final : public LifeLaw {
 public:
-    struct Parts {
+    /// As `ModelResult` has them.
+    struct Measures {
+        double sigma = 0;
+        double sigma_run = 0;
+        std::optional<double> sigma_run_corrected;
+        std::optional<double> r2;
+        std::optional<double> r2_adjusted;
+        std::optional<double> shape;
+        double loglik = 0;
+    };
+
+    struct Estimates {
         /// With the scatter between runs held at its value.
         CensoredFit fit;
         Scatter scatter;
         double degrees_of_freedom = 0;
-        /// Failures in a run.
-        double run_size = 0;
-        /// The measures of fit, for `describe`.
-        ModelResult measures;
+        double failures_per_run = 0;
+        Measures measures;
     };
 
-    RunEffectLaw(Parts parts, double confidence) : parts_{std::move(parts)}, confidence_{confidence} {}
+    RunEffectLaw(Estimates estimates, double confidence) : estimates_{std::move(estimates)}, confidence_{confidence} {}
 
     void describe(const Terms& terms, ModelResult& result) const override {
-        result.terms =
-            effects_of(terms, coefficients(), parts_.fit.coefficient_variances(), parts_.degrees_of_freedom, confidence_);
-        for (const auto measure :
-             {&ModelResult::sigma, &ModelResult::sigma_run, &ModelResult::sigma_run_corrected, &ModelResult::r2,
-              &ModelResult::r2_adjusted, &ModelResult::shape, &ModelResult::loglik}) {
-            result.*measure = parts_.measures.*measure;
-        }
+        result.terms = effects_of(terms, coefficients(), estimates_.fit.coefficient_variances(),
+                                  estimates_.degrees_of_freedom, confidence_);
+
+        const Measures& measures = estimates_.measures;
+        result.sigma = measures.sigma;
+        result.sigma_run = measures.sigma_run;
+        result.sigma_run_corrected = measures.sigma_run_corrected;
+        result.r2 = measures.r2;
+        result.r2_adjusted = measures.r2_adjusted;
+        result.shape = measures.shape;
+        result.loglik = measures.loglik;
     }
 
-    [[nodiscard]] Vector coefficients() const override { return parts_.fit.coefficients(); }
-    [[nodiscard]] Scatter scatter() const override { return parts_.scatter; }
+    [[nodiscard]] Vector coefficients() const override { return estimates_.fit.coefficients(); }
+    [[nodiscard]] Scatter scatter() const override { return estimates_.scatter; }
 
+    /// The quantile is x·β + q(σ, s), where s is the scatter between runs. With m failures a run, a run's own estimate
+    /// has the variance v = s² + σ²/m. The estimate of v is chi-squared on ν degrees of freedom, and is taken to be
+    /// independent of β and σ:
+    ///     variance = Var[x·β + σ·∂q/∂σ] + (∂q/∂v)² · 2v²/ν
     [[nodiscard]] Interval quantile(const Vector& x, double probability) const override {
-        const auto [family, sigma, run_sd] = parts_.scatter;
-        const double offset = parts_.scatter.quantile(probability);
-        // A run's own estimate scatters by this much, and the spread of that variance's estimate is chi-squared.
-        const double run_variance = run_sd * run_sd + sigma * sigma / parts_.run_size;
-        const double step = 1e-3 * run_variance;
-        const double by_variance =
-            (Scatter{family, sigma, std::sqrt(run_sd * run_sd + step)}.quantile(probability) - offset) / step;
-        // The offset grows in proportion to both scatters together, and a larger sigma leaves less to the runs.
-        const double by_sigma =
-            (offset - 2 * run_sd * run_sd * by_variance) / sigma - 2 * sigma / parts_.run_size * by_variance;
-        const double from_runs = by_variance * by_variance * 2 * run_variance * run_variance / parts_.degrees_of_freedom;
-        return interval(x.dot(coefficients()) + offset, parts_.fit.variance_of(x, by_sigma) + from_runs);
+        const auto [family, sigma, run_sd] = estimates_.scatter;
+        const double offset = estimates_.scatter.quantile(probability);
+        const double v = run_sd * run_sd + sigma * sigma / estimates_.failures_per_run;
+
+        // ∂q/∂v, by a forward difference.
+        const double step = 1e-3 * v;
+        const Scatter wider{.family = family, .sigma = sigma, .run_sd = std::sqrt(run_sd * run_sd + step)};
+        const double by_v = (wider.quantile(probability) - offset) / step;
+
+        // q grows in proportion to both scatters together, so at a fixed s, ∂q/∂σ = (q − 2s²·∂q/∂v) / σ.
+        // At a fixed v, a larger σ also leaves less to the runs: ∂s²/∂σ = −2σ/m.
+        const double by_sigma_alone = (offset - 2 * run_sd * run_sd * by_v) / sigma;
+        const double by_sigma = by_sigma_alone - 2 * sigma / estimates_.failures_per_run * by_v;
+
+        const double from_v = by_v * by_v * 2 * v * v / estimates_.degrees_of_freedom;
+        return interval(x.dot(coefficients()) + offset, estimates_.fit.variance_of(x, by_sigma) + from_v);
     }
 
     [[nodiscard]] Interval new_run(const Vector& x, double specimens) const override {
-        const auto [family, sigma, run_sd] = parts_.scatter;
-        const double own = run_sd * run_sd + sigma * sigma * standard_variance(family) / specimens;
-        return interval(x.dot(coefficients()) + sigma * standard_mean(family),
-                        parts_.fit.variance_of(x, standard_mean(family)) + own);
+        const auto [family, sigma, run_sd] = estimates_.scatter;
+        const double mean_z = standard_mean(family);
+        const double sampling_variance = run_sd * run_sd + sigma * sigma * standard_variance(family) / specimens;
+        return interval(x.dot(coefficients()) + sigma * mean_z,
+                        estimates_.fit.variance_of(x, mean_z) + sampling_variance);
     }
 
     [[nodiscard]] Interval contrast(const Vector& x) const override {
-        return interval(x.dot(coefficients()), parts_.fit.variance_of(x, 0));
+        return interval(x.dot(coefficients()), estimates_.fit.variance_of(x, 0));
     }
 
 private:
     [[nodiscard]] Interval interval(double value, double variance) const {
-        return symmetric_interval(value, std::sqrt(variance), parts_.degrees_of_freedom, confidence_);
+        return symmetric_interval(value, std::sqrt(variance), estimates_.degrees_of_freedom, confidence_);
     }
 
-    Parts parts_;
+    Estimates estimates_;
     double confidence_;
 };
 
-/// Coefficients and a sigma that are independent of each other, in the parameters of a censored fit.
-CensoredFit as_censored_fit(const Vector& coefficients, const Matrix& covariance, double sigma, double sigma_freedom) {
-    CensoredFit fit{natural_parameters(coefficients, sigma)};
-    fit.covariance = weighted_gram(fit.natural, Vector::Constant(1, 1 / (2 * sigma_freedom)));
+/// A least-squares fit in the natural parameters θ = (β, 1) / σ. Its β and σ are independent, and σ has a relative
+/// variance of 1/2ν on ν degrees of freedom, so
+///     Cov[θ] = θ·θᵀ / 2ν,  plus Cov[β] / σ² in the coefficients' corner.
+CensoredFit as_censored_fit(const LeastSquaresFit& linear, double within_run_df) {
+    const double sigma = std::sqrt(linear.variance());
+    const Matrix covariance = linear.solution.unscaled_covariance * linear.variance();
+
+    CensoredFit fit{.natural = natural_parameters(linear.solution.coefficients, sigma)};
+    fit.covariance = weighted_gram(fit.natural, Vector::Constant(1, 1 / (2 * within_run_df)));
     fit.covariance.topLeftCorner(fit.terms(), fit.terms()) += covariance / (sigma * sigma);
     return fit;
 }
 
-/// The best of a function with one peak, whose place may be 0 itself.
-double best_place(const std::function<double(double)>& value, double largest, int bits) {
-    const double inner = largest * minimize([&](double share) { return -value(share * largest); }, 0, 1, bits);
-    return value(inner) > value(0) ? inner : 0;
+/// Where a function with one peak is highest, from 0 to `largest`. Brent's method never tries an end, and the estimate
+/// of a variance is often 0 itself.
+double maximize_from_zero(const std::function<double(double)>& function, double largest, int bits) {
+    const double inner = largest * maximize([&](double share) { return function(share * largest); }, 0, 1, bits);
+    const bool beats_zero = function(inner) > function(0);
+    return beats_zero ? inner : 0;
 }
+
+/// The variance between runs over that within them, from the correlation of two specimens of a run.
+double variance_ratio(double correlation) {
+    return correlation / (1 - correlation);
+}
+
+/// Censored fits with the scatter between runs held at one value after another. Each starts from the last.
+class RunScatterProfile {
+public:
+    RunScatterProfile(Family family, const Matrix& design, const Sample& sample, const CensoredFit& classical)
+        : family_{family}, design_{design}, sample_{sample}, classical_{classical}, start_{classical.natural} {}
+
+    std::optional<CensoredFit> fit_at(double run_sd) {
+        if (run_sd == 0) return classical_;
+        auto fit = fit_censored(family_, design_, sample_, &start_, run_sd);
+        if (fit) start_ = fit->natural;
+        return fit;
+    }
+
+    /// The scatter between runs with the highest likelihood.
+    double maximum_likelihood(double largest) {
+        return best_by([](const CensoredFit& fit) { return fit.loglik; }, largest);
+    }
+
+    /// The same for the adjusted profile  ℓ − ½·ln |I_β|  (Cox and Reid, J. R. Statist. Soc. B 49, 1987).
+    double maximum_adjusted(double largest) {
+        return best_by([](const CensoredFit& fit) { return fit.loglik - 0.5 * fit.log_determinant; }, largest);
+    }
+
+private:
+    double best_by(double (*criterion)(const CensoredFit&), double largest) {
+        // Each try is a whole fit, so three digits must do.
+        constexpr int bits = 11;
+        const auto profile = [&](double run_sd) {
+            const auto fit = fit_at(run_sd);
+            return fit ? criterion(*fit) : loglik_of_no_fit;
+        };
+        return maximize_from_zero(profile, largest, bits);
+    }
+
+    Family family_;
+    const Matrix& design_;
+    const Sample& sample_;
+    const CensoredFit& classical_;
+    Vector start_;
+};
 
 }  // namespace
 
 std::unique_ptr<LifeLaw> restricted_likelihood_law(const Matrix& design, const RunMeans& runs,
                                                    const LeastSquaresFit& classical, double confidence) {
+    // The search is in the correlation within a run, which unlike the variance between runs has an end.
+    constexpr double largest_correlation = 1 - 1e-6;
     const auto terms = static_cast<double>(design.rows());
     const auto run_count = static_cast<double>(design.cols());
     const auto fit_at = [&](double correlation) {
-        return fit_least_squares(design, runs, correlation / (1 - correlation)).value_or(classical);
+        return fit_least_squares(design, runs, variance_ratio(correlation)).value_or(classical);
     };
-    const auto restricted = [&](double correlation) {
+
+    // For p terms, and but for a constant (Patterson and Thompson, Biometrika 58, 1971):
+    //     ℓ_REML = ℓ + (p·ln RSS − ln |XᵀWX|) / 2
+    const auto restricted_loglik = [&](double correlation) {
         const LeastSquaresFit fit = fit_at(correlation);
         return fit.loglik + (terms * std::log(fit.residual_squares) - fit.solution.log_determinant) / 2;
     };
-    constexpr double largest_correlation = 1 - 1e-6;
-    const double correlation = best_place(restricted, largest_correlation, 26);
+    const double correlation = maximize_from_zero(restricted_loglik, largest_correlation, finest_extremum_bits);
     const LeastSquaresFit fit = fit_at(correlation);
     const double sigma = std::sqrt(fit.variance());
-    RunEffectLaw::Parts parts{
-        as_censored_fit(fit.solution.coefficients, fit.solution.unscaled_covariance * fit.variance(), sigma,
-                        fit.n - run_count),
-        {Family::normal, sigma, sigma * std::sqrt(correlation / (1 - correlation))},
-        run_count - terms,
-        fit.n / run_count};
-    classical.describe_fit(parts.measures);
-    parts.measures.sigma = sigma / ln10;
-    parts.measures.sigma_run = parts.scatter.run_sd / ln10;
-    parts.measures.loglik =
-        fit_at(best_place([&](double other) { return fit_at(other).loglik; }, largest_correlation, 14)).loglik;
-    return std::make_unique<RunEffectLaw>(std::move(parts), confidence);
+    const double run_sd = sigma * std::sqrt(variance_ratio(correlation));
+
+    // Models are compared by the plain maximum. Only its height is wanted, which a rough place gives well.
+    constexpr int rough_bits = 14;
+    const auto plain_loglik = [&](double other) { return fit_at(other).loglik; };
+    const double loglik = plain_loglik(maximize_from_zero(plain_loglik, largest_correlation, rough_bits));
+
+    RunEffectLaw::Estimates estimates{.fit = as_censored_fit(fit, fit.n - run_count),
+                                      .scatter = {.family = Family::normal, .sigma = sigma, .run_sd = run_sd},
+                                      .degrees_of_freedom = run_count - terms,
+                                      .failures_per_run = fit.n / run_count,
+                                      .measures = {.sigma = sigma / ln10,
+                                                   .sigma_run = run_sd / ln10,
+                                                   .r2 = classical.r2(),
+                                                   .r2_adjusted = classical.r2_adjusted(),
+                                                   .loglik = loglik}};
+    return std::make_unique<RunEffectLaw>(std::move(estimates), confidence);
 }
 
 std::unique_ptr<LifeLaw> integrated_likelihood_law(Family family, const Matrix& design, const Sample& sample,
                                                    const CensoredFit& classical, double confidence) {
     const auto run_count = static_cast<double>(runs_with_failures(sample));
     const double degrees_of_freedom = run_count - static_cast<double>(design.rows());
-    Vector start = classical.natural;
-    const auto fit_at = [&](double run_sd) {
-        auto fit = run_sd == 0 ? classical : fit_censored(family, design, sample, &start, run_sd);
-        if (fit && run_sd > 0) start = fit->natural;
-        return fit;
-    };
-    const auto best_under = [&](double adjustment, double largest) {
-        const auto profile = [&](double run_sd) {
-            const auto fit = fit_at(run_sd);
-            return fit ? fit->loglik - adjustment * fit->log_determinant : -1e100;
-        };
-        return best_place(profile, largest, 11);
-    };
+    RunScatterProfile profile{family, design, sample, classical};
+
     // The classical scatter holds both kinds, so neither can be much above it.
-    const double largest = 2 * classical.sigma() * std::sqrt(run_count / degrees_of_freedom);
-    const double corrected = best_under(0.5, largest);
-    const auto fit = fit_at(corrected);
-    const double likeliest = corrected > 0 ? best_under(0, corrected) : 0;
-    const auto top = fit_at(likeliest);
-    if (!fit || !top) return nullptr;
-    RunEffectLaw::Parts parts{
-        *fit, {family, fit->sigma(), corrected}, degrees_of_freedom, static_cast<double>(failures_in(sample)) / run_count};
-    parts.measures.sigma = top->sigma() / ln10;
-    parts.measures.sigma_run = likeliest / ln10;
-    parts.measures.sigma_run_corrected = corrected / ln10;
-    parts.measures.loglik = top->loglik;
-    if (family == Family::extreme_value) parts.measures.shape = 1 / top->sigma();
-    return std::make_unique<RunEffectLaw>(std::move(parts), confidence);
+    const double largest_sd = 2 * classical.sigma() * std::sqrt(run_count / degrees_of_freedom);
+    const double corrected_sd = profile.maximum_adjusted(largest_sd);
+    const auto corrected = profile.fit_at(corrected_sd);
+
+    // The correction only ever adds to the plain estimate.
+    const double plain_sd = corrected_sd > 0 ? profile.maximum_likelihood(corrected_sd) : 0;
+    const auto plain = profile.fit_at(plain_sd);
+    if (!corrected || !plain) return nullptr;
+
+    RunEffectLaw::Estimates estimates{
+        .fit = *corrected,
+        .scatter = {.family = family, .sigma = corrected->sigma(), .run_sd = corrected_sd},
+        .degrees_of_freedom = degrees_of_freedom,
+        .failures_per_run = static_cast<double>(failures_in(sample)) / run_count,
+        .measures = {.sigma = plain->sigma() / ln10,
+                     .sigma_run = plain_sd / ln10,
+                     .sigma_run_corrected = corrected_sd / ln10,
+                     .loglik = plain->loglik}};
+    if (family == Family::extreme_value) estimates.measures.shape = 1 / plain->sigma();
+    return std::make_unique<RunEffectLaw>(std::move(estimates), confidence);
 }
 
 }  // namespace twistbench

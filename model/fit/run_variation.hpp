@@ -1,7 +1,13 @@
 #pragma once
 
+#include <memory>
+
 #include "model/fit/censored_regression.hpp"
 #include "model/fit/least_squares.hpp"
+#include "model/fit/life_law.hpp"
+#include "model/math/algebra.hpp"
+#include "model/math/distributions.hpp"
+#include "model/sample.hpp"
 
 /// Inference with a normal effect for each run. Both need more runs with failures than terms, and use Student's t on
 /// the difference. `classical` is the fit without that effect.

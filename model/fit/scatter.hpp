@@ -13,6 +13,7 @@ struct Scatter {
     /// Of all specimens over all runs, as an offset from the location.
     [[nodiscard]] double quantile(double probability) const;
     [[nodiscard]] double cdf(double offset) const;
+    /// The variance between runs over sigma².
     [[nodiscard]] double run_ratio() const { return run_sd > 0 ? run_sd * run_sd / (sigma * sigma) : 0; }
 };
 

@@ -3,14 +3,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstddef>
+#include <iterator>
+#include <optional>
 
 #include "model/fit/censored_regression.hpp"
+#include "model/math/summary.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
 namespace {
 
-bool listed(const std::vector<int>& numbers, const RunSample& run) {
+bool is_listed(const RunSample& run, const std::vector<int>& numbers) {
     return std::binary_search(numbers.begin(), numbers.end(), run.number);
 }
 
@@ -20,6 +24,7 @@ void keep_complete_runs(Sample& sample, std::vector<std::string>& warnings) {
     const Sample left_out(first_incomplete, sample.end());
     sample.erase(first_incomplete, sample.end());
     if (left_out.empty()) return;
+
     warnings.push_back(
         fmt::format("Left out {} {} ({}), where not every specimen has failed at a known time. That leans toward short "
                     "lives; `lognormal` uses all the data.",
@@ -36,48 +41,69 @@ void keep_long_lives(Sample& sample, double least_s, std::vector<std::string>& w
         std::erase_if(run.brackets, [&](Range<double> bracket) { return bracket.low <= least; });
     }
     std::erase_if(sample, [](const RunSample& run) { return run.size() == 0; });
+
     warnings.push_back(
         fmt::format("min_lifespan leaves out {} of {} or less. Selecting on the response biases the fit: lives look "
                     "longer and effects weaker.",
                     counted(before - specimens_in(sample), "lifespan"), show_seconds(least_s)));
 }
 
-std::optional<double> summary_of(const RunSample& run, Response response) {
-    if (response == Response::mean) return mean_of(run.exact);
-    if (response == Response::weibull_scale) {
-        const auto fit = fit_censored(Family::extreme_value, Matrix::Ones(1, 1), {run});
-        return fit ? std::optional{fit->coefficients()[0]} : std::nullopt;
-    }
+/// The median is taken of the lives, not of their logarithms.
+double log_median_life(const RunSample& run) {
     std::vector<double> lives = lives_of(run);
     std::sort(lives.begin(), lives.end());
     return log_life(sorted_quantile(lives, 0.5));
 }
 
+std::optional<double> log_weibull_scale(const RunSample& run) {
+    const auto fit = fit_weibull(run);
+    if (!fit) return std::nullopt;
+    return fit->coefficients()[0];
+}
+
+std::optional<double> summary_of(const RunSample& run, Response response) {
+    if (response == Response::mean) return mean_of(run.exact);
+    if (response == Response::weibull_scale) return log_weibull_scale(run);
+    return log_median_life(run);
+}
+
+Sample runs_to_fit(const ModelSpec& spec, const Sample& all) {
+    if (!spec.runs.empty()) return runs_numbered(all, spec.runs);
+
+    Sample sample = all;
+    std::erase_if(sample, [&](const RunSample& run) { return is_listed(run, spec.test); });
+    return sample;
+}
+
 }  // namespace
 
 void summarize_runs(Sample& sample, Response response, std::vector<std::string>& warnings) {
-    std::vector<int> without;
+    std::vector<int> left_out;
     for (RunSample& run : sample) {
-        const auto value = summary_of(run, response);
+        const auto summary = summary_of(run, response);
         run.exact.clear();
-        value ? run.exact.push_back(*value) : without.push_back(run.number);
+        if (summary) {
+            run.exact.push_back(*summary);
+        } else {
+            left_out.push_back(run.number);
+        }
     }
+    if (left_out.empty()) return;
+
     std::erase_if(sample, [](const RunSample& run) { return run.exact.empty(); });
-    if (!without.empty())
-        warnings.push_back(
-            fmt::format("Left out run {}: a Weibull scale needs two different lifespans.", show_numbers(without)));
+    warnings.push_back(
+        fmt::format("Left out run {}: a Weibull scale needs two different lifespans.", show_numbers(left_out)));
 }
 
 Sample runs_numbered(const Sample& sample, const std::vector<int>& numbers) {
     Sample chosen;
     std::copy_if(sample.begin(), sample.end(), std::back_inserter(chosen),
-                 [&](const RunSample& run) { return listed(numbers, run); });
+                 [&](const RunSample& run) { return is_listed(run, numbers); });
     return chosen;
 }
 
 Sample select_for(const ModelSpec& spec, const Sample& all, std::vector<std::string>& warnings) {
-    Sample sample = spec.runs.empty() ? all : runs_numbered(all, spec.runs);
-    if (spec.runs.empty()) std::erase_if(sample, [&](const RunSample& run) { return listed(spec.test, run); });
+    Sample sample = runs_to_fit(spec, all);
     if (!handles_censoring(spec.method)) keep_complete_runs(sample, warnings);
     if (spec.min_lifespan_s) keep_long_lives(sample, *spec.min_lifespan_s, warnings);
     if (spec.response != Response::specimen) summarize_runs(sample, spec.response, warnings);

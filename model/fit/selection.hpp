@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "model/analysis_spec.hpp"
 #include "model/sample.hpp"

@@ -46,20 +46,29 @@ Vector fitted_values(const Matrix& design, const Vector& coefficients) {
 std::optional<LinearSolution> solve_least_squares(const Matrix& design, const Vector& values, const Vector& weights) {
     const Index terms = design.rows();
     if (design.cols() < terms) return std::nullopt;
-    // With the values as a last column, R holds the rotated values and the length of the residual too.
+
+    // With the values y as a last column, the QR decomposition holds all that is needed:
+    //     √W · [X y] = Q · | R  c |     coefficients = R⁻¹c     (XᵀWX)⁻¹ = R⁻¹R⁻ᵀ
+    //                      | 0  e |     residual squares = e²
     Matrix joined(design.cols(), terms + 1);
     joined << design.transpose(), values;
     joined.array().colwise() *= weights.array().sqrt();
     const Eigen::HouseholderQR<Matrix> qr{joined};
     const Matrix& r = qr.matrixQR();
+
+    constexpr double rank_tolerance = 1e-7;
     const Vector diagonal = r.diagonal().head(terms).cwiseAbs();
-    if (!(diagonal.minCoeff() > 1e-7 * diagonal.maxCoeff())) return std::nullopt;
+    const bool has_full_rank = diagonal.minCoeff() > rank_tolerance * diagonal.maxCoeff();
+    if (!has_full_rank) return std::nullopt;
+
     Matrix inverse = Matrix::Identity(terms, terms);
     r.topLeftCorner(terms, terms).triangularView<Eigen::Upper>().solveInPlace(inverse);
     const Vector rotated = r.col(terms).head(terms);
     const double residual = design.cols() > terms ? r(terms, terms) : 0;
-    return LinearSolution{inverse * rotated, weighted_gram(inverse, Vector::Ones(terms)),
-                          2 * diagonal.array().log().sum(), residual * residual};
+    return LinearSolution{.coefficients = inverse * rotated,
+                          .unscaled_covariance = weighted_gram(inverse, Vector::Ones(terms)),
+                          .log_determinant = 2 * diagonal.array().log().sum(),
+                          .residual_squares = residual * residual};
 }
 
 }  // namespace twistbench

@@ -4,6 +4,7 @@
 #include <optional>
 
 /// Linear algebra for the fits. Eigen's decompositions are slow to compile, so they stay behind these functions.
+/// A `design` has a row for each term and a column x for each run.
 namespace twistbench {
 
 using Vector = Eigen::VectorXd;
@@ -19,6 +20,7 @@ std::optional<Matrix> invert_positive(const Matrix& matrix);
 double log_determinant(const Matrix& matrix);
 /// U such that Uᵀ · U is the matrix, which must be positive definite.
 Matrix cholesky_factor(const Matrix& matrix);
+/// vectorᵀ · matrix · vector.
 double quadratic_form(const Matrix& matrix, const Vector& vector);
 /// designᵀ · coefficients: one value for each run.
 Vector fitted_values(const Matrix& design, const Vector& coefficients);
@@ -27,6 +29,7 @@ struct LinearSolution {
     Vector coefficients;
     /// The inverse of the weighted Gram matrix.
     Matrix unscaled_covariance;
+    /// Of the weighted Gram matrix.
     double log_determinant = 0;
     double residual_squares = 0;
 };

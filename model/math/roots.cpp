@@ -8,29 +8,44 @@
 namespace twistbench {
 
 double first_crossing(const std::function<double(double)>& rising, double start, double step, double reach) {
+    constexpr double least_step = 1e-9;
+    constexpr double tolerance = 1e-8;
+    constexpr boost::uintmax_t most_iterations = 60;
+
     const double direction = std::copysign(1.0, step);
     const auto along = [&](double distance) { return rising(start + direction * distance); };
+
     double near = 0;
-    double near_value = along(0);
+    double near_value = along(near);
     if (near_value >= 0) return start;
-    double far = std::clamp(std::abs(step), 1e-9, reach);
+
+    // Double the distance until the root lies between `near` and `far`.
+    double far = std::clamp(std::abs(step), least_step, reach);
     double far_value = along(far);
-    while (!(far_value >= 0)) {
-        if (far >= reach || std::isnan(far_value)) return direction * INFINITY;
+    while (far_value < 0 && far < reach) {
         near = far;
         near_value = far_value;
         far = std::min(2 * far, reach);
         far_value = along(far);
     }
-    boost::uintmax_t iterations = 60;
-    const auto close = [](double a, double b) { return std::abs(a - b) < 1e-8; };
+    // A function that is undefined there (NaN) has not crossed either.
+    const bool has_crossed = far_value >= 0;
+    if (!has_crossed) return direction * INFINITY;
+
+    boost::uintmax_t iterations = most_iterations;
+    const auto is_narrow = [](double a, double b) { return std::abs(a - b) < tolerance; };
     const auto [low, high] =
-        boost::math::tools::toms748_solve(along, near, far, near_value, far_value, close, iterations);
+        boost::math::tools::toms748_solve(along, near, far, near_value, far_value, is_narrow, iterations);
     return start + direction * (low + high) / 2;
 }
 
 double minimize(const std::function<double(double)>& function, double low, double high, int bits) {
     return boost::math::tools::brent_find_minima(function, low, high, bits).first;
+}
+
+double maximize(const std::function<double(double)>& function, double low, double high, int bits) {
+    const auto negated = [&](double x) { return -function(x); };
+    return boost::math::tools::brent_find_minima(negated, low, high, bits).first;
 }
 
 }  // namespace twistbench

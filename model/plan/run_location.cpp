@@ -29,7 +29,7 @@ public:
 
     /// d ln p / dμ = τ·∂ℓ/∂η - (μ - m) / v
     [[nodiscard]] double slope_at(double location) const {
-        return tau_ * likelihood_.at(tau_ * location).eta - (location - prior_mean_) / prior_variance_;
+        return tau_ * likelihood_.at(tau_ * location).d_eta - (location - prior_mean_) / prior_variance_;
     }
 
     /// By bisection. The density is log-concave, so its slope changes sign once.

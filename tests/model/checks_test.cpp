@@ -1,13 +1,21 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
 #include <span>
+#include <string>
+#include <vector>
 
 #include "drivers/sim/specimens.hpp"
 #include "model/analysis.hpp"
+#include "model/checks/outliers.hpp"
 #include "model/checks/ranks.hpp"
 #include "model/checks/residuals.hpp"
 #include "model/checks/run_checks.hpp"
+#include "model/random.hpp"
 #include "tests/support/files.hpp"
 
 using namespace twistbench;
@@ -15,17 +23,20 @@ using namespace twistbench;
 namespace {
 
 /// The published design's first runs under the default law, with `change` applied to each log10(life).
-LifespanTable simulated(std::uint64_t seed, std::size_t runs,
-                        const std::function<double(double, const PlannedRun&)>& change = {}, const TrueLaw& law = {}) {
+LifespanTable simulated(std::uint64_t seed, std::size_t runs, const std::function<double(double)>& change = {},
+                        const TrueLaw& law = {}) {
     Random random{seed};
     LifespanTable table;
     for (const PlannedRun& run : std::span{published_campaign().runs}.first(runs)) {
-        const double typical = law.log10_minutes(run.stress);
-        for (int channel = 0; const SimulatedSpecimen& one : draw_specimens(law, 6, random)) {
-            table.push_back(
-                {run.number, condition_of(run.stress),
-                 Lifespan::exactly(60 * std::pow(10, (change ? change(typical, run) : typical) + one.offset)),
-                 ++channel});
+        double typical = law.log10_minutes(run.stress);
+        if (change) typical = change(typical);
+
+        for (int channel = 1; const SimulatedSpecimen& specimen : draw_specimens(law, 6, random)) {
+            table.push_back({.run = run.number,
+                             .stress = condition_of(run.stress),
+                             .life = Lifespan::exactly(60 * std::pow(10, typical + specimen.offset)),
+                             .channel = channel});
+            ++channel;
         }
     }
     return table;
@@ -59,9 +70,11 @@ TEST_CASE("the physical equation gives the coded model's life") {
         analyze_with({{.method = Method::ols, .terms = Terms{{}, *Term::parse("V^2"), *Term::parse("F:T")}}}).models[0];
     const Point variables{{std::log10(1.3), std::log10(7.0), std::exp(-4.825e-3 * 60)}};
     double log_minutes = 0;
-    for (const auto& [term, coefficient] : model.equation->coefficients)
+    for (const auto& [term, coefficient] : model.equation->coefficients) {
         log_minutes += coefficient * term.at(variables);
-    CHECK(60 * std::pow(10, log_minutes) == doctest::Approx(model.predict({{{1300, 7000, 60}}}).median->value));
+    }
+    const Prediction coded = model.predict({.at = {{1300, 7000, 60}}});
+    CHECK(60 * std::pow(10, log_minutes) == doctest::Approx(coded.median->value));
 }
 
 TEST_CASE("the reduced model keeps the significant terms, and the corners are orthogonal") {
@@ -71,9 +84,11 @@ TEST_CASE("the reduced model keeps the significant terms, and the corners are or
     CHECK(names == std::vector<std::string>{"1", "V", "F", "T", "V:T"});
     CHECK(doe.checks.design->orthogonal);
     CHECK_FALSE(analyze_with({classical}).models[0].checks.design->orthogonal);
-    CHECK(std::max_element(doe.checks.responses.begin(), doe.checks.responses.end(), [](auto& a, auto& b) {
-              return a.loglik < b.loglik;
-          })->name == "log L");
+
+    const std::vector<ResponseForm>& responses = doe.checks.responses;
+    const auto likeliest = std::max_element(responses.begin(), responses.end(),
+                                            [](const auto& a, const auto& b) { return a.loglik < b.loglik; });
+    CHECK(likeliest->name == "log L");
 }
 
 TEST_CASE("min_lifespan warns of its bias") {
@@ -82,7 +97,7 @@ TEST_CASE("min_lifespan warns of its bias") {
 
 TEST_CASE("a break between short and long lives is found where there is one, and only there") {
     const TrueLaw quiet{.sigma = 0.03, .sigma_run = 0.02};
-    const auto bent = [](double life, const PlannedRun&) { return life + std::max(0.0, life - 0.8); };
+    const auto bent = [](double life) { return life + std::max(0.0, life - 0.8); };
     const LifeBreak found = *analyze_with({classical}, simulated(1, 32, bent, quiet)).models[0].checks.life_break;
     CHECK(found.p < 0.001);
     CHECK(std::abs(std::log10(found.life_s / 60) - 0.8) < 0.3);
@@ -93,8 +108,8 @@ TEST_CASE("a break between short and long lives is found where there is one, and
 TEST_CASE("the true form of a factor comes first") {
     TrueLaw law{.sigma = 0.01, .sigma_run = 0};
     law.coding[Factor::voltage]->transform = Transform::linear;
-    CHECK(analyze_with({classical}, simulated(1, 32, {}, law)).models[0].checks.forms.at(0).transform ==
-          Transform::linear);
+    const ModelResult model = analyze_with({classical}, simulated(1, 32, {}, law)).models[0];
+    CHECK(model.checks.forms.at(0).transform == Transform::linear);
 }
 
 TEST_CASE("a tree and a hybrid never take a survivor for a failure") {
@@ -115,8 +130,10 @@ TEST_CASE("one model's failure stops no other") {
 
 TEST_CASE("the test of a common shape keeps its size with six specimens a run, and finds a real difference") {
     int rejected = 0;
-    for (std::uint64_t seed = 0; seed < 400; ++seed)
-        rejected += checks_of(simulated(seed, 8)).common_shape->test.p < 0.05 ? 1 : 0;
+    for (std::uint64_t seed = 0; seed < 400; ++seed) {
+        const DataChecks checks = checks_of(simulated(seed, 8));
+        if (checks.common_shape->test.p < 0.05) ++rejected;
+    }
     CHECK(std::abs(rejected - 20) <= 12);
     CHECK(checks_of(published_pairs()).common_shape->test.p < 1e-3);
 }
@@ -136,14 +153,15 @@ TEST_CASE("healthy campaigns seldom raise a flag") {
     int flagged = 0;
     for (std::uint64_t seed = 0; seed < 100; ++seed) {
         const DataChecks checks = checks_of(simulated(seed, 14));
-        flagged += checks.outliers.empty() ? 0 : 1;
+        if (!checks.outliers.empty()) ++flagged;
         CHECK_FALSE(checks.two_populations);
     }
     CHECK(flagged < 20);
 }
 
 TEST_CASE("ranks allow for survivors") {
-    const std::vector<Ranked> ranked = rank_observations({{1, true}, {2, false}, {3, true}, {4, true}});
+    const std::vector<Ranked> ranked =
+        rank_observations({{.value = 1}, {.value = 2, .failed = false}, {.value = 3}, {.value = 4}});
     CHECK_FALSE(ranked[1].share);
     CHECK(*ranked[2].share == doctest::Approx((1 + 4.0 / 3 - 0.3) / 4.4));
 }
@@ -156,9 +174,8 @@ TEST_CASE("the recommendation prefers sound intervals and the family that the da
                                           {.name = "weibull"},
                                           {.name = "flat", .terms = TermSet::constant}};
     CHECK(analyze_with(families).leading().spec.name == "weibull");
-    CHECK(analyze_with(families, simulated(1, 32, {}, {.distribution = LifeDistribution::lognormal}))
-              .leading()
-              .spec.name == "lognormal");
+    const LifespanTable lognormal_lives = simulated(1, 32, {}, {.distribution = LifeDistribution::lognormal});
+    CHECK(analyze_with(families, lognormal_lives).leading().spec.name == "lognormal");
 }
 
 TEST_CASE("the recommendation claims neither all the specimens nor the lowest AICc falsely") {
@@ -181,13 +198,16 @@ TEST_CASE("each quality flag is named with its runs") {
 
 TEST_CASE("the QQ plot's quantiles are those of the scatter with its run effect") {
     const ModelResult model = analyze_with({{.name = "a"}}).models.at(0);
-    const Scatter scatter{Family::extreme_value, *model.sigma * ln10, *model.sigma_run * ln10};
+    const Scatter scatter{
+        .family = Family::extreme_value, .sigma = *model.sigma * ln10, .run_sd = *model.sigma_run * ln10};
     std::size_t uncoded = 0;
+    const Sample sample = group_by_run(published_pairs(), published_campaign().coding(), uncoded);
     ModelChecks checks;
-    add_residuals(group_by_run(published_pairs(), published_campaign().coding(), uncoded), model.median, scatter,
-                  checks);
+    add_residuals(sample, model.median, scatter, checks);
+
     for (const std::size_t i : {0, 1, 50, 96, 190, 191}) {
-        const double exact = (scatter.quantile((static_cast<double>(i) + 0.7) / 192.4) - scatter.quantile(0.5)) / ln10;
+        const double median_rank = (static_cast<double>(i) + 0.7) / 192.4;
+        const double exact = (scatter.quantile(median_rank) - scatter.quantile(0.5)) / ln10;
         CHECK(std::abs(*checks.residuals.at(i).quantile - exact) < 1e-4);
     }
 }

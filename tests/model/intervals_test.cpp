@@ -1,5 +1,8 @@
 #include <doctest/doctest.h>
 
+#include <cmath>
+#include <vector>
+
 #include "daemon/report/analysis_json.hpp"
 #include "model/analysis.hpp"
 #include "model/fit/run_likelihood.hpp"
@@ -50,16 +53,20 @@ TEST_CASE("the likelihood's derivatives are those of its value, with every kind 
             const auto at = [&](double eta, double tau) {
                 return RunLikelihood{family, run, tau, std::log(tau)}.integrated(eta, run_sd);
             };
-            const auto slope = [&](double RunTerms::* part, double by_eta) {
-                return (at(3.2 + by_eta, 3 + step - by_eta).*part - at(3.2 - by_eta, 3 - step + by_eta).*part) /
-                       (2 * step);
+            // Central differences.
+            const auto by_eta = [&](double LogLikelihood::* part) {
+                return (at(3.2 + step, 3).*part - at(3.2 - step, 3).*part) / (2 * step);
             };
-            const RunTerms terms = at(3.2, 3);
-            CHECK(std::abs(terms.eta - slope(&RunTerms::value, step)) < 1e-4);
-            CHECK(std::abs(terms.tau - slope(&RunTerms::value, 0)) < 1e-4);
-            CHECK(std::abs(terms.eta_eta - slope(&RunTerms::eta, step)) < 1e-4);
-            CHECK(std::abs(terms.eta_tau - slope(&RunTerms::eta, 0)) < 1e-4);
-            CHECK(std::abs(terms.tau_tau - slope(&RunTerms::tau, 0)) < 1e-4);
+            const auto by_tau = [&](double LogLikelihood::* part) {
+                return (at(3.2, 3 + step).*part - at(3.2, 3 - step).*part) / (2 * step);
+            };
+
+            const LogLikelihood exact = at(3.2, 3);
+            CHECK(std::abs(exact.d_eta - by_eta(&LogLikelihood::value)) < 1e-4);
+            CHECK(std::abs(exact.d_tau - by_tau(&LogLikelihood::value)) < 1e-4);
+            CHECK(std::abs(exact.d_eta_eta - by_eta(&LogLikelihood::d_eta)) < 1e-4);
+            CHECK(std::abs(exact.d_eta_tau - by_tau(&LogLikelihood::d_eta)) < 1e-4);
+            CHECK(std::abs(exact.d_tau_tau - by_tau(&LogLikelihood::d_tau)) < 1e-4);
         }
     }
 }
@@ -69,8 +76,8 @@ TEST_CASE("with as many runs as terms the intervals are classical, and it says s
         const ModelResult model = fit({.method = method, .runs = corners});
         CHECK_FALSE(model.sigma_run);
         CHECK_SAYS(model.warnings.at(0), "probably too narrow");
-        CHECK(model.predictions[0].b10->low ==
-              fit({.method = method, .runs = corners, .variation = Variation::specimen}).predictions[0].b10->low);
+        const ModelResult classical = fit({.method = method, .runs = corners, .variation = Variation::specimen});
+        CHECK(model.predictions[0].b10->low == classical.predictions[0].b10->low);
     }
 }
 
@@ -78,7 +85,7 @@ TEST_CASE("a bootstrap is the same on any number of threads, and follows its see
     for (const Resampling resampling : {Resampling::pairs, Resampling::residuals, Resampling::runs}) {
         ModelSpec spec{.method = Method::weibull,
                        .variation = Variation::specimen,
-                       .bootstrap = BootstrapSpec{resampling, 200, 5}};
+                       .bootstrap = BootstrapSpec{.method = resampling, .replicates = 200, .seed = 5}};
         const Json alone = model_summary_json(fit(spec));
         CHECK(alone == model_summary_json(fit(spec, published_pairs(), 3)));
         spec.bootstrap->seed = 6;
@@ -88,16 +95,17 @@ TEST_CASE("a bootstrap is the same on any number of threads, and follows its see
 
 TEST_CASE("bootstrap errors agree with the theory that each resampling stands for") {
     const auto error_of_v = [](Resampling resampling) {
-        return fit({.method = Method::ols, .bootstrap = BootstrapSpec{resampling}}).terms[1].bootstrap->se;
+        return fit({.method = Method::ols, .bootstrap = BootstrapSpec{.method = resampling}}).terms[1].bootstrap->se;
     };
     const double classical = fit({.method = Method::ols, .variation = Variation::specimen}).terms[1].uncertainty->se;
     CHECK(std::abs(error_of_v(Resampling::residuals) / classical - 1) < 0.05);
     CHECK(error_of_v(Resampling::runs) > 1.5 * error_of_v(Resampling::pairs));
+
     Random random{2};
-    const ModelResult censored = fit({.method = Method::weibull,
-                                      .variation = Variation::specimen,
-                                      .bootstrap = BootstrapSpec{Resampling::residuals, 500}},
-                                     censored_campaign({.sigma_run = 0}, 32, random));
+    const ModelSpec weibull{.method = Method::weibull,
+                            .variation = Variation::specimen,
+                            .bootstrap = BootstrapSpec{.method = Resampling::residuals, .replicates = 500}};
+    const ModelResult censored = fit(weibull, censored_campaign({.sigma_run = 0}, 32, random));
     CHECK(std::abs(censored.terms[1].bootstrap->se / censored.terms[1].uncertainty->se - 1) < 0.25);
     CHECK(censored.terms[1].bootstrap->p < 0.01);
 }
@@ -107,7 +115,9 @@ TEST_CASE("bootstrap replicates that lose a corner are counted as failed") {
         const ModelResult pairs = fit({.method = method, .runs = corners, .bootstrap = BootstrapSpec{}});
         // Eight corners, each missed with a chance of (7/8)^48.
         CHECK(std::abs(pairs.bootstrap->failed - 26) < 16);
-        const ModelResult runs = fit({.method = method, .runs = corners, .bootstrap = BootstrapSpec{Resampling::runs}});
+
+        const ModelResult runs =
+            fit({.method = method, .runs = corners, .bootstrap = BootstrapSpec{.method = Resampling::runs}});
         CHECK(runs.bootstrap->failed > 1980);
         CHECK_FALSE(runs.terms[1].bootstrap);
     }
@@ -125,7 +135,9 @@ TEST_CASE("survival, quantiles and the highest voltage are each other's inverses
         CHECK(back.survival.at(1).result.low == doctest::Approx(0.9));
         CHECK(back.survival.at(2).result.high == doctest::Approx(0.9));
         CHECK(back.highest_voltage->low == doctest::Approx(1000));
-        CHECK(model.predict({{{back.highest_voltage->value, 5000, 120}}}).b10->value == doctest::Approx(b10.low));
+
+        const Prediction at_highest = model.predict({.at = {{back.highest_voltage->value, 5000, 120}}});
+        CHECK(at_highest.b10->value == doctest::Approx(b10.low));
     }
 }
 
@@ -141,9 +153,9 @@ TEST_CASE("the acceleration factor and the endurance exponent follow from the ef
 
 TEST_CASE("a point outside the tested domain is flagged, also where each level alone was tested") {
     const ModelResult model = fit({});
-    CHECK_FALSE(model.predict({{{1700, 9000, 50}}}).outside_domain);
-    CHECK_FALSE(model.predict({{{1174, 5872, 119.74}}}).outside_domain);
-    CHECK_SAYS(model.predict({{{800, 9000, 50}}}).warnings.at(0),
+    CHECK_FALSE(model.predict({.at = {{1700, 9000, 50}}}).outside_domain);
+    CHECK_FALSE(model.predict({.at = {{1174, 5872, 119.74}}}).outside_domain);
+    CHECK_SAYS(model.predict({.at = {{800, 9000, 50}}}).warnings.at(0),
                "0.8 kV is outside the tested 1 kV to 3 kV: the failure mechanism may differ");
-    CHECK_SAYS(model.predict({{{1000, 5000, -55}}}).warnings.at(0), "this combination is outside");
+    CHECK_SAYS(model.predict({.at = {{1000, 5000, -55}}}).warnings.at(0), "this combination is outside");
 }

@@ -1,7 +1,14 @@
 #include <doctest/doctest.h>
 
-#include "daemon/tables/lifespan_csv.hpp"
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
 #include "daemon/report/analysis_json.hpp"
+#include "daemon/tables/lifespan_csv.hpp"
 #include "model/analysis.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/reference.hpp"
@@ -34,13 +41,26 @@ Json by_term(const Json& model, const char* field) {
     return values;
 }
 
+/// Makes survivors of those that outlive the fourth failure.
+void stop_at_fourth_failure(std::span<SpecimenResult> run) {
+    std::vector<double> lives;
+    for (const SpecimenResult& row : run) lives.push_back(row.life.value_s);
+    std::sort(lives.begin(), lives.end());
+
+    const double stopped_s = lives[3];
+    for (SpecimenResult& row : run) {
+        if (row.life.value_s > stopped_s) row.life = Lifespan::survived(stopped_s);
+    }
+}
+
 }  // namespace
 
 TEST_CASE("the example's models match R") {
     const Json analysis = fitted(published_pairs());
     CHECK(expected()["models"].size() == 10);
-    for (const auto& model : expected()["models"].items())
+    for (const auto& model : expected()["models"].items()) {
         CHECK(differences(model.value(), model_named(analysis, model.key()), model.key()) == "");
+    }
 }
 
 TEST_CASE("the scatter between runs matches R's REML") {
@@ -68,9 +88,11 @@ TEST_CASE("the errors relative to log10(minutes) match R") {
   { name = "long-lives", method = "ols", terms = "full", variation = "specimen", min_lifespan = "3 min", log_minute_error = true }])");
     Json got;
     for (const Json& model : analysis["models"]) {
-        Json& own = got[model["name"].get<std::string>()] = model["log_minute_error"];
-        own["estimates"] = by_term(model, "estimate");
-        if (model["n"] > 32) own = Json(own["mean"]);
+        Json errors = model["log_minute_error"];
+        errors["estimates"] = by_term(model, "estimate");
+        // For the models of single specimens, the reference has the mean alone.
+        const bool is_of_specimens = model["n"] > 32;
+        got[model["name"].get<std::string>()] = is_of_specimens ? errors["mean"] : errors;
     }
     CHECK(differences(expected()["log_minute_errors"], got) == "");
 }
@@ -110,17 +132,16 @@ TEST_CASE("these tests cover every section of the reference") {
 
 TEST_CASE("runs stopped at their fourth failure match R") {
     LifespanTable table = published_pairs();
-    for (std::size_t first = 0; first < 48; first += 6) {
-        std::vector<double> lives;
-        for (std::size_t i = first; i < first + 6; ++i) lives.push_back(table[i].life.value_s);
-        std::sort(lives.begin(), lives.end());
-        for (std::size_t i = first; i < first + 6; ++i) {
-            if (table[i].life.value_s > lives[3]) table[i].life = Lifespan::survived(lives[3]);
-        }
+    constexpr std::size_t corner_runs = 8;
+    constexpr std::size_t run_size = 6;
+    for (std::size_t run = 0; run < corner_runs; ++run) {
+        stop_at_fourth_failure(std::span{table}.subspan(run * run_size, run_size));
     }
+
     const Json analysis = fitted(table);
-    for (const char* name : {"weibull", "lognormal"})
+    for (const char* name : {"weibull", "lognormal"}) {
         CHECK(differences(expected()["stopped_at_fourth_failure"][name], model_named(analysis, name), name) == "");
+    }
 }
 
 TEST_CASE("the comparison with R notices a wrong sixth digit and a missing value") {

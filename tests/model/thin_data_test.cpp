@@ -1,5 +1,10 @@
 #include <doctest/doctest.h>
 
+#include <cmath>
+#include <cstddef>
+#include <string>
+#include <vector>
+
 #include "daemon/report/analysis_json.hpp"
 #include "daemon/report/analysis_text.hpp"
 #include "model/analysis.hpp"
@@ -28,6 +33,32 @@ LifespanTable first_rows(std::size_t count) {
 
 Lifespan minutes(double value) {
     return Lifespan::exactly(60 * value);
+}
+
+/// The first published rows, as a campaign might stand at some time. Trials take turns in how much is censored, and
+/// in whether brackets start at zero.
+LifespanTable campaign_under_way(int trial, Random& random) {
+    const std::size_t rows = trial < 20 ? static_cast<std::size_t>(trial) : random.below(130);
+    const double censored_share = trial % 3 * 0.3;
+    const bool is_left_censored = trial % 2 == 0;
+
+    LifespanTable table = first_rows(rows);
+    for (SpecimenResult& row : table) {
+        if (!random.chance(censored_share)) continue;
+        const bool survives = random.chance(0.7);
+        const double life_s = row.life.value_s;
+        const double earlier_s = life_s * random.uniform();
+        if (survives) {
+            row.life = Lifespan::survived(earlier_s);
+        } else {
+            row.life = Lifespan::between(is_left_censored ? 0 : earlier_s, 2 * life_s);
+        }
+    }
+    return table;
+}
+
+bool is_bound(const std::string& json_path) {
+    return json_path.find("high") != std::string::npos || json_path.ends_with("/low");
 }
 
 }  // namespace
@@ -93,8 +124,9 @@ TEST_CASE("a level with no failures stays in, and cannot carry an effect by itse
     CHECK(all.n == 192);
     CHECK(all.terms[1].estimate < fit({table.begin() + 6, table.end()}, Method::weibull).terms[1].estimate);
     table.resize(48);
-    for (const Method method : {Method::weibull, Method::lognormal})
+    for (const Method method : {Method::weibull, Method::lognormal}) {
         CHECK(fit(table, method).missing_terms == Names{"V:F:T"});
+    }
 }
 
 TEST_CASE("excluded specimens and failures on the rise are counted but not fitted") {
@@ -110,25 +142,22 @@ TEST_CASE("excluded specimens and failures on the rise are counted but not fitte
 TEST_CASE("no state of a campaign gives a number that is none") {
     Random random{7};
     for (int trial = 0; trial < 60; ++trial) {
-        LifespanTable table = first_rows(trial < 20 ? static_cast<std::size_t>(trial) : random.below(130));
-        for (SpecimenResult& row : table) {
-            const double life = row.life.value_s;
-            if (random.chance(trial % 3 * 0.3))
-                row.life = random.chance(0.7) ? Lifespan::survived(life * random.uniform())
-                                              : Lifespan::between(life * random.uniform(0, 1) * (trial % 2), 2 * life);
-        }
-        const Analysis analysis = analyze(table, published_campaign().analysis);
         CAPTURE(trial);
+        const Analysis analysis = analyze(campaign_under_way(trial, random), published_campaign().analysis);
+
         const std::string text = analysis_text("", analysis);
         for (const char* none : {" nan", "-nan", " inf ", "-inf"}) CHECK(text.find(none) == std::string::npos);
+
         const Json values = analysis_json(analysis).flatten();
         for (const auto& item : values.items()) {
+            if (!item.value().is_number_float()) continue;
+            const auto number = item.value().get<double>();
+            if (std::isfinite(number)) continue;
+
             // Only a bound may be infinite, and it prints as null.
-            if (item.value().is_number_float() && !std::isfinite(item.value().get<double>())) {
-                CAPTURE(item.key());
-                CHECK(std::isinf(item.value().get<double>()));
-                CHECK((item.key().find("high") != std::string::npos || item.key().ends_with("/low")));
-            }
+            CAPTURE(item.key());
+            CHECK(std::isinf(number));
+            CHECK(is_bound(item.key()));
         }
     }
 }

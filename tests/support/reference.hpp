@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "daemon/report/json.hpp"
 
 namespace twistbench {

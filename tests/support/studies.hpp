@@ -1,7 +1,10 @@
 #pragma once
 
+#include <cstdint>
+
 #include "config/simulation.hpp"
 #include "model/analysis_result.hpp"
+#include "model/analysis_spec.hpp"
 #include "model/lifespan.hpp"
 #include "model/random.hpp"
 
@@ -12,7 +15,9 @@ namespace twistbench {
 LifespanTable censored_campaign(const TrueLaw& law, int runs, Random& random);
 
 struct Coverage {
-    double median = 0, b10 = 0;
+    /// In percent of the campaigns.
+    double median = 0;
+    double b10 = 0;
     /// The mean width of the B10 interval, in log10.
     double width = 0;
 };
@@ -23,6 +28,7 @@ Coverage study_coverage(Method method, Variation variation, int runs, int campai
 
 struct LeftOutCoverage {
     int held = 0;
+    /// The mean width of the interval, in log10.
     double width = 0;
 };
 

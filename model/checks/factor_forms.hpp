@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "model/check_results.hpp"
+#include "model/factor.hpp"
+#include "model/fit/regression.hpp"
+#include "model/sample.hpp"
+
+namespace twistbench {
+
+/// A least-squares model refitted with each transform of each factor that has two levels more than its highest power,
+/// and b fitted for exp. Each factor's best form comes first.
+std::vector<FactorForm> compare_forms(const Regression& regression, const Sample& sample, const Coding& coding,
+                                      double confidence);
+
+}  // namespace twistbench

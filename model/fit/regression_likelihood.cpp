@@ -1,0 +1,138 @@
+#include "model/fit/regression_likelihood.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "model/fit/run_likelihood.hpp"
+
+namespace twistbench {
+namespace {
+
+using Evaluation = RegressionLikelihood::Evaluation;
+
+/// Past this the likelihood is still rising towards the limit of no scatter at all.
+constexpr double largest_tau = 1e4;
+constexpr int most_newton_steps = 200;
+constexpr int most_halvings = 40;
+
+/// Each is relative to the size of the log-likelihood.
+struct NewtonTolerances {
+    /// Convergence is quadratic, so a step that gains less than this lands on the maximum to the last digits.
+    double gain;
+    /// A step may seem to lose this much, and still be taken.
+    double loss;
+};
+
+NewtonTolerances tolerances_for(const RegressionLikelihood& likelihood) {
+    // A quadrature is less exact than a closed form, and its value a little less so than its gradient.
+    if (likelihood.run_sd > 0) return {.gain = 1e-8, .loss = 1e-6};
+    return {.gain = 1e-13, .loss = 1e-12};
+}
+
+double tau_of(const Vector& natural) {
+    return natural[natural.size() - 1];
+}
+
+/// Marquardt's step (I + λ·|diag I|)⁻¹ · gradient, with the least λ that makes the matrix positive definite.
+std::optional<Vector> damped_step(const Evaluation& here) {
+    constexpr double least_damping = 0.01;
+    constexpr double too_much_damping = 1e4;
+
+    double damping = least_damping;
+    while (damping < too_much_damping) {
+        const Matrix ridge{(damping * here.information.diagonal().cwiseAbs()).asDiagonal()};
+        auto step = solve_positive(here.information + ridge, here.gradient);
+        if (step) return step;
+        damping *= 10;
+    }
+    return std::nullopt;
+}
+
+/// The step s = I⁻¹ · gradient. Under a constraint c, it is s − I⁻¹c · (c·s) / (c·I⁻¹c), which leaves c·θ alone.
+std::optional<Vector> newton_step(const RegressionLikelihood& likelihood, const Evaluation& here,
+                                  const Vector* constraint) {
+    auto step = solve_positive(here.information, here.gradient);
+    // With a run effect the likelihood need not be concave far from its maximum.
+    if (!step && likelihood.run_sd > 0) step = damped_step(here);
+    if (!step) return std::nullopt;
+    if (constraint == nullptr) return step;
+
+    const auto across = solve_positive(here.information, *constraint);
+    if (!across) return std::nullopt;
+    *step -= *across * (constraint->dot(*step) / constraint->dot(*across));
+    return step;
+}
+
+/// Halves `step` until it does not lower the likelihood, and moves `natural` and `here` by it. False if none will do.
+bool line_search(const RegressionLikelihood& likelihood, Vector& step, Vector& natural, Evaluation& here) {
+    const double least_value = here.value - tolerances_for(likelihood).loss * (1 + std::abs(here.value));
+    for (int halvings = 0; halvings < most_halvings; ++halvings) {
+        const Vector next = natural + step;
+        step /= 2;
+        if (tau_of(next) <= 0) continue;
+
+        Evaluation there = likelihood.at(next);
+        if (there.value >= least_value) {
+            natural = next;
+            here = std::move(there);
+            return true;
+        }
+    }
+    return false;
+}
+
+}  // namespace
+
+/// With Σ over the runs, and ℓ for each run's own log-likelihood:
+///     gradient = | Σ ℓ_η·x |        information = − | Σ ℓ_ηη·x·xᵀ    Σ ℓ_ητ·x |
+///                | Σ ℓ_τ   |                        | Σ ℓ_ητ·xᵀ      Σ ℓ_ττ   |
+Evaluation RegressionLikelihood::at(const Vector& natural) const {
+    const Index terms = design.rows();
+    const double tau = tau_of(natural);
+    const double log_tau = std::log(tau);
+
+    Evaluation sum{.value = 0, .gradient = Vector::Zero(terms + 1), .information = Matrix::Zero(terms + 1, terms + 1)};
+    Vector eta_information(design.cols());
+    for (Index i = 0; const RunSample& run : sample) {
+        const auto x = design.col(i);
+        const double eta = x.dot(natural.head(terms));
+        const LogLikelihood own = RunLikelihood{family, run, tau, log_tau}.integrated(eta, run_sd);
+
+        sum.value += own.value;
+        sum.gradient.head(terms) += own.d_eta * x;
+        sum.gradient[terms] += own.d_tau;
+        sum.information.col(terms).head(terms) -= own.d_eta_tau * x;
+        sum.information(terms, terms) -= own.d_tau_tau;
+        eta_information[i] = -own.d_eta_eta;
+        ++i;
+    }
+
+    // One matrix product is much quicker than an outer product for each run.
+    sum.information.topLeftCorner(terms, terms) = weighted_gram(design, eta_information);
+    sum.information.row(terms).head(terms) = sum.information.col(terms).head(terms).transpose();
+    return sum;
+}
+
+std::optional<Evaluation> RegressionLikelihood::maximize(Vector& natural, const Vector* constraint) const {
+    Evaluation here = at(natural);
+    for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
+        const bool has_scatter = tau_of(natural) < largest_tau;
+        if (!has_scatter) return std::nullopt;
+
+        auto step = newton_step(*this, here, constraint);
+        if (!step) return std::nullopt;
+
+        const double gain = here.gradient.dot(*step);
+        const bool has_converged = gain < tolerances_for(*this).gain * (1 + std::abs(here.value) / 100);
+        if (has_converged) {
+            natural += *step;
+            return here;
+        }
+
+        const bool has_moved = line_search(*this, *step, natural, here);
+        if (!has_moved) return std::nullopt;
+    }
+    return std::nullopt;
+}
+
+}  // namespace twistbench

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+
+#include "model/math/algebra.hpp"
+#include "model/math/distributions.hpp"
+#include "model/sample.hpp"
+
+namespace twistbench {
+
+/// The log-likelihood of all runs, in the natural parameters θ = (γ, τ): the coefficients over the scale, then one
+/// over the scale. A run whose terms have the values x has η = x·γ.
+struct RegressionLikelihood {
+    struct Evaluation {
+        double value = 0;
+        Vector gradient;
+        /// Minus the Hessian.
+        Matrix information;
+    };
+
+    Family family;
+    const Matrix& design;
+    const Sample& sample;
+    /// Of a normal effect on each run's location, which is integrated out.
+    double run_sd = 0;
+
+    [[nodiscard]] Evaluation at(const Vector& natural) const;
+
+    /// Moves `natural` to the maximum, by Newton's method with step halving. Empty when it finds none.
+    /// With a `constraint`, the product constraint · natural stays as it is.
+    std::optional<Evaluation> maximize(Vector& natural, const Vector* constraint = nullptr) const;
+};
+
+}  // namespace twistbench

@@ -1,0 +1,198 @@
+#include "model/model_fit.hpp"
+
+#include <cmath>
+#include <cstddef>
+#include <exception>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "model/checks/aicc.hpp"
+#include "model/checks/anova.hpp"
+#include "model/checks/design_check.hpp"
+#include "model/checks/factor_forms.hpp"
+#include "model/checks/life_break.hpp"
+#include "model/checks/residuals.hpp"
+#include "model/checks/response_forms.hpp"
+#include "model/checks/significant_terms.hpp"
+#include "model/checks/validation.hpp"
+#include "model/fit/bootstrap.hpp"
+#include "model/fit/equation.hpp"
+#include "model/fit/hybrid.hpp"
+#include "model/fit/prediction.hpp"
+#include "model/fit/regression.hpp"
+#include "model/fit/selection.hpp"
+#include "model/fit/tree.hpp"
+
+namespace twistbench {
+namespace {
+
+/// The steps that fit and check one model, each of which adds to its result.
+struct ModelFitter {
+    const AnalysisSpec& analysis_spec;
+    const Coding& coding;
+    /// Every run of the data.
+    const Sample& all;
+    /// The values that this model is fitted on.
+    const Sample& sample;
+    ModelResult& result;
+
+    const ModelSpec& spec = result.spec;
+    double confidence = analysis_spec.confidence;
+    std::vector<Factor> factors = modelled_factors(coding);
+    Forecaster forecaster{.coding = coding, .domain = {sample, coding}};
+    /// Terms, or a tree's leaves.
+    std::size_t location_parameters = 0;
+
+    void run() {
+        if (spec.method == Method::tree) {
+            fit_tree();
+        } else {
+            fit_terms();
+        }
+        add_information_criterion();
+        add_validation();
+        if (result.sigma) add_residuals(sample, forecaster.median, scatter(), result.checks);
+        add_predictions();
+        result.status = result.missing_terms.empty() ? FitStatus::ok : FitStatus::reduced;
+    }
+
+    void fit_tree() {
+        const Tree& tree = result.tree.emplace(grow_tree(sample, factors));
+        forecaster.median = tree_predictor(tree);
+        // Each split makes one leaf into two.
+        location_parameters = (tree.nodes.size() + 1) / 2;
+
+        const bool shows_scatter = result.n > location_parameters && tree.residual_squares > 0;
+        if (!shows_scatter) return;
+
+        double total_squares = tree.residual_squares;
+        for (const TreeNode& node : tree.nodes) total_squares += node.gain;
+        const auto n = static_cast<double>(result.n);
+        const double variance = tree.residual_squares / (n - static_cast<double>(location_parameters));
+        result.sigma = std::sqrt(variance) / ln10;
+        result.r2 = 1 - tree.residual_squares / total_squares;
+        result.r2_adjusted = 1 - variance * (n - 1) / total_squares;
+        if (spec.bootstrap) result.warnings.emplace_back("A tree has no effects to bootstrap.");
+    }
+
+    void fit_terms() {
+        Terms wanted;
+        if (spec.method == Method::hybrid) {
+            result.tree = grow_tree(sample, factors);
+            wanted = hybrid_terms(*result.tree, sample, factors);
+        } else {
+            wanted = spec.terms_for(factors);
+        }
+
+        forecaster.regression = std::make_shared<const Regression>(fit_regression(spec, wanted, sample, confidence));
+        const Regression& regression = *forecaster.regression;
+        forecaster.median = regression.predictor();
+        location_parameters = regression.terms.size();
+        describe(regression);
+
+        if (!regression.law->has_intervals()) return;
+        if (spec.bootstrap) add_bootstrap(regression, sample, confidence, analysis_spec.threads, result);
+        if (!handles_censoring(spec.method)) result.checks.anova = analysis_of_variance(regression.terms, sample);
+        if (spec.method == Method::ols) check_form(regression);
+    }
+
+    void describe(const Regression& regression) {
+        regression.law->describe(regression.terms, result);
+        result.warnings.insert(result.warnings.end(), regression.warnings.begin(), regression.warnings.end());
+        if (spec.method == Method::hybrid) {
+            result.warnings.emplace_back(
+                "The zones were chosen on these data, and the intervals do not allow for that.");
+        }
+        result.missing_terms = term_names(regression.missing);
+        result.zone = regression.terms.back().zone;
+        result.equation = physical_equation(regression, coding);
+        result.checks.design = check_design(regression, sample);
+    }
+
+    /// Whether fewer terms, other transforms or a bend would suit a least-squares model better.
+    void check_form(const Regression& regression) {
+        result.significant = significant_part(result, regression.terms, sample, confidence);
+        result.checks.forms = compare_forms(regression, sample, coding, confidence);
+        result.checks.responses = compare_responses(regression.terms, sample);
+
+        // The break must be sought in all the lifespans, not in those that min_lifespan has let through.
+        ModelSpec unselected = spec;
+        unselected.min_lifespan_s.reset();
+        std::vector<std::string> said_already;
+        result.checks.life_break = find_life_break(regression.terms, select_for(unselected, all, said_already));
+    }
+
+    void add_information_criterion() {
+        // Only the likelihood of the lifespans themselves can stand beside another model's.
+        if (spec.response != Response::specimen) result.loglik.reset();
+        if (!result.loglik) return;
+
+        std::size_t parameters = location_parameters + 1;  // With sigma.
+        if (result.sigma_run) ++parameters;
+        if (spec.method == Method::hybrid) ++parameters;  // The threshold between its zones.
+        if (result.n <= parameters + 1) return;
+        result.aicc = corrected_aic(*result.loglik, static_cast<double>(parameters), static_cast<double>(result.n));
+    }
+
+    void add_validation() {
+        const FittedModel model{.spec = spec,
+                                .all = all,
+                                .fitted = sample,
+                                .predictor = forecaster.median,
+                                .refit = [this](const Sample& rest) { return refit_on(rest); },
+                                .parameters = location_parameters,
+                                .confidence = confidence};
+        validate(model, result.checks);
+    }
+
+    /// A tree and its zones are grown anew, or the run that is left out would have had a say in them.
+    [[nodiscard]] Predictor refit_on(const Sample& rest) const {
+        if (spec.method == Method::tree) return tree_predictor(grow_tree(rest, factors));
+        if (spec.method == Method::hybrid) {
+            const Terms terms = hybrid_terms(grow_tree(rest, factors), rest, factors);
+            return fit_regression(spec, terms, rest, confidence).predictor();
+        }
+        return refit(spec.method, *forecaster.regression, rest);
+    }
+
+    /// Needs `result.sigma`.
+    [[nodiscard]] Scatter scatter() const {
+        if (forecaster.regression) return forecaster.regression->law->scatter();
+        return {.family = Family::normal, .sigma = *result.sigma * ln10};
+    }
+
+    void add_predictions() {
+        if (spec.response == Response::specimen) {
+            forecaster.run_size = static_cast<double>(result.n) / static_cast<double>(result.runs);
+        }
+        for (const PredictSpec& request : analysis_spec.predictions) result.predictions.push_back(forecaster(request));
+        result.predict = forecaster;
+        result.median = forecaster.median;
+    }
+};
+
+}  // namespace
+
+ModelResult fit_model(const ModelSpec& spec, const AnalysisSpec& analysis_spec, const Coding& coding,
+                      const Sample& all) {
+    ModelResult unfitted{.spec = spec};
+    try {
+        const Sample sample = select_for(spec, all, unfitted.warnings);
+        unfitted.n = specimens_in(sample);
+        unfitted.failures = failures_in(sample);
+        unfitted.runs = sample.size();
+
+        // The steps fill a copy, so that a fit that fails halfway reports none of its figures.
+        ModelResult result = unfitted;
+        ModelFitter fitter{
+            .analysis_spec = analysis_spec, .coding = coding, .all = all, .sample = sample, .result = result};
+        fitter.run();
+        return result;
+    } catch (const std::exception& error) {
+        unfitted.reason = error.what();
+        return unfitted;
+    }
+}
+
+}  // namespace twistbench
