@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
+#include <boost/math/tools/roots.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
 
@@ -37,6 +38,19 @@ double first_crossing(const std::function<double(double)>& rising, double start,
     const auto [low, high] =
         boost::math::tools::toms748_solve(along, near, far, near_value, far_value, is_narrow, iterations);
     return start + direction * (low + high) / 2;
+}
+
+Range<double> bisect(const std::function<bool(double)>& is_past, Range<double> bracket, double width) {
+    const auto is_narrow = [&](double low, double high) { return high - low <= width; };
+    if (is_narrow(bracket.low, bracket.high)) return bracket;
+
+    const auto side_of = [&](double x) -> double {
+        if (x == bracket.low) return -1;
+        if (x == bracket.high) return 1;
+        return is_past(x) ? 1 : -1;
+    };
+    const auto [low, high] = boost::math::tools::bisect(side_of, bracket.low, bracket.high, is_narrow);
+    return {.low = low, .high = high};
 }
 
 double minimize(const std::function<double(double)>& function, double low, double high, int bits) {

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "model/fit/run_likelihood.hpp"
+#include "model/math/roots.hpp"
 #include "model/math/summary.hpp"
 
 namespace twistbench {
@@ -34,17 +35,9 @@ public:
 
     /// By bisection. The density is log-concave, so its slope changes sign once.
     [[nodiscard]] double mode_in(Range<double> bracket, double tolerance) const {
-        while (bracket.high - bracket.low > tolerance) {
-            const double middle = (bracket.low + bracket.high) / 2;
-            // Far below the run's times the slope overflows, and that must count as rising.
-            const bool is_falling = slope_at(middle) < 0;
-            if (is_falling) {
-                bracket.high = middle;
-            } else {
-                bracket.low = middle;
-            }
-        }
-        return bracket.high;
+        // Far below the run's times the slope overflows, and that must count as rising.
+        const auto is_falling = [this](double location) { return slope_at(location) < 0; };
+        return bisect(is_falling, bracket, tolerance).high;
     }
 
 private:
