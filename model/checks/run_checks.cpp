@@ -13,6 +13,7 @@
 #include "model/checks/shapiro_wilk.hpp"
 #include "model/checks/weibull_shape.hpp"
 #include "model/fit/censored_regression.hpp"
+#include "model/fit/least_squares.hpp"
 #include "model/math/summary.hpp"
 #include "model/observation.hpp"
 
@@ -84,16 +85,13 @@ void check_each_run(const Sample& sample, double confidence, Analysis& analysis)
 
 /// Within the complete runs, in log10.
 std::optional<double> pooled_sd(const Sample& sample) {
-    double squares = 0;
-    double degrees_of_freedom = 0;
-    for (const RunSample& run : sample) {
-        if (!run.complete() || run.size() < 2) continue;
-        const auto own = static_cast<double>(run.size() - 1);
-        squares += own * std::pow(sd_of(run.exact), 2);
-        degrees_of_freedom += own;
-    }
+    Sample complete = sample;
+    std::erase_if(complete, [](const RunSample& run) { return !run.complete(); });
+
+    // Each run spends one degree of freedom on its mean.
+    const std::size_t degrees_of_freedom = specimens_in(complete) - complete.size();
     if (degrees_of_freedom == 0) return std::nullopt;
-    return std::sqrt(squares / degrees_of_freedom) / ln10;
+    return std::sqrt(RunMeans{complete}.within_squares / static_cast<double>(degrees_of_freedom)) / ln10;
 }
 
 }  // namespace
