@@ -83,20 +83,30 @@ LifespanTable lifespans_of(Database& database, CampaignId id, Living living) {
 }
 
 LifespanTable last_lifespans(Database& database, CampaignId id, int count) {
+    // Runs are stored in the order of running. Their numbers are in the design's order, which may be another.
     constexpr const char* first_run_needed = R"sql(
-        SELECT min(number) FROM (
-            SELECT number FROM runs r JOIN specimens s ON s.run_id = r.id JOIN breakdowns ON specimen_id = s.id
+        SELECT min(run_id) FROM (
+            SELECT run_id FROM runs r JOIN specimens s ON s.run_id = r.id JOIN breakdowns ON specimen_id = s.id
             WHERE campaign_id = ?
-            ORDER BY number DESC LIMIT ?))sql";
+            ORDER BY r.id DESC LIMIT ?))sql";
+    constexpr const char* runs_from = R"sql(
+        SELECT id, number, voltage_v, frequency_hz, temperature_c, bench, simulated, unpowered_s,
+               (SELECT group_concat(flag, ' ') FROM run_flags WHERE run_id = id) AS flags,
+               (SELECT low_ns FROM checkpoints WHERE run_id = id) AS exposure_ns
+        FROM runs
+        WHERE campaign_id = ? AND id >= ?
+        ORDER BY id)sql";
     const ReadTransaction one_state{database};
     const auto first_run = database.integer(first_run_needed, id, count);
     if (!first_run) return {};
 
     std::deque<SpecimenResult> last;
-    stored_rows(database, id, Living::omitted, static_cast<int>(*first_run)).each([&](const SpecimenResult& row) {
+    const RowSource::Visitor keep_last = [&](const SpecimenResult& row) {
         last.push_back(row);
         if (std::ssize(last) > count) last.pop_front();
-    });
+    };
+    Rows runs = database.query(runs_from, id, *first_run);
+    while (runs.next()) visit_specimens(database, runs, Living::omitted, keep_last);
     return {last.begin(), last.end()};
 }
 

@@ -86,7 +86,7 @@ enum class Living { omitted, censored };
 /// It holds a `ReadTransaction`, so all its passes see one state. Let it go before writing on the same connection.
 RowSource stored_rows(Database& database, CampaignId id, Living living, int first_run = 0);
 LifespanTable lifespans_of(Database& database, CampaignId id, Living living);
-/// The end of that table, without the living.
+/// The last rows in the order of running, or of importing, and without the living.
 LifespanTable last_lifespans(Database& database, CampaignId id, int count);
 /// From the columns outcome, lifespan_s, low_s and high_s. Empty for a specimen that is alive.
 std::optional<Lifespan> lifespan_in(const Rows& row);

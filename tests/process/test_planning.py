@@ -83,11 +83,26 @@ def test_a_seed_gives_the_same_adaptive_campaign(tmp_path):
     assert "Leave out --replay" in refusal
 
 
-def test_the_last_run_of_a_shuffled_campaign_is_not_cut_short(tmp_path):
+def run_shuffled_campaign(db):
+    """Eight runs in random order that may stop early, and no more. Returns the lifespans."""
     text = ADAPTIVE.read_text().replace("precision = 1.5", "max_runs = 8")
-    (tmp_path / "shuffled.toml").write_text(text.replace("[design]", '[design]\norder = "random"\nseed = 2'))
-    twistbench("run", tmp_path / "shuffled.toml", "--simulate", "--db", tmp_path / "a.db")
-    rows = exported("adaptive", tmp_path / "a.db")
+    campaign = db.with_name("shuffled.toml")
+    campaign.write_text(text.replace("[design]", '[design]\norder = "random"\nseed = 2'))
+    twistbench("run", campaign, "--simulate", "--db", db)
+    return exported("adaptive", db)
+
+
+def test_the_latest_lifespans_of_a_shuffled_campaign_are_those_of_its_last_runs(tmp_path):
+    rows = run_shuffled_campaign(tmp_path / "bench.db")
+    runs_by_time = [int(row["run"]) for row in sorted(rows, key=lambda row: row["ended_at"])]
+    assert runs_by_time != sorted(runs_by_time)
+    with Daemon(tmp_path, "--simulate") as daemon:
+        latest = daemon.get("lifespans?campaign=adaptive&limit=8")["lifespans"]
+    assert [row["run"] for row in latest] == runs_by_time[-8:]
+
+
+def test_the_last_run_of_a_shuffled_campaign_is_not_cut_short(tmp_path):
+    rows = run_shuffled_campaign(tmp_path / "a.db")
     last = max(rows, key=lambda row: row["ended_at"])["run"]
     assert last != "8"
     assert [row["outcome"] for row in rows if row["run"] == last] == ["failed"] * 6
