@@ -51,11 +51,15 @@ int read_width(const Table& entry, Encoding encoding) {
 
 }  // namespace
 
-std::string EntryReader::expanded_text(const Table& entry, std::string_view key) const {
-    std::string text = entry.text(key).value_or("");
+std::string EntryReader::with_options(std::string text) const {
     for (const auto& [name, value] : instrument_.options) {
         text = replace_all(std::move(text), fmt::format("{{{}}}", name), value);
     }
+    return text;
+}
+
+std::string EntryReader::expanded_text(const Table& entry, std::string_view key) const {
+    std::string text = with_options(entry.text(key).value_or(""));
     if (has_unknown_placeholder(text)) {
         entry.error(
             key, fmt::format("{} {} has an unknown placeholder. Use {{value}}, {{channel}} or an option's name.", key,

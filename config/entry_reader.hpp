@@ -21,6 +21,8 @@ public:
 
     /// The text under `key`, with the options' values in place of their {names}. Empty when there is none.
     [[nodiscard]] std::string expanded_text(const Table& entry, std::string_view key) const;
+    /// The same, but any other braces stay as they are.
+    [[nodiscard]] std::string with_options(std::string text) const;
     /// Empty when the entry gives no address or query.
     [[nodiscard]] std::optional<Location> location(const Table& entry) const;
     [[nodiscard]] Location required_location(const Table& entry) const;

@@ -53,15 +53,20 @@ Expectation read_expectation(const Table& table, const EntryReader& entries, Pro
     return expectation;
 }
 
-/// Adds `count` of them, at successive places and with their number in place of {n}.
-void add_repeated(const Table& table, const EntryReader& entries, const Expectation& first,
+/// Adds `count` of them, or one for each channel, at successive places and with their number in place of {n}.
+void add_repeated(const Table& table, const EntryReader& entries, const Expectation& first, Range<int> channels,
                   std::vector<Expectation>& into) {
-    const int count = table.integer("count", 1, 64).value_or(1);
+    Range<int> numbers{.low = 1, .high = table.integer("count", 1, 64).value_or(1)};
+    if (table.flag("per_channel").value_or(false)) {
+        if (table.has("count")) table.error("count", "give count or per_channel, not both.");
+        numbers = channels;
+    }
+    const int count = numbers.high - numbers.low + 1;
     check_address_space(table, first.at, count);
     if (!entries.applies(table)) return;
 
     for (int index = 0; index < count; ++index) {
-        const int number = index + 1;
+        const int number = numbers.low + index;
         Expectation& next = into.emplace_back(first);
         next.what = replace_all(first.what, "{n}", std::to_string(number));
         next.at = first.at.advanced(index, ChannelId{number});
@@ -78,10 +83,11 @@ bool starts_with_words(std::string_view text, std::string_view words) {
 
 }  // namespace
 
-void read_checks_and_alarms(const Table& owner, const EntryReader& entries, InstrumentConfig& instrument) {
+void read_checks_and_alarms(const Table& owner, const EntryReader& entries, Range<int> channels,
+                            InstrumentConfig& instrument) {
     for (const Table& table : owner.tables("checks")) {
         const Expectation check = read_expectation(table, entries, instrument.protocol);
-        add_repeated(table, entries, check, instrument.checks);
+        add_repeated(table, entries, check, channels, instrument.checks);
     }
 
     for (const Table& table : owner.tables("alarms")) {
@@ -90,7 +96,7 @@ void read_checks_and_alarms(const Table& owner, const EntryReader& entries, Inst
         if (!has_test) {
             table.error("this alarm has no test, so it would never go off. Add good, bad, mask, about or starts_with.");
         }
-        add_repeated(table, entries, alarm, instrument.alarms);
+        add_repeated(table, entries, alarm, channels, instrument.alarms);
     }
 }
 

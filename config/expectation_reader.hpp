@@ -7,7 +7,8 @@
 namespace twistbench {
 
 /// Adds the `checks` and `alarms` of a profile or of an instrument's table.
-void read_checks_and_alarms(const Table& owner, const EntryReader& entries, InstrumentConfig& instrument);
+void read_checks_and_alarms(const Table& owner, const EntryReader& entries, Range<int> channels,
+                            InstrumentConfig& instrument);
 /// Removes the checks and alarms that the instrument's `skip` names.
 void skip_checks_and_alarms(const Table& table, InstrumentConfig& instrument);
 

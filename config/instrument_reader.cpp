@@ -20,6 +20,10 @@ using namespace std::chrono_literals;
 
 constexpr Range<Duration> poll_periods{.low = 100us, .high = 10s};
 constexpr Range<Duration> reply_timeouts{.low = 1ms, .high = 10s};
+/// In registers: a length that drivers seldom read.
+constexpr int usual_resync_count = 7;
+constexpr int most_resync_count = 100;
+constexpr int last_resync_address = 65535;
 
 /// Empty when the link is missing or wrong, which has then been noted.
 std::optional<LinkAddress> read_link(const Table& table, const LinkAddress& defaults) {
@@ -64,6 +68,24 @@ struct PendingSettings {
     WordOrder word_order = WordOrder::high_first;
 };
 
+/// `resync` names a kind of request, or is a table with the registers to read.
+void read_resync(const Table& table, InstrumentConfig& instrument) {
+    if (!table.has("resync")) return;
+    Location& at = instrument.resync_at;
+    at = {.area = Area::holding, .address = 1, .width = usual_resync_count};
+    if (!table.is("resync", TomlNode::Kind::table)) {
+        instrument.resync = table.choice<Resync>("resync").value_or(instrument.resync);
+        return;
+    }
+
+    const Table read = table.table("resync");
+    if (read.has("holding") == read.has("input")) read.error("give one of holding and input, as the address to read.");
+    instrument.resync = Resync::read;
+    at.area = read.has("input") ? Area::input : Area::holding;
+    at.address = read.integer(name_of(at.area), 0, last_resync_address).value_or(0);
+    at.width = read.integer("count", 1, most_resync_count).value_or(usual_resync_count);
+}
+
 /// The keys that a profile gives defaults for and the bench file may override.
 void read_polling(const Table& table, InstrumentConfig& instrument, PendingSettings& pending) {
     instrument.poll = table.duration("poll").value_or(instrument.poll);
@@ -76,6 +98,7 @@ void read_polling(const Table& table, InstrumentConfig& instrument, PendingSetti
     }
 
     instrument.max_gap = table.integer("max_gap", 0, 100).value_or(instrument.max_gap);
+    read_resync(table, instrument);
     if (const auto stale_after = table.duration("stale_after")) pending.stale_after = stale_after;
     if (const auto watchdog = table.duration("watchdog")) instrument.watchdog = watchdog;
     pending.word_order = table.choice<WordOrder>("word_order").value_or(pending.word_order);
@@ -153,7 +176,7 @@ void read_sections(const Table& owner, const EntryReader& entries, Range<int> ch
     const bool speaks_modbus = instrument.protocol == Protocol::modbus;
     if (!speaks_modbus) read_text_rules(owner.table("text"), entries, instrument);
     read_signals(owner, entries, channels, instrument);
-    read_checks_and_alarms(owner, entries, instrument);
+    read_checks_and_alarms(owner, entries, channels, instrument);
     for (const Table& table : owner.tables("scaling")) read_scaling_source(table, entries, instrument);
     for (const Table& table : owner.tables("setup")) {
         if (speaks_modbus) {

@@ -87,10 +87,33 @@ void read_toggle(const Table& table, const EntryReader& entries, SignalConfig& s
     }
 }
 
+bool is_one_bit(const Location& at) {
+    return holds_bits(at.area) || at.bit.has_value();
+}
+
+void check_code_pair(const Table& table) {
+    if (table.has("on") != table.has("off")) table.error("give the codes for both on and off, or neither.");
+}
+
+/// A read-back has the command's codes, unless it has its own or is a bit that cannot hold them.
+void read_codes_of_read_back(const Table& read_back, SignalConfig& signal) {
+    signal.invert_read = read_back.flag("invert").value_or(false);
+    check_code_pair(read_back);
+
+    const auto fits_a_bit = [](std::optional<double> code) { return !code || *code == 0 || *code == 1; };
+    const bool codes_fit = !is_one_bit(*signal.read) || (fits_a_bit(signal.on_code) && fits_a_bit(signal.off_code));
+    if (codes_fit && !read_back.has("on")) return;
+    signal.read_on_code = read_back.number("on");
+    signal.read_off_code = read_back.number("off");
+}
+
 /// An output is read back where it is written, unless `read_back` is another place or false.
 void read_modbus_read_back(const Table& table, const EntryReader& entries, SignalConfig& signal) {
     if (table.is("read_back", TomlNode::Kind::table)) {
-        signal.read = entries.required_location(table.table("read_back"));
+        const Table read_back = table.table("read_back");
+        signal.read = entries.required_location(read_back);
+        check_address_space(read_back, *signal.read, channel_count(signal.channels));
+        if (is_switch(signal.signal)) read_codes_of_read_back(read_back, signal);
         return;
     }
     const bool is_wanted = table.flag("read_back").value_or(!is_momentary(signal.signal));
@@ -104,15 +127,16 @@ void read_modbus_signal(const Table& table, const EntryReader& entries, SignalCo
     if (at.encoding == Encoding::text) table.error("type", "a signal is a number. Use u16, i16, u32, i32 or f32.");
     check_address_space(table, at, channel_count(signal.channels));
 
-    const bool is_one_bit = holds_bits(at.area) || at.bit.has_value();
-    if (is_one_bit && dimension_carried_by(signal.signal)) {
+    if (is_one_bit(at) && dimension_carried_by(signal.signal)) {
         table.error(fmt::format("{} is a number. Give it a whole holding or input register.", table.name()));
     }
 
     if (is_switch(signal.signal)) {
         signal.on_code = table.number("on");
         signal.off_code = table.number("off");
-        if (table.has("on") != table.has("off")) table.error("give the codes for both on and off, or neither.");
+        check_code_pair(table);
+        signal.read_on_code = signal.on_code;
+        signal.read_off_code = signal.off_code;
     }
     if (!is_output(signal.signal)) return;
 
@@ -161,10 +185,12 @@ void read_text_signal(const Table& table, const EntryReader& entries, SignalConf
     if (is_switch(signal.signal)) {
         signal.on_replies = table.texts("on_reply");
         signal.off_replies = table.texts("off_reply");
+        signal.invert_read = table.flag("invert_query").value_or(false);
+        if (signal.invert_read && !signal.read) table.error("invert_query", "there is no query to invert. Add one.");
     }
     if (!is_output(signal.signal)) return;
 
-    signal.before = table.texts("before");
+    for (const std::string& command : table.texts("before")) signal.before.push_back(entries.with_options(command));
     if (is_switch(signal.signal)) {
         read_switch_commands(table, entries, signal);
     } else {

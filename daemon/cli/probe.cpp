@@ -29,7 +29,7 @@ void print_finding(std::string_view label, const std::string& text) {
 }
 
 std::string show_signal_value(const SignalConfig& signal, double value) {
-    if (!std::isfinite(value)) return "not a number";
+    if (!std::isfinite(value)) return "no value";
     if (signal.signal == Signal::interlock_ok) return value != 0 ? "closed" : "OPEN";
     if (is_switch(signal.signal) && !signal.counts) return value != 0 ? "on" : "off";
 

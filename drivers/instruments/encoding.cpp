@@ -44,11 +44,40 @@ bool is_on_or_off(const SignalConfig& signal) {
     return is_switch(signal.signal) && !signal.counts;
 }
 
-/// What the device says, before any inversion.
-bool reads_as_on(const SignalConfig& signal, double raw) {
-    if (is_known_reading(signal, raw)) return signal.on_code ? raw == *signal.on_code : raw != 0;
-    throw DeviceError{fmt::format("{} reads {:g}, which means neither on nor off. Check its address and codes",
-                                  name_of(signal.signal), raw)};
+/// How a switch is told in one direction.
+struct SwitchCodes {
+    std::optional<double> on;
+    std::optional<double> off;
+    bool inverted = false;
+
+    [[nodiscard]] bool knows(double raw) const {
+        if (!on) return std::isfinite(raw);
+        if (raw == *on) return true;
+        return off && raw == *off;
+    }
+
+    [[nodiscard]] double encode(double physical) const {
+        const bool as_on = (physical != 0) != inverted;
+        return as_on ? on.value_or(1) : off.value_or(0);
+    }
+
+    [[nodiscard]] double decode(double raw, Signal signal) const {
+        if (!knows(raw)) {
+            const std::string found = std::isnan(raw) ? "no value" : fmt::format("{:g}", raw);
+            throw DeviceError{fmt::format("{} reads {}, which means neither on nor off. Check its address and codes",
+                                          name_of(signal), found)};
+        }
+        const bool as_on = on ? raw == *on : raw != 0;
+        return as_on != inverted ? 1 : 0;
+    }
+};
+
+SwitchCodes codes_written(const SignalConfig& signal) {
+    return {.on = signal.on_code, .off = signal.off_code, .inverted = signal.invert};
+}
+
+SwitchCodes codes_read(const SignalConfig& signal) {
+    return {.on = signal.read_on_code, .off = signal.read_off_code, .inverted = signal.invert != signal.invert_read};
 }
 
 }  // namespace
@@ -135,17 +164,11 @@ std::optional<std::string> pick_field(const Location& at, const std::string& sep
 }
 
 bool is_known_reading(const SignalConfig& signal, double raw) {
-    if (!is_on_or_off(signal)) return true;
-    if (!signal.on_code) return std::isfinite(raw);
-    if (raw == *signal.on_code) return true;
-    return signal.off_code && raw == *signal.off_code;
+    return !is_on_or_off(signal) || codes_read(signal).knows(raw);
 }
 
 double physical_value(const SignalConfig& signal, double raw, TemperatureScale scale) {
-    if (is_on_or_off(signal)) {
-        const bool on = reads_as_on(signal, raw) != signal.invert;
-        return on ? 1 : 0;
-    }
+    if (is_on_or_off(signal)) return codes_read(signal).decode(raw, signal.signal);
     if (!is_thermal(signal.signal)) return raw * signal.unit + signal.offset;
 
     const double degrees = raw * signal.unit / std::pow(10, scale.decimals) + signal.offset;
@@ -154,14 +177,21 @@ double physical_value(const SignalConfig& signal, double raw, TemperatureScale s
 }
 
 double raw_value(const SignalConfig& signal, double physical, TemperatureScale scale) {
-    if (is_on_or_off(signal)) {
-        const bool on = (physical != 0) != signal.invert;
-        return on ? signal.on_code.value_or(1) : signal.off_code.value_or(0);
-    }
+    if (is_on_or_off(signal)) return codes_written(signal).encode(physical);
     if (!is_thermal(signal.signal)) return (physical - signal.offset) / signal.unit;
 
     const double degrees = scale.fahrenheit ? physical * fahrenheit_per_kelvin + fahrenheit_at_freezing : physical;
     return (degrees - signal.offset) / signal.unit * std::pow(10, scale.decimals);
+}
+
+double value_written_by(const SignalConfig& signal, double raw, TemperatureScale scale) {
+    if (is_on_or_off(signal)) return codes_written(signal).decode(raw, signal.signal);
+    return physical_value(signal, raw, scale);
+}
+
+double raw_shown_for(const SignalConfig& signal, double physical, TemperatureScale scale) {
+    if (is_on_or_off(signal)) return codes_read(signal).encode(physical);
+    return raw_value(signal, physical, scale);
 }
 
 }  // namespace twistbench

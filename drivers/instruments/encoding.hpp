@@ -36,8 +36,13 @@ struct TemperatureScale {
 
 /// False for a switch's code that means neither on nor off.
 bool is_known_reading(const SignalConfig& signal, double raw);
-/// Throws DeviceError on a code that means neither on nor off.
+/// What a raw number means when it is read. Throws DeviceError on a code that means neither on nor off.
 double physical_value(const SignalConfig& signal, double raw, TemperatureScale scale);
+/// The raw number to write.
 double raw_value(const SignalConfig& signal, double physical, TemperatureScale scale);
+
+/// The same two from the instrument's side: what it makes of a write, and what it shows when it is read.
+double value_written_by(const SignalConfig& signal, double raw, TemperatureScale scale);
+double raw_shown_for(const SignalConfig& signal, double physical, TemperatureScale scale);
 
 }  // namespace twistbench

@@ -78,9 +78,7 @@ std::string explain_failed_read(Area area, int address, int count, const DeviceE
 class ModbusInstrument final : public TableInstrument {
 public:
     ModbusInstrument(const InstrumentConfig& config, Transport& transport)
-        : TableInstrument{config},
-          client_{transport, config.link, config.timeout, give_way},
-          blocks_{plan_blocks(config, config.max_gap)} {}
+        : TableInstrument{config}, client_{transport, config, give_way}, blocks_{plan_blocks(config, config.max_gap)} {}
 
     void set_up() override {
         for (const SetupStep& step : config_.setup) put(step.at, step.value, /*urgent=*/false);

@@ -29,6 +29,20 @@ std::vector<Location> read_locations(const SignalConfig& signal) {
     return locations;
 }
 
+/// A quantity with no value is NaN. A switch or a counter cannot be, as that would pass for "on".
+double input_value(const SignalConfig& signal, double raw, TemperatureScale scale) {
+    if (std::isnan(raw) && signal.signal == Signal::wave_ok) return 0;
+    if (std::isnan(raw) && signal.counts)
+        throw DeviceError{"a trip counter gives no value. Check its address or query"};
+    return physical_value(signal, raw, scale);
+}
+
+/// Alarms are read before the poll is reported, so a fast poll has few of them.
+std::size_t alarms_a_poll(const InstrumentConfig& config) {
+    constexpr Duration period_for_each = 10ms;
+    return std::clamp(static_cast<std::size_t>(config.poll / period_for_each), std::size_t{1}, most_alarms_a_poll);
+}
+
 bool is_listed(const std::vector<double>& values, double value) {
     return std::ranges::find(values, value) != values.end();
 }
@@ -215,7 +229,7 @@ Reading TableInstrument::read_input(const Input& input) {
         reading.when.sent = std::min(reading.when.sent, raw.when.sent);
         reading.when.arrived = std::max(reading.when.arrived, raw.when.arrived);
 
-        const double value = physical_value(signal, raw.number, scale_);
+        const double value = input_value(signal, raw.number, scale_);
         if (per_channel) {
             reading.channels.push_back(value);
         } else {
@@ -240,7 +254,7 @@ std::optional<std::string> TableInstrument::read_alarms(Reads reads) {
         if (!active_before.contains(index) && !absent_alarms_.contains(index)) read_alarm(index, complaints);
 
         if (reads == Reads::everything) continue;
-        if (turns == most_alarms_a_poll || BenchClock::now() > out_of_time_at) break;
+        if (turns == alarms_a_poll(config_) || BenchClock::now() > out_of_time_at) break;
     }
 
     if (complaints.empty()) return std::nullopt;

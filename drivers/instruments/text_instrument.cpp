@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <map>
 #include <set>
+#include <stdexcept>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -34,6 +35,16 @@ bool is_always_read_twice(const SignalConfig* signal) {
     if (signal == nullptr) return false;
     const Signal input = signal->signal;
     return input == Signal::interlock_ok || input == Signal::trip || input == Signal::current;
+}
+
+/// SCPI gives ±9.9E37 for an overflow and 9.91E37 for "not a number". No quantity of a bench comes near.
+bool is_no_value(double number) {
+    constexpr double beyond_any_reading = 1e30;
+    return std::abs(number) > beyond_any_reading;
+}
+
+bool reads_on(const SignalConfig& signal, double raw) {
+    return is_known_reading(signal, raw) && physical_value(signal, raw, {}) != 0;
 }
 
 /// With no `decimals`, up to three as needed.
@@ -108,6 +119,7 @@ private:
         const Reply reply = reply_to(at.query, repeat);
         const std::optional<double> number = parse_field(field_of(at, reply.text), signal);
         if (!number) client_.reject(reply.text);
+        if (is_no_value(*number)) return {.number = *number, .when = reply.when};
         return {.number = pick_bit(at, *number), .when = reply.when};
     }
 
@@ -127,6 +139,8 @@ private:
         Raw raw = read_once(at, signal, 0);
         if (raw.number != last_value || is_always_read_twice(signal)) raw = verify(raw, at, signal);
         last_value = raw.number;
+        if (signal != nullptr && is_no_value(raw.number)) raw.number = NAN;
+        if (signal != nullptr && signal->signal == Signal::hv_on) hv_last_read_on_ = reads_on(*signal, raw.number);
         return raw;
     }
 
@@ -161,8 +175,26 @@ private:
         armed_.insert(signal.signal);
     }
 
+    /// `invert` makes HV-off send the `on` command. Where it was meant for the query alone, that switches HV on.
+    bool must_withhold_off(const SignalConfig& hv) {
+        if (!hv.invert || !hv.read) return false;
+
+        // A stray byte may spoil the first question. A supply that was last seen on is not waited for twice.
+        const int tries = hv_last_read_on_ ? 1 : 2;
+        for (int tried = 0; tried < tries; ++tried) {
+            try {
+                return *read_output(Signal::hv_on, {}) == 0;
+            } catch (const std::runtime_error&) {
+                continue;
+            }
+        }
+        // It may be on, and may hear although it does not answer.
+        return false;
+    }
+
     double write_raw(const SignalConfig& signal, const Command& command, double raw) override {
         arm(signal, command);
+        if (command.switches_hv_off() && must_withhold_off(signal)) return raw;
 
         // HV-on may have waited behind the commands before it, and HV-off may have come meanwhile.
         if (command.switches_hv_on()) give_way();
@@ -179,6 +211,7 @@ private:
 
     TextClient client_;
     bool polling_ = false;
+    bool hv_last_read_on_ = false;
     /// Those of this poll, by query.
     std::map<std::string, std::vector<Reply>> replies_;
     std::map<ValueKey, double> last_values_;

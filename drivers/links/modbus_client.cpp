@@ -19,8 +19,10 @@ using namespace std::chrono_literals;
 /// The first HV-off may wait behind the first markers, which some units never answer.
 constexpr Duration first_marker_timeout = 150ms;
 constexpr Duration quiet_after_marker = 20ms;
-constexpr int odd_read_address = 1;
-constexpr int least_odd_read_count = 7;
+
+Location usual_odd_read() {
+    return {.area = Area::holding, .address = 1, .width = 7};
+}
 
 /// RTU frames are parted by three and a half characters of eleven bits, and at high speeds by a fixed time.
 Duration rtu_frame_gap(int baud) {
@@ -47,22 +49,34 @@ modbus_t* new_context(const LinkAddress& address) {
 
 }  // namespace
 
-ModbusClient::ModbusClient(Transport& transport, const LinkAddress& address, Duration timeout,
+ModbusClient::ModbusClient(Transport& transport, const InstrumentConfig& instrument,
                            const std::function<void()>& give_way)
     : transport_{transport},
       give_way_{give_way},
-      address_{address},
-      timeout_{timeout},
-      context_{new_context(address), modbus_free} {
+      address_{instrument.link},
+      timeout_{instrument.timeout},
+      context_{new_context(address_), modbus_free},
+      marker_{marker_for(instrument.resync)},
+      odd_read_{instrument.resync == Resync::read ? instrument.resync_at : usual_odd_read()} {
     if (!context_) throw std::bad_alloc{};
-    modbus_set_slave(context_.get(), address.unit);
+    modbus_set_slave(context_.get(), address_.unit);
 
     // With no time-out between bytes, the one deadline covers the whole reply.
     modbus_set_byte_timeout(context_.get(), 0, 0);
-    set_timeout(timeout);
+    set_timeout(timeout_);
 
     // libmodbus keeps no gap of its own.
-    if (address.is_serial()) frame_gap_ = rtu_frame_gap(address.serial.baud);
+    if (address_.is_serial()) frame_gap_ = rtu_frame_gap(address_.serial.baud);
+}
+
+ModbusClient::Marker ModbusClient::marker_for(Resync chosen) {
+    switch (chosen) {
+        case Resync::report_id: return Marker::identity;
+        case Resync::read: return Marker::odd_read;
+        case Resync::wait: return Marker::none;
+        case Resync::automatic: break;
+    }
+    return Marker::unknown;
 }
 
 void ModbusClient::set_timeout(Duration timeout) {
@@ -137,15 +151,16 @@ bool ModbusClient::answers_marker(Marker marker) {
     if (markers_failed_before_) give_way_();
     prepare_request();
 
-    set_timeout(markers_failed_before_ ? timeout_ : std::min(timeout_, first_marker_timeout));
+    const bool is_first_guess = marker_ == Marker::unknown && !markers_failed_before_;
+    set_timeout(is_first_guess ? std::min(timeout_, first_marker_timeout) : timeout_);
     const int error_number = send_marker(marker);
     set_timeout(timeout_);
 
     // A refusal is as good as an answer.
     if (error_number == 0 || is_exception(error_number)) return true;
 
-    const bool has_answered_it_before = marker_ == marker;
-    if (error_number == ETIMEDOUT && !has_answered_it_before) return false;
+    const bool is_known_to_answer = marker_ == marker;
+    if (error_number == ETIMEDOUT && !is_known_to_answer) return false;
     markers_failed_before_ = true;
     fail(error_number);
 }
@@ -157,10 +172,11 @@ int ModbusClient::send_marker(Marker marker) {
             modbus_report_slave_id(context_.get(), static_cast<int>(identity.size()), identity.data()));
     }
 
-    int unused_count = least_odd_read_count;
+    int unused_count = odd_read_.width;
     while (counts_read_.contains(unused_count)) ++unused_count;
     std::array<std::uint16_t, MODBUS_MAX_READ_REGISTERS> registers{};
-    return error_number_of(modbus_read_registers(context_.get(), odd_read_address, unused_count, registers.data()));
+    const auto read_registers = odd_read_.area == Area::holding ? modbus_read_registers : modbus_read_input_registers;
+    return error_number_of(read_registers(context_.get(), odd_read_.address, unused_count, registers.data()));
 }
 
 template <class Call>
@@ -190,7 +206,7 @@ Window ModbusClient::exchange(Call&& call) {
 
 Words ModbusClient::read(Area area, int address, int count, Window& when) {
     Words words(static_cast<std::size_t>(count));
-    if (area == Area::holding) counts_read_.insert(count);
+    if (area == odd_read_.area) counts_read_.insert(count);
 
     if (holds_bits(area)) {
         const auto read_bits = area == Area::coil ? modbus_read_bits : modbus_read_input_bits;

@@ -29,8 +29,7 @@ constexpr int most_in_one_read(Area area) {
 class ModbusClient {
 public:
     /// `give_way` is called between the steps of resynchronizing, and must outlive this.
-    ModbusClient(Transport& transport, const LinkAddress& address, Duration timeout,
-                 const std::function<void()>& give_way);
+    ModbusClient(Transport& transport, const InstrumentConfig& instrument, const std::function<void()>& give_way);
 
     /// `when` gets the times of the request and its reply.
     Words read(Area area, int address, int count, Window& when);
@@ -42,6 +41,7 @@ private:
     /// length. A unit that answers neither can only be waited out.
     enum class Marker { unknown, identity, odd_read, none };
 
+    static Marker marker_for(Resync chosen);
     [[nodiscard]] bool has_rtu_frames() const { return address_.kind != LinkKind::modbus_tcp; }
     [[nodiscard]] bool must_resynchronize() const { return has_rtu_frames() && !synchronized_; }
 
@@ -65,8 +65,10 @@ private:
     /// No reply to an earlier request can still be under way.
     bool synchronized_ = false;
     bool markers_failed_before_ = false;
-    Marker marker_ = Marker::unknown;
-    /// The lengths of all reads of holding registers so far.
+    Marker marker_;
+    /// What `odd_read` reads, at the least.
+    Location odd_read_;
+    /// The lengths of all reads in that area so far.
     std::set<int> counts_read_;
 };
 

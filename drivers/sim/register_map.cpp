@@ -69,7 +69,7 @@ void RegisterMap::add_signal(const SignalConfig& signal, ChannelId channel) {
     const int index = channel.number - signal.channels.low;
     if (signal.read) {
         const auto raw = [this, &signal, channel] {
-            return raw_value(signal, plant_.read(signal.signal, channel), scale_);
+            return raw_shown_for(signal, plant_.read(signal.signal, channel), scale_);
         };
         readables_.push_back({.at = signal.read->advanced(index), .raw = raw});
     }
@@ -83,7 +83,7 @@ void RegisterMap::write_signal(const SignalConfig& signal, ChannelId channel, do
     if (signal.toggle) {
         plant_.write(signal.signal, 1 - plant_.read(signal.signal), channel);
     } else {
-        plant_.write(signal.signal, physical_value(signal, raw, scale_), channel);
+        plant_.write(signal.signal, value_written_by(signal, raw, scale_), channel);
     }
 }
 

@@ -118,7 +118,7 @@ private:
         for (ChannelId channel{signal.channels.low}; channel.number <= signal.channels.high; ++channel.number) {
             const std::optional<double> raw = value_set_by(line, signal, channel);
             if (!raw) continue;
-            plant_.write(signal.signal, physical_value(signal, *raw, {}), channel);
+            plant_.write(signal.signal, value_written_by(signal, *raw, {}), channel);
             return true;
         }
         return std::ranges::find(signal.before, line) != signal.before.end();
@@ -164,7 +164,7 @@ private:
             const Location at = signal.read->advanced(channel.number - signal.channels.low, channel);
             if (at.query != query) continue;
 
-            const double raw = raw_value(signal, plant_.read(signal.signal, channel), {});
+            const double raw = raw_shown_for(signal, plant_.read(signal.signal, channel), {});
             const std::vector<std::string>& words = raw != 0 ? signal.on_replies : signal.off_replies;
             reply.add(at, raw, words.empty() ? "" : words.front());
         }

@@ -241,7 +241,8 @@ TEST_CASE("Keysight commands") {
     CHECK_SAYS(generator.driver->poll(Reads::everything).alarm.value(), "Data out of range");
     std::string sent;
     for (const std::string& request : generator.peer.requests()) sent += request;
-    CHECK_SAYS(sent, "OUTP:LOAD INF\nFUNC SQU\nVOLT 5\nVOLT:OFFS 0\nFREQ 10000\n");
+    CHECK_SAYS(sent, "BURS:STAT OFF\nSWE:STAT OFF\nAM:STAT OFF\nFM:STAT OFF\nOUTP:POL NORM\nVOLT:UNIT VPP\n");
+    CHECK_SAYS(sent, "OUTP:LOAD INF\nFUNC SQU\nVOLT 5\nVOLT:OFFS 0\n*CLS\nFREQ 10000\n");
     CHECK_SAYS(sent, "FUNC:SQU:DCYC 50\n");
-    CHECK_SAYS(sent, "OUTP ON\nOUTP?\n");
+    CHECK_SAYS(sent, "OUTP:MODE NORM\n*CLS\nOUTP ON\nOUTP?\n");
 }

@@ -25,13 +25,18 @@ namespace {
 
 const std::string hv_off_request = bytes("05 00 00 00 00");
 const std::string hv_on_request = bytes("05 00 00 FF 00");
+/// Eight discrete inputs from 100, which always read 0.
+const std::string stuck_contacts_request = bytes("02 00 64 00 08");
 
 /// A link to an inverter whose replies can be held back, with a lease that outlasts any test.
 class InverterLink {
 public:
     explicit InverterLink(const std::string& keys)
         : rig{LinkKind::modbus_tcp, "profile = 'modbus-inverter'\n" + keys,
-              [this](const std::string& /*request*/, const std::string& reply) { return pass_on(reply); }} {
+              [this](const std::string& request, std::string reply) {
+                  if (request.ends_with(stuck_contacts_request)) reply.back() = 0;
+                  return pass_on(reply);
+              }} {
         rig.bench.supply.lease = 1h;
         link.emplace(rig.bench, std::vector<InstrumentId>{0},
                      [this](const BenchEvent& event, bool /*urgent*/) { take(event); });
@@ -186,8 +191,7 @@ TEST_CASE("the first poll after a silence has every output that was lost in it")
 }
 
 TEST_CASE("polls and HV-off go on while an output takes its time") {
-    // The relay's contact is read where nothing ever shows.
-    InverterLink inverter{"signals.connect = { coil = 16, read_back = { discrete = 16 }, confirm_within = '100 s' }"};
+    InverterLink inverter{"signals.connect = { coil = 16, read_back = { discrete = 100 }, confirm_within = '100 s' }"};
     inverter.link->send({.id = 1, .signal = Signal::connect, .channel = {1}, .value = 1});
     wait_until([&] { return inverter.has_sent(bytes("05 00 10 FF 00")); });
     inverter.await_polls(20);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -332,4 +333,74 @@ TEST_CASE("text goes on the wire as Latin-1, and what that lacks as it is") {
     CHECK(to_latin1("1¶é") == bytes("31 B6 E9"));
     CHECK(from_latin1(bytes("31 B6 E9")) == "1¶é");
     CHECK(to_latin1("5 kΩ") == "5 kΩ");
+}
+
+TEST_CASE("a read-back has codes and an inversion of its own") {
+    const std::string command = "hv_on = { holding = 10, on = 2, off = 1, read_back = ";
+    CHECK(decoded(command + "{ input = 5, bit = 3 } }", {8}) == 1);
+    CHECK(decoded(command + "{ input = 5, bit = 3 } }", {0}) == 0);
+    CHECK(decoded(command + "{ input = 5, bit = 3, invert = true } }", {0}) == 1);
+    CHECK(decoded(command + "{ input = 5, on = 1, off = 2 } }", {1}) == 1);
+    CHECK(decoded(command + "{ input = 5 } }", {1}) == 0);
+    CHECK(decoded("hv_on = { holding = 10, on = 0, off = 1, read_back = { discrete = 5 } }", {1}) == 0);
+    CHECK_SAYS(complaint([&] { signal_from(command + "{ input = 5, on = 1 } }"); }), "both on and off");
+
+    DriverRig supply{LinkKind::modbus_tcp, "signals." + command + "{ input = 5, on = 7, off = 9 } }"};
+    supply.write(Signal::hv_on, 1);
+    CHECK(supply.peer.requests().front().ends_with(bytes("06 00 0A 00 02")));
+}
+
+TEST_CASE("invert swaps a switch's commands too, and invert_query does not") {
+    const auto sent_for_off = [](const std::string& key, double hv_before) {
+        DriverRig supply{LinkKind::tcp, "signals.hv_on = { on = 'A', off = 'B', query = 'Q?', " + key + " = true }"};
+        supply.with_plant([&](Plant& plant) { plant.write(Signal::hv_on, hv_before); });
+        REQUIRE(supply.driver->read_output(Signal::hv_on, {}) == hv_before);
+        supply.write(Signal::hv_on, 0);
+        std::string sent;
+        for (const std::string& request : supply.peer.requests()) sent += request;
+        return replace_all(sent, "Q?\n", "");
+    };
+    CHECK(sent_for_off("invert_query", 1) == "B\n");
+    CHECK(sent_for_off("invert_query", 0) == "B\n");
+    CHECK(sent_for_off("invert", 1) == "A\n");
+    CHECK(sent_for_off("invert", 0) == "");
+}
+
+TEST_CASE("SCPI's numbers for no value are no reading, and never pass for a switch's state") {
+    for (const std::string number : {"9.9E37", "-9.9E+37", "+9.91000000E+37"}) {
+        const auto read = [&](const std::string& entry, Signal signal) {
+            return DriverRig{LinkKind::tcp, "signals." + entry,
+                             [&](auto&, auto&) { return Peer::reply(number + '\n'); }}
+                .read(signal);
+        };
+        CHECK(std::isnan(read("frequency = { query = 'F?', unit = '1 Hz' }", Signal::frequency)));
+        CHECK(std::isnan(read("temperature = { query = 'T?', unit = '1 degC' }", Signal::temperature)));
+        CHECK(read("wave_ok = { query = 'W?' }", Signal::wave_ok) == 0);
+        CHECK_SAYS(complaint([&] { read("interlock_ok = { query = 'I?' }", Signal::interlock_ok); }), "no value");
+        CHECK_SAYS(complaint([&] { read("trip = { query = 'T?', bit = 0 }", Signal::trip); }), "no value");
+    }
+}
+
+TEST_CASE("a counter that does not run is an alarm that names its channel") {
+    DriverRig io{LinkKind::modbus_tcp, "profile = 'moxa-e1200-counters'\nchannels = '3-6'",
+                 [](const std::string& request, std::string reply) {
+                     if (request.substr(function_place, 3) == bytes("01 01 01")) reply.back() = 0;
+                     return Peer::reply(reply);
+                 }};
+    const std::string alarm = io.driver->poll(Reads::everything).alarm.value();
+    CHECK(alarm.starts_with("counter 4 is not running"));
+    CHECK(alarm.find(", ") == std::string::npos);
+}
+
+TEST_CASE("the request that resynchronizes an RTU link can be chosen") {
+    const auto first_request = [](const std::string& resync) {
+        DriverRig unit{LinkKind::modbus_rtu, "signals.interlock_ok = { discrete = 0 }\nresync = " + resync};
+        CHECK(unit.read(Signal::interlock_ok) == 1);
+        return unit.peer.requests().front().substr(1);
+    };
+    CHECK(first_request("'report-id'").starts_with(bytes("11")));
+    CHECK(first_request("'read'").starts_with(bytes("03 00 01 00 07")));
+    CHECK(first_request("{ input = 300, count = 3 }").starts_with(bytes("04 01 2C 00 03")));
+    CHECK(first_request("'wait'").starts_with(bytes("02")));
+    CHECK_SAYS(complaint([&] { first_request("{ count = 3 }"); }), "one of holding and input");
 }
