@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <cmath>
+#include <cstddef>
 #include <exception>
 #include <thread>
 #include <utility>
@@ -21,13 +23,32 @@ constexpr Duration set_up_again_after = 2s;
 /// How long making safe waits for a chamber that shares its link with other instruments.
 constexpr Duration longest_wait_for_shared_chamber = 800ms;
 
+/// How often making safe is tried in a row.
+constexpr int most_tries_at_safe = 3;
+
 constexpr std::array stress_outputs{Signal::hv_on, Signal::voltage_setpoint, Signal::wave_on};
 
 /// Thrown through a driver when something more urgent is waiting.
 struct GiveWay {};
 
+/// "No value" twice is no news.
+bool is_same_number(double a, double b) {
+    return a == b || (std::isnan(a) && std::isnan(b));
+}
+
 bool has_same_value(const Reading& a, const Reading& b) {
-    return a.value == b.value && a.channels == b.channels;
+    return is_same_number(a.value, b.value) && std::ranges::equal(a.channels, b.channels, is_same_number);
+}
+
+bool counts_trips(const InstrumentConfig& instrument) {
+    const SignalConfig* trip = instrument.find(Signal::trip);
+    return trip != nullptr && trip->counts;
+}
+
+const char* lapse_reason(const InstrumentConfig& instrument, bool has_failed) {
+    if (!instrument.offers(Signal::hv_on)) return "the control loop fell silent, so the link stopped polling";
+    if (has_failed) return "the control loop fell silent, and the link could not confirm that HV is off";
+    return "the control loop fell silent, so the link switched HV off";
 }
 
 /// Brings `last` up to date, and says whether any value is new.
@@ -44,10 +65,10 @@ bool note_changes(const std::vector<Reading>& readings, std::map<Signal, Reading
 
 }  // namespace
 
-Link::Link(const Bench& bench, const std::vector<InstrumentId>& instruments, EventSink sink)
+Link::Link(const Bench& bench, const std::vector<InstrumentId>& instruments, EventSink sink, PortLock port_lock)
     : bench_{bench},
       sink_{std::move(sink)},
-      transport_{make_transport(bench.instruments.at(instruments.front()).link)},
+      transport_{make_transport(bench.instruments.at(instruments.front()).link, port_lock)},
       schedule_{bench, instruments} {
     for (const InstrumentId id : schedule_.instruments()) {
         const InstrumentConfig& config = bench.instruments[id];
@@ -212,6 +233,11 @@ void Link::give_way() {
     if (schedule_.hv_off_is_waiting() || !may_work()) throw GiveWay{};
 }
 
+bool Link::is_resting() {
+    const std::lock_guard lock{mutex_};
+    return pace_ == Pace::resting;
+}
+
 Link::Device& Link::device_of(InstrumentId id) {
     return *std::ranges::find(devices_, id, &Device::id);
 }
@@ -291,18 +317,34 @@ void Link::await_lease(Lock& lock, const Failure& failure) {
 /// Tries every instrument even when one fails. Returns the first failure.
 Link::Failure Link::make_all_safe(Occasion occasion) {
     making_safe_ = true;
+    std::vector<Failure> failures;
+    failures.reserve(devices_.size());
+    for (Device& device : devices_) failures.push_back(make_safe(device, occasion));
+
     Failure first_failure;
-    for (Device& device : devices_) {
-        const Failure failure = make_safe(device, occasion);
+    for (std::size_t i = 0; i < devices_.size(); ++i) {
+        Device& device = devices_[i];
+        const Failure failure = try_again(device, occasion, failures[i]);
         if (!first_failure) first_failure = failure;
         if (occasion == Occasion::lapse) {
-            sink_(LinkTrouble{.instrument = device.id,
-                              .reason = "the control loop fell silent, so the link switched HV off"},
+            sink_(LinkTrouble{.instrument = device.id, .reason = lapse_reason(device.config, failure.has_value())},
                   /*urgent=*/true);
         }
     }
     making_safe_ = false;
     return first_failure;
+}
+
+/// One stray byte or garbled reply must not be the end of it. The same failure twice is no accident, though.
+Link::Failure Link::try_again(Device& device, Occasion occasion, Failure failure) {
+    // Each try would feed the watchdog, which is then the surer way.
+    if (occasion == Occasion::lapse && device.config.is_fed_by_traffic()) return failure;
+
+    for (int tries = 1; failure && tries < most_tries_at_safe; ++tries) {
+        const Failure before = std::exchange(failure, make_safe(device, occasion));
+        if (failure == before) break;
+    }
+    return failure;
 }
 
 /// Tries every output even when one fails. Returns the first failure.
@@ -330,22 +372,30 @@ Link::Failure Link::make_safe(Device& device, Occasion occasion) {
         if (!device.identified) break;
     }
 
-    const Failure unconfirmed = await_confirmations(device);
+    const Failure unconfirmed = await_confirmations(device, occasion);
     if (unconfirmed && !first_failure) first_failure = "the " + device.config.name + ": " + *unconfirmed;
     schedule_.disconnected(device.id);
     return first_failure;
 }
 
+/// How long making safe may wait for confirmations, if not as long as the signals allow.
+Duration Link::patience_with(const Device& device, Occasion occasion) const {
+    // The bound on unattended exposure allows for one more time-out of traffic.
+    if (occasion == Occasion::lapse && device.config.is_fed_by_traffic()) return device.config.timeout / 2;
+
+    const auto is_awaited = [&](Signal signal) { return device.outputs.awaits_confirmation(signal); };
+    if (std::ranges::any_of(stress_outputs, is_awaited)) return Duration::max();
+    if (devices_.size() == 1 && device.config.is_chamber()) return Duration::max();
+    return longest_wait_for_shared_chamber;
+}
+
 /// Returns the first failure.
-Link::Failure Link::await_confirmations(Device& device) {
+Link::Failure Link::await_confirmations(Device& device, Occasion occasion) {
     OutputWatch& outputs = device.outputs;
-    const bool may_take_its_time = devices_.size() == 1 && device.config.is_chamber();
-    const Instant impatient_at = BenchClock::now() + longest_wait_for_shared_chamber;
+    const Instant started = BenchClock::now();
     while (outputs.confirmation_due() != Instant::max()) {
-        const bool awaits_stress =
-            std::ranges::any_of(stress_outputs, [&](Signal signal) { return outputs.awaits_confirmation(signal); });
-        if (!awaits_stress && !may_take_its_time && BenchClock::now() > impatient_at) {
-            outputs.give_up("its set point does not read back as written yet");
+        if (BenchClock::now() - started > patience_with(device, occasion)) {
+            outputs.give_up("it does not read back as written yet");
             break;
         }
         std::this_thread::sleep_for(outputs.confirmation_due() - BenchClock::now());
@@ -360,14 +410,16 @@ Link::Failure Link::await_confirmations(Device& device) {
 
 // Connecting.
 
-/// Nothing is written to a device that answers as another. One that is silent may still hear, so it gets its HV-off.
+/// Nothing is written to a device that answers as another. One whose replies are lost or garbled may still hear, so it
+/// gets its HV-off.
 void Link::identify_for_off(Device& device) {
     if (device.identified) return;
     try {
         device.driver->identify();
         device.identified = true;
     } catch (const LinkError& error) {
-        if (error.kind != LinkError::Kind::silent) throw;
+        const bool may_hear = error.kind == LinkError::Kind::silent || error.kind == LinkError::Kind::garbled;
+        if (!may_hear) throw;
         if (!device.config.offers(Signal::hv_on)) throw;
     }
 }
@@ -379,12 +431,14 @@ void Link::connect(Device& device) {
     device.driver->identify();
     device.identified = true;
 
-    // Setting up may clear an alarm, such as a watchdog's, that the controller has yet to hear of.
-    const bool was_set_up = device.set_up_at.has_value();
-    if (was_set_up && !device.config.setup.empty()) sink_(read_inputs(device, Reads::everything), /*urgent=*/true);
+    // Setting up may clear an alarm, such as a watchdog's, that the controller has yet to hear of. With HV gone that is
+    // no news: an instrument that has been without power needs its set-up, and nothing else.
+    const bool may_clear_alarm = device.set_up_at.has_value() && !device.config.setup.empty();
+    if (may_clear_alarm && !is_resting()) sink_(read_inputs(device, Reads::everything), /*urgent=*/true);
 
     device.driver->set_up();
     device.set_up_at = BenchClock::now();
+    device.newly_set_up = true;
     schedule_.connected(device.id);
 }
 
@@ -484,7 +538,11 @@ void Link::poll(Device& device, Pace pace) {
     const LinkSchedule::PollPlan plan = schedule_.start_poll(device.id, BenchClock::now(), pace);
     attempt(device, [&] {
         connect(device);
-        Poll result = read_inputs(device, plan.reads);
+
+        // No count is reported before the alarms have shown that every counter runs.
+        const bool needs_all_alarms = device.newly_set_up && counts_trips(device.config);
+        Poll result = read_inputs(device, needs_all_alarms ? Reads::everything : plan.reads);
+        device.newly_set_up = false;
         schedule_.poll_answered(plan);
         if (should_set_up_again(device, result, pace, plan.started)) schedule_.disconnected(device.id);
 

@@ -30,7 +30,8 @@ using EventSink = std::function<void(BenchEvent, bool urgent)>;
 class Link {
 public:
     /// `bench` must outlive the link. `sink` is called on the link's thread.
-    Link(const Bench& bench, const std::vector<InstrumentId>& instruments, EventSink sink);
+    Link(const Bench& bench, const std::vector<InstrumentId>& instruments, EventSink sink,
+         PortLock port_lock = PortLock::respect);
     ~Link();
 
     /// It replaces a waiting command for the same output.
@@ -62,6 +63,8 @@ private:
         /// It has answered as the right device at least once.
         bool identified = false;
         std::optional<Instant> set_up_at;
+        /// No poll has been answered since.
+        bool newly_set_up = false;
         /// When a poll last woke the control loop.
         Instant reported_at;
         Failure last_failure;
@@ -84,8 +87,10 @@ private:
 
     // These are called without it.
     Failure make_all_safe(Occasion occasion);
+    Failure try_again(Device& device, Occasion occasion, Failure failure);
     Failure make_safe(Device& device, Occasion occasion);
-    Failure await_confirmations(Device& device);
+    Failure await_confirmations(Device& device, Occasion occasion);
+    [[nodiscard]] Duration patience_with(const Device& device, Occasion occasion) const;
     void carry_out(const LinkSchedule::Write& write);
     Failure deliver(const LinkSchedule::Write& write);
     void confirm(Device& device);
@@ -95,6 +100,7 @@ private:
     Poll read_inputs(Device& device, Reads reads);
     void connect(Device& device);
     void give_way();
+    bool is_resting();
     template <class Steps>
     Failure attempt(Device& device, Steps&& steps);
     Failure lose_connection(Device& device, const std::string& reason);

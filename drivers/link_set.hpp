@@ -13,7 +13,7 @@ namespace twistbench {
 /// All the links of a bench.
 class LinkSet {
 public:
-    LinkSet(const Bench& bench, const EventSink& sink);
+    LinkSet(const Bench& bench, const EventSink& sink, PortLock lock = PortLock::respect);
 
     void send(const Command& command) { link_of_.at(command.instrument)->send(command); }
     void renew(Pace pace);

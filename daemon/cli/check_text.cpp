@@ -36,6 +36,29 @@ Cells instrument_cells(const InstrumentConfig& instrument) {
             fmt::to_string(fmt::join(signals, " "))};
 }
 
+/// `invert` swaps what is written as well as what is read, which is easily overlooked. Empty for an `hv_on` without it.
+std::optional<std::string> inverted_hv_warning(const InstrumentConfig& instrument) {
+    const SignalConfig* hv = instrument.find(Signal::hv_on);
+    if (hv == nullptr || !hv->invert) return std::nullopt;
+
+    if (hv->write) {
+        return fmt::format(
+            "hv_on of {} has invert, so HV-off writes {:g} to {} {}, and HV-on writes {:g}. To invert only "
+            "a read-back, put invert in its read_back table instead.",
+            instrument.name, hv->on_code.value_or(1), name_of(hv->write->area), hv->write->address,
+            hv->off_code.value_or(0));
+    }
+
+    std::string text = fmt::format("hv_on of {} has invert, so HV-off sends {}, and HV-on sends {}.", instrument.name,
+                                   in_quotes(hv->on_command), in_quotes(hv->off_command));
+    if (hv->read) {
+        text +=
+            " HV-off is not sent while the supply reads off. If only the query is the other way round, write "
+            "invert_query instead. If the commands are too, also swap on and off, and HV-off is always sent.";
+    }
+    return text;
+}
+
 std::string campaign_heading(const Campaign& campaign) {
     const std::string title = fmt::format("{}: campaign {}", campaign.source.name, in_quotes(campaign.name));
     const auto specimens = static_cast<std::size_t>(campaign.procedure.specimens);
@@ -107,6 +130,9 @@ std::string bench_text(const Bench& bench) {
     std::string text = bench_heading(bench);
     text += instruments.text("  ");
     for (const std::string& warning : bench.warnings()) text += wrapped("  Warning: ", warning);
+    for (const InstrumentConfig& instrument : bench.instruments) {
+        if (const auto warning = inverted_hv_warning(instrument)) text += wrapped("  Warning: ", *warning);
+    }
     return text;
 }
 

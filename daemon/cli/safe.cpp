@@ -1,10 +1,12 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <thread>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -25,32 +27,41 @@ using namespace std::chrono_literals;
 /// With no voltage reading for this long, none is waited for any more.
 constexpr Duration longest_wait_for_reading = 3s;
 constexpr Duration renew_lease_every = 20ms;
-constexpr auto longest_wait_for_stop = 4s;
+constexpr std::chrono::seconds longest_wait_for_stop = 4s;
+/// While HV may still be on behind a port that the daemon holds.
+constexpr std::chrono::seconds longest_wait_for_port_holder = 1s;
+constexpr Duration ask_daemon_every = 100ms;
 
-/// No reading is no proof.
-bool proves_hv_gone(const std::optional<Voltage>& reading, const Bench& bench) {
-    if (!reading) return false;
-    return *reading < bench.limits.safe_voltage;
-}
+/// What the instruments have shown since HV-off.
+struct Discharge {
+    std::optional<Voltage> voltage;
+    bool came_on_again = false;
 
-std::optional<Reading> last_voltage_reading(const std::vector<Message>& messages) {
-    std::optional<Reading> last;
-    for (const Message& message : messages) {
-        const auto* poll = std::get_if<Poll>(&message.event);
-        if (poll == nullptr) continue;
-        for (const Reading& reading : poll->readings) {
-            if (reading.signal == Signal::voltage) last = reading;
-        }
+    /// No reading is no proof.
+    [[nodiscard]] bool proves_hv_gone(const Bench& bench) const {
+        if (!voltage || came_on_again) return false;
+        return *voltage < bench.limits.safe_voltage;
     }
-    return last;
+};
+
+/// Returns whether the poll has a voltage.
+bool note_poll(const Poll& poll, Discharge& seen) {
+    for (const Drift& drift : poll.drifts) {
+        if (drift.signal == Signal::hv_on) seen.came_on_again = true;
+    }
+
+    const auto reading = std::ranges::find(poll.readings, Signal::voltage, &Reading::signal);
+    if (reading == poll.readings.end() || !std::isfinite(reading->value)) return false;
+    seen.voltage = Voltage{std::abs(reading->value)};
+    return true;
 }
 
-/// The last voltage read, once it is safe, the discharge has had its time, or the readings have stopped.
-std::optional<Voltage> watch_discharge(const Bench& bench, LinkSet& links, Inbox& inbox) {
+/// Returns once the voltage is safe, the discharge has had its time, or the readings have stopped.
+Discharge watch_discharge(const Bench& bench, LinkSet& links, Inbox& inbox) {
     const Instant start = BenchClock::now();
     Instant heard_at = start;
-    std::optional<Voltage> voltage;
-    while (!proves_hv_gone(voltage, bench)) {
+    Discharge seen;
+    while (!seen.proves_hv_gone(bench) && !seen.came_on_again) {
         const Instant now = BenchClock::now();
         if (now - start >= bench.supply.discharge_timeout) break;
         if (now - heard_at >= longest_wait_for_reading) break;
@@ -58,22 +69,131 @@ std::optional<Voltage> watch_discharge(const Bench& bench, LinkSet& links, Inbox
         links.renew(Pace::full);
         std::vector<Message> messages;
         inbox.collect(messages, renew_lease_every);
-        if (const std::optional<Reading> reading = last_voltage_reading(messages)) {
-            voltage = Voltage{std::abs(reading->value)};
-            heard_at = reading->when.arrived;
+        for (const Message& message : messages) {
+            const auto* poll = std::get_if<Poll>(&message.event);
+            if (poll != nullptr && note_poll(*poll, seen)) heard_at = poll->finished;
         }
     }
-    return voltage;
+    return seen;
+}
+
+EventSink sink_into(Inbox& inbox) {
+    return [&inbox](BenchEvent event, bool urgent) { inbox.post({event_of(std::move(event))}, urgent); };
+}
+
+bool has_serial_port(const Bench& bench) {
+    return std::ranges::any_of(bench.instruments, [](const InstrumentConfig& one) { return one.link.is_serial(); });
+}
+
+/// Whether every instrument that has this output can show it.
+bool is_read_back(const Bench& bench, Signal output) {
+    return std::ranges::all_of(bench.instruments, [&](const InstrumentConfig& instrument) {
+        const SignalConfig* signal = instrument.find(output);
+        if (signal == nullptr) return true;
+        return signal->read.has_value() || instrument.protocol == Protocol::glassman;
+    });
 }
 
 /// Returns why that failed, if it did.
-std::optional<std::string> stop_daemon(const Arguments& arguments) {
+std::optional<std::string> stop_daemon(const Arguments& arguments, std::chrono::seconds longest_wait) {
     try {
-        post_to_daemon(arguments, "stop", Json::object(), longest_wait_for_stop);
+        post_to_daemon(arguments, "stop", Json::object(), longest_wait);
         return std::nullopt;
     } catch (const std::runtime_error& error) {
         return error.what();
     }
+}
+
+/// The voltage that the daemon reads once it reports HV off. Empty if it does not within the discharge time.
+std::optional<Voltage> await_daemons_proof(const Arguments& arguments, const Bench& bench) {
+    const Instant give_up_at = BenchClock::now() + bench.supply.discharge_timeout;
+    while (BenchClock::now() < give_up_at) {
+        Json status;
+        try {
+            status = get_from_daemon(arguments, "status", longest_wait_for_port_holder);
+        } catch (const std::runtime_error&) {
+            return std::nullopt;
+        }
+
+        // It does not know either, and may be unable to reach the supply.
+        const Json kilovolts = status.value("voltage_kV", Json{});
+        if (!kilovolts.is_number()) return std::nullopt;
+
+        const Voltage voltage{1000 * kilovolts.get<double>()};
+        if (status.value("hv", "") == "off" && voltage < bench.limits.safe_voltage) return voltage;
+        std::this_thread::sleep_for(ask_daemon_every);
+    }
+    return std::nullopt;
+}
+
+std::runtime_error not_confirmed_off(const Discharge& seen) {
+    std::string why;
+    if (seen.came_on_again) {
+        why = ": it has come on again";
+    } else if (seen.voltage) {
+        why = ": it last read " + show(*seen.voltage);
+    }
+    return std::runtime_error{fmt::format(
+        "HV IS NOT CONFIRMED OFF{}. Keep the door shut, press the emergency stop and earth the output.", why)};
+}
+
+/// Follows the links' making safe, and says what has come of it. Returns the exit status.
+int conclude(const Bench& bench, LinkSet& links, Inbox& inbox, const std::optional<std::string>& stop_failure) {
+    // Without that confirmation, polling would feed the watchdog that is the only thing left to switch HV off.
+    Discharge seen;
+    if (links.await_hv_off().empty()) seen = watch_discharge(bench, links, inbox);
+
+    const std::vector<std::string> failures = links.await_all_safe();
+    for (const std::string& failure : failures) tell("Not confirmed by " + failure + ".\n");
+
+    if (!seen.proves_hv_gone(bench)) throw not_confirmed_off(seen);
+    if (stop_failure) {
+        throw std::runtime_error{
+            fmt::format("HV reads {} now, but ANOTHER TWISTBENCH IS USING THIS BENCH and may switch it on again. End "
+                        "that process before you open the door. {}",
+                        show(*seen.voltage), *stop_failure)};
+    }
+
+    const char* hv = is_read_back(bench, Signal::hv_on) ? "HV is off, and reads" : "HV-off was sent, and HV reads";
+    std::string text = fmt::format("{} {}.", hv, show(*seen.voltage));
+    if (failures.empty()) {
+        // A set point that ramps has been seen to start on its way, and no more.
+        const char* how = is_read_back(bench, Signal::temperature_setpoint) ? "has accepted" : "was sent";
+        text += fmt::format(" The chamber {} a set point of {}, and", how, show(bench.chamber.ambient));
+    } else {
+        text += " The chamber";
+    }
+    print(text + " may still be hot or cold.\n");
+    return failures.empty() ? 0 : 1;
+}
+
+/// Two talkers on one serial port take each other's replies. So a daemon that answers is left to do the work, and only
+/// one that does not is talked over.
+int make_safe_beside_port_holder(const Arguments& arguments, const Bench& bench) {
+    // What is on the network gets its HV-off meanwhile.
+    Bench networked = bench;
+    std::erase_if(networked.instruments, [](const InstrumentConfig& one) { return one.link.is_serial(); });
+    std::optional<LinkSet> network{std::in_place, networked, [](const BenchEvent& /*event*/, bool /*urgent*/) {}};
+
+    const std::optional<std::string> stop_failure = stop_daemon(arguments, longest_wait_for_port_holder);
+    std::optional<Voltage> voltage;
+    if (!stop_failure) voltage = await_daemons_proof(arguments, bench);
+    if (voltage) {
+        print(
+            fmt::format("The daemon has taken the stop. It reports that HV is off, and reads {}. The chamber may "
+                        "still be hot or cold: see `twistbench status`.\n",
+                        show(*voltage)));
+        return 0;
+    }
+
+    // Some instruments take one connection only. But HV behind a serial port waits for no slow one of them.
+    const bool hv_is_networked = networked.offers(Signal::hv_on);
+    if (hv_is_networked) network.reset();
+
+    Inbox inbox;
+    LinkSet links{bench, sink_into(inbox), PortLock::ignore};
+    network.reset();
+    return conclude(bench, links, inbox, stop_failure);
 }
 
 }  // namespace
@@ -86,39 +206,16 @@ int make_safe(const Arguments& arguments) {
     const auto claims = claim(bench, Claimant::controller);
     const bool in_use = !claims;
     if (in_use && arguments.has("--unless-in-use")) return 0;
+    if (in_use && has_serial_port(bench)) return make_safe_beside_port_holder(arguments, bench);
 
     // Each link switches HV off as it starts.
     Inbox inbox;
-    LinkSet links{bench, [&](BenchEvent event, bool urgent) { inbox.post({event_of(std::move(event))}, urgent); }};
-    const bool hv_off_confirmed = links.await_hv_off().empty();
+    LinkSet links{bench, sink_into(inbox), PortLock::ignore};
 
-    // At once, or that daemon would take the falling voltage for a fault.
+    // At once, or that daemon would take what happens to its outputs for a fault.
     std::optional<std::string> stop_failure;
-    if (in_use) stop_failure = stop_daemon(arguments);
-
-    // Without that confirmation, polling would feed the watchdog that is the only thing left to switch HV off.
-    std::optional<Voltage> voltage;
-    if (hv_off_confirmed) voltage = watch_discharge(bench, links, inbox);
-
-    const std::vector<std::string> failures = links.await_all_safe();
-    for (const std::string& failure : failures) tell("Not confirmed by " + failure + ".\n");
-
-    if (!proves_hv_gone(voltage, bench)) {
-        const std::string it_reads = voltage ? ": it reads " + show(*voltage) : "";
-        throw std::runtime_error{fmt::format(
-            "HV IS NOT CONFIRMED OFF{}. Keep the door shut, press the emergency stop and earth the output.", it_reads)};
-    }
-    if (stop_failure) {
-        throw std::runtime_error{
-            fmt::format("HV is off now, but ANOTHER TWISTBENCH IS USING THIS BENCH and may switch it on again. End "
-                        "that process before you open the door. {}",
-                        *stop_failure)};
-    }
-
-    const bool all_confirmed = failures.empty();
-    const std::string set_point = all_confirmed ? " The set point is " + show(bench.chamber.ambient) + '.' : "";
-    print(fmt::format("HV is off, and reads {}.{} The chamber may still be hot or cold.\n", show(*voltage), set_point));
-    return all_confirmed ? 0 : 1;
+    if (in_use) stop_failure = stop_daemon(arguments, longest_wait_for_stop);
+    return conclude(bench, links, inbox, stop_failure);
 }
 
 }  // namespace twistbench

@@ -162,8 +162,8 @@ private:
 
 class TerminalTransport final : public AsioTransport<asio::serial_port> {
 public:
-    TerminalTransport(std::string device, const SerialSettings& settings)
-        : device_{std::move(device)}, settings_{settings} {}
+    TerminalTransport(std::string device, const SerialSettings& settings, PortLock lock)
+        : device_{std::move(device)}, settings_{settings}, lock_{lock} {}
 
     void open(Duration /*timeout*/) override {
         if (stream_.is_open()) return;
@@ -171,7 +171,7 @@ public:
         Error error;
         (void)stream_.open(device_, error);
         if (error) throw cannot_open(device_, error.value());
-        lock_serial_port(descriptor(), device_);
+        lock_serial_port(descriptor(), device_, lock_);
 
         // A pseudo-terminal has no serial settings of its own, but a bridge behind it may copy the speed.
         (void)stream_.set_option(asio::serial_port::baud_rate{static_cast<unsigned>(settings_.baud)}, error);
@@ -180,6 +180,7 @@ public:
 private:
     std::string device_;
     SerialSettings settings_;
+    PortLock lock_;
 };
 
 }  // namespace
@@ -188,8 +189,9 @@ std::unique_ptr<Transport> tcp_transport(const LinkAddress& address) {
     return std::make_unique<TcpTransport>(address);
 }
 
-std::unique_ptr<Transport> terminal_transport(const std::string& device, const SerialSettings& settings) {
-    return std::make_unique<TerminalTransport>(device, settings);
+std::unique_ptr<Transport> terminal_transport(const std::string& device, const SerialSettings& settings,
+                                              PortLock lock) {
+    return std::make_unique<TerminalTransport>(device, settings, lock);
 }
 
 }  // namespace twistbench

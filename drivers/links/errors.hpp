@@ -9,7 +9,8 @@ namespace twistbench {
 /// An exchange failed, and the replies may no longer match the requests.
 class LinkError : public std::runtime_error {
 public:
-    enum class Kind { silent, garbled, broken };
+    /// A `stranger` answers legibly, but as another instrument.
+    enum class Kind { silent, garbled, stranger, broken };
 
     LinkError(Kind how, const std::string& message) : std::runtime_error{message}, kind{how} {}
     Kind kind;

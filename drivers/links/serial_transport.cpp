@@ -30,8 +30,8 @@ sp_parity parity_code(Parity parity) {
 
 class SerialTransport final : public Transport {
 public:
-    SerialTransport(std::string device, const SerialSettings& settings)
-        : device_{std::move(device)}, settings_{settings} {}
+    SerialTransport(std::string device, const SerialSettings& settings, PortLock lock)
+        : device_{std::move(device)}, settings_{settings}, lock_{lock} {}
     SerialTransport(const SerialTransport&) = delete;
     SerialTransport& operator=(const SerialTransport&) = delete;
     ~SerialTransport() override { close(); }
@@ -41,7 +41,7 @@ public:
 
         require_ok(sp_get_port_by_name(device_.c_str(), &port_));
         require_ok(sp_open(port_, SP_MODE_READ_WRITE));
-        lock_serial_port(descriptor(), device_);
+        lock_serial_port(descriptor(), device_, lock_);
 
         require_ok(sp_set_baudrate(port_, settings_.baud));
         require_ok(sp_set_bits(port_, settings_.data_bits));
@@ -105,13 +105,14 @@ private:
 
     std::string device_;
     SerialSettings settings_;
+    PortLock lock_;
     sp_port* port_ = nullptr;
 };
 
 }  // namespace
 
-std::unique_ptr<Transport> serial_transport(const std::string& device, const SerialSettings& settings) {
-    return std::make_unique<SerialTransport>(device, settings);
+std::unique_ptr<Transport> serial_transport(const std::string& device, const SerialSettings& settings, PortLock lock) {
+    return std::make_unique<SerialTransport>(device, settings, lock);
 }
 
 }  // namespace twistbench

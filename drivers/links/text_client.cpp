@@ -32,6 +32,11 @@ LinkError no_whole_reply(const std::string& received) {
                                                  in_quotes(from_latin1(received)))};
 }
 
+bool is_legible(const std::string& line) {
+    const std::string bytes = to_latin1(line);
+    return std::ranges::all_of(bytes, [](char byte) { return byte == '\t' || (byte >= ' ' && byte <= '~'); });
+}
+
 std::string without_spaces(const std::string& text) {
     return replace_all(text, " ", "");
 }
@@ -62,7 +67,11 @@ void TextClient::tell(const std::string& command, bool urgent) {
     if (urgent && !synchronized_) send_unsynchronized(command);
 
     Window when;
-    const std::string reply = exchange(command, Request::setting, when);
+    std::string reply = exchange(command, Request::setting, when);
+
+    // A stray byte in the instrument's buffer spoils one command, and has gone with it.
+    const bool was_spoiled = urgent && !acknowledges(reply, command) && is_refusal(reply);
+    if (was_spoiled) reply = exchange(command, Request::setting, when);
     if (acknowledges(reply, command)) return;
     throw_if_refused(command, reply);
     reject(reply);
@@ -187,8 +196,9 @@ void TextClient::await_marker(Instant deadline) {
         if (only_echoed) throw;
 
         // Something answers, but not as this instrument.
-        throw LinkError{LinkError::Kind::garbled, fmt::format("its {} is {}, not what the profile expects. {}",
-                                                              marker_->what, in_quotes(line), marker_->advice())};
+        const LinkError::Kind kind = is_legible(line) ? LinkError::Kind::stranger : LinkError::Kind::garbled;
+        throw LinkError{kind, fmt::format("its {} is {}, not what the profile expects. {}", marker_->what,
+                                          in_quotes(line), marker_->advice())};
     }
 }
 
@@ -200,12 +210,12 @@ bool TextClient::acknowledges(const std::string& reply, const std::string& comma
     return repeats(command) || repeats(rules_.address + command);
 }
 
+bool TextClient::is_refusal(const std::string& reply) const {
+    return std::ranges::any_of(rules_.errors, [&](const std::string& start) { return reply.starts_with(start); });
+}
+
 void TextClient::throw_if_refused(const std::string& command, const std::string& reply) const {
-    for (const std::string& start : rules_.errors) {
-        if (reply.starts_with(start)) {
-            throw Unsupported{fmt::format("it answered {} to {}", in_quotes(reply), in_quotes(command))};
-        }
-    }
+    if (is_refusal(reply)) throw Unsupported{fmt::format("it answered {} to {}", in_quotes(reply), in_quotes(command))};
 }
 
 }  // namespace twistbench

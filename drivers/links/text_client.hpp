@@ -35,6 +35,7 @@ private:
     void resynchronize();
     void await_marker(Instant deadline);
     [[nodiscard]] bool acknowledges(const std::string& reply, const std::string& command) const;
+    [[nodiscard]] bool is_refusal(const std::string& reply) const;
     void throw_if_refused(const std::string& command, const std::string& reply) const;
     [[noreturn]] void fail(const LinkError& error);
 

@@ -17,15 +17,16 @@ namespace {
 /// Bytes that go on arriving for longer than this are no late reply.
 constexpr Duration longest_drain = std::chrono::seconds{1};
 
-std::unique_ptr<Transport> transport_for_device(const std::string& device, const SerialSettings& settings) {
-    if (device.starts_with("/dev/pts/")) return terminal_transport(device, settings);
-    return serial_transport(device, settings);
+std::unique_ptr<Transport> transport_for_device(const std::string& device, const SerialSettings& settings,
+                                                PortLock lock) {
+    if (device.starts_with("/dev/pts/")) return terminal_transport(device, settings, lock);
+    return serial_transport(device, settings, lock);
 }
 
 /// A serial port under a name that may lead to another device each time, as by-id names do.
 class NamedSerialTransport final : public Transport {
 public:
-    explicit NamedSerialTransport(LinkAddress address) : address_{std::move(address)} {}
+    NamedSerialTransport(LinkAddress address, PortLock lock) : address_{std::move(address)}, lock_{lock} {}
 
     void open(Duration timeout) override {
         if (opened_) return;
@@ -34,7 +35,7 @@ public:
         const std::string device = std::filesystem::canonical(address_.device, error);
         if (error) throw cannot_open(address_.device, error.value());
 
-        auto transport = transport_for_device(device, address_.serial);
+        auto transport = transport_for_device(device, address_.serial, lock_);
         transport->open(timeout);
         opened_ = std::move(transport);
     }
@@ -60,6 +61,7 @@ public:
 
 private:
     LinkAddress address_;
+    PortLock lock_;
     std::unique_ptr<Transport> opened_;
 };
 
@@ -85,8 +87,8 @@ void Transport::drain(Duration quiet) {
     }
 }
 
-std::unique_ptr<Transport> make_transport(const LinkAddress& address) {
-    if (address.is_serial()) return std::make_unique<NamedSerialTransport>(address);
+std::unique_ptr<Transport> make_transport(const LinkAddress& address, PortLock lock) {
+    if (address.is_serial()) return std::make_unique<NamedSerialTransport>(address, lock);
     return tcp_transport(address);
 }
 
@@ -96,10 +98,11 @@ LinkError cannot_open(const std::string& device, int error_number) {
             fmt::format("cannot open {}: {}. {}", device, cause, remedy_for_opening(error_number))};
 }
 
-void lock_serial_port(int descriptor, const std::string& device) {
+void lock_serial_port(int descriptor, const std::string& device, PortLock lock) {
     // A child process would hold the lock on.
     fcntl(descriptor, F_SETFD, FD_CLOEXEC);
-    if (flock(descriptor, LOCK_EX | LOCK_NB) != 0) throw cannot_open(device, EBUSY);
+    const bool is_ours = flock(descriptor, LOCK_EX | LOCK_NB) == 0;
+    if (!is_ours && lock == PortLock::respect) throw cannot_open(device, EBUSY);
 }
 
 }  // namespace twistbench

@@ -35,17 +35,22 @@ protected:
     static constexpr std::size_t most_bytes_a_read = 512;
 };
 
-std::unique_ptr<Transport> make_transport(const LinkAddress& address);
+/// What to do about a serial port that another program has locked. Only the emergency stop talks over that.
+enum class PortLock { respect, ignore };
+
+std::unique_ptr<Transport> make_transport(const LinkAddress& address, PortLock lock = PortLock::respect);
 
 std::unique_ptr<Transport> tcp_transport(const LinkAddress& address);
 /// For a pseudo-terminal, which libserialport cannot open.
-std::unique_ptr<Transport> terminal_transport(const std::string& device, const SerialSettings& settings);
+std::unique_ptr<Transport> terminal_transport(const std::string& device, const SerialSettings& settings,
+                                              PortLock lock = PortLock::respect);
 /// For a real serial port, through libserialport.
-std::unique_ptr<Transport> serial_transport(const std::string& device, const SerialSettings& settings);
+std::unique_ptr<Transport> serial_transport(const std::string& device, const SerialSettings& settings,
+                                            PortLock lock = PortLock::respect);
 
 /// Why a serial port did not open, with the remedy.
 LinkError cannot_open(const std::string& device, int error_number);
 /// Keeps other programs that lock their serial ports off this one.
-void lock_serial_port(int descriptor, const std::string& device);
+void lock_serial_port(int descriptor, const std::string& device, PortLock lock);
 
 }  // namespace twistbench

@@ -1,4 +1,9 @@
 """Every shipped profile, end to end through `sim`."""
+import os
+import threading
+import time
+import tty
+
 import pytest
 from harness import ROOT, one_run, twistbench, wait_for
 from wire import Sim, example, free_port
@@ -19,6 +24,65 @@ CHAMBERS = [
     ("weiss-simserv", "tcp://127.0.0.1:1", QUICK_TEXT),
 ]
 GLASSMAN = 'options = { full_scale_voltage = "4 kV", full_scale_current = "150 mA", current_limit = "120 mA" }'
+
+
+class Supply:
+    """A text supply on a pseudo-terminal, which shares nothing with `sim`. Its contactor follows its coil late."""
+
+    def __init__(self, on=False, stray=b"", identity="LAB,HV4", contactor_s=0.0):
+        self.coil = self.was_on = on
+        self.switched_at, self.contactor_s = 0.0, contactor_s
+        self.volts = 1500.0 if on else 0.0
+        self.identity, self.received, self.heard = identity, stray, []
+        self.line, port = os.openpty()
+        tty.setraw(port)
+        self.path = os.ttyname(port)
+        threading.Thread(target=self.serve, daemon=True).start()
+
+    def is_on(self):
+        return self.coil if time.monotonic() - self.switched_at >= self.contactor_s else self.was_on
+
+    def serve(self):
+        while True:
+            *lines, self.received = (self.received + os.read(self.line, 256)).split(b"\n")
+            for line in lines:
+                os.write(self.line, self.answer(line.decode("latin-1")).encode("latin-1") + b"\n")
+
+    def answer(self, line):
+        self.heard.append(line)
+        if line in ("HV 0", "HV 1"):
+            if self.coil != (line == "HV 1"):
+                self.was_on, self.coil, self.switched_at = self.is_on(), not self.coil, time.monotonic()
+            return "OK"
+        if line.startswith("SET "):
+            self.volts = float(line[4:])
+            return "OK"
+        replies = {"ID?": self.identity, "ON?": int(self.is_on()), "OFF?": int(not self.is_on()), "SET?": self.volts,
+                   "V?": self.volts * self.is_on()}
+        return str(replies.get(line, "ERR"))
+
+    def join(self, sim, state='query = "ON?"'):
+        """Take the place of the supply in a simulated bench."""
+        with sim.bench.open("a") as bench:
+            bench.write(f"""
+[instruments.supply]
+link = "serial://{self.path}"
+stale_after = "5 s"
+text = {{ acknowledge = "OK", errors = ["ERR"] }}
+checks = [{{ what = "identity", query = "ID?", starts_with = "LAB" }}]
+signals.hv_on = {{ on = "HV 1", off = "HV 0", {state} }}
+signals.voltage_setpoint = {{ write = "SET {{value}}", query = "SET?", unit = "1 V" }}
+signals.voltage = {{ query = "V?", unit = "1 V" }}
+""")
+        sim.bench.write_text(sim.bench.read_text().replace(
+            "# signals", "signals = { hv_on = false, voltage_setpoint = false, voltage = false }"))
+
+
+@pytest.fixture
+def sim(tmp_path):
+    inverter = INVERTER.format("modbus-tcp://127.0.0.1:2") + 'poll = "20 ms"\nstale_after = "5 s"\n# signals\n'
+    with Sim(tmp_path, LIMITS + chamber("watlow-f4t", "modbus-tcp://127.0.0.1:1") + inverter, [1e6, 1e6]) as served:
+        yield served
 
 
 def chamber(profile, link, more=""):
@@ -110,3 +174,49 @@ def test_check_warns_of_latches_with_no_reset_and_of_a_long_timeout(tmp_path):
     (tmp_path / "law.toml").write_text("simulation.life.shape = 3")
     shown = " ".join(twistbench("check", tmp_path / "bench.toml", tmp_path / "law.toml").stdout.split())
     assert "no trip_reset signal" in shown and "longer than its stale_after" in shown and "for --simulation" in shown
+
+
+def test_safe_gets_past_a_stray_byte_and_waits_for_a_contactor(sim):
+    supply = Supply(on=True, stray=b"\xff", contactor_s=0.3)
+    supply.join(sim)
+    assert "HV is off, and reads 0 V" in twistbench("safe", "--bench", sim.bench).stdout
+    assert (supply.is_on(), supply.volts) == (False, 0)
+
+
+@pytest.mark.parametrize("identity, stays_on", [("\xfc\x01\xe8", False), ("ACME,OVEN", True)])
+def test_safe_sends_hv_off_through_noise_but_not_to_another_instrument(sim, identity, stays_on):
+    supply = Supply(on=True, identity=identity)
+    supply.join(sim)
+    assert "HV IS NOT CONFIRMED OFF" in twistbench("safe", "--bench", sim.bench, status=1).stderr
+    assert supply.is_on() == stays_on
+
+
+def test_safe_leaves_a_serial_port_to_a_daemon_that_answers_and_takes_it_from_one_that_hangs(sim):
+    supply = Supply(contactor_s=0.25)
+    supply.join(sim)
+    with sim.daemon() as daemon:
+        daemon.begin(one_run())
+        daemon.wait_state("aging")
+        with daemon.frozen():
+            assert "ANOTHER TWISTBENCH" in daemon.ask("safe", "--bench", sim.bench, status=1).stderr
+            assert not supply.is_on()
+        wait_for(lambda: daemon.answers() and daemon.status()["hv"] == "off", daemon.status)
+        assert "The daemon has taken the stop" in daemon.ask("safe", "--bench", sim.bench).stdout
+
+
+def test_an_invert_that_was_meant_for_the_query_is_spelled_out_and_switches_nothing_on(sim):
+    supply = Supply(stray=b"\xff")
+    supply.join(sim, 'query = "OFF?", invert = true')
+    assert 'HV-off sends "HV 1"' in " ".join(twistbench("check", sim.bench).stdout.split())
+    twistbench("safe", "--bench", sim.bench)
+    with sim.daemon() as daemon:
+        wait_for(lambda: daemon.status()["hv"] == "off", daemon.status)
+        daemon.terminate()
+    assert "HV 1" not in supply.heard
+
+
+def test_invert_query_leaves_the_commands_alone(sim):
+    supply = Supply(on=True)
+    supply.join(sim, 'query = "OFF?", invert_query = true')
+    assert "HV is off" in twistbench("safe", "--bench", sim.bench).stdout
+    assert not supply.is_on()
