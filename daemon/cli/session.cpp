@@ -94,6 +94,7 @@ Session::Session(const Arguments& arguments, const Campaign* campaign, const std
     const Backend* backend = chosen.backend.get();
     const auto on_logged = [this, backend](const LogEntry& entry, WallTime at) { pass_on(entry, at, *backend); };
     daemon_.emplace(std::move(chosen.bench), std::move(chosen.backend), arguments.database(), on_logged);
+    notifier_->follow(daemon_->store());
 }
 
 Session::~Session() {

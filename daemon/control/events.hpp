@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "daemon/control/state.hpp"
+#include "daemon/records/fault.hpp"
 #include "daemon/records/records.hpp"
 #include "drivers/bench_io.hpp"
 
@@ -33,6 +34,8 @@ struct Request {
 struct Stored {
     std::uint64_t batches = 0;
     std::optional<std::string> error;
+    /// The database's files are deleted, moved or replaced. That stands for as long as the daemon runs.
+    std::optional<Fault> loss;
 };
 
 /// The planner's word on a run. It is ignored if the campaign has moved on meanwhile.

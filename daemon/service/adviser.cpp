@@ -114,7 +114,7 @@ void Adviser::request_after_breakdown(CampaignId campaign) {
 }
 
 void Adviser::consider(CampaignId campaign) {
-    const std::optional<PlannerInput> input = read_planner_input(database_, bench_, campaign);
+    const std::optional<PlannerInput> input = read_planner_input(connection_.database(), bench_, campaign);
     if (!input) {
         estimates_.forget(campaign);
         return;

@@ -8,7 +8,7 @@
 #include "daemon/records/records.hpp"
 #include "daemon/service/campaign_worker.hpp"
 #include "daemon/service/estimates.hpp"
-#include "daemon/store/sqlite.hpp"
+#include "daemon/service/store_connection.hpp"
 
 namespace twistbench {
 
@@ -16,8 +16,8 @@ namespace twistbench {
 /// It remembers nothing that the store does not hold, so a restart leads to the same advice.
 class Adviser {
 public:
-    Adviser(const Bench& bench, Database database, Estimates& estimates, std::function<void(Advice)> advise)
-        : bench_{bench}, database_{std::move(database)}, estimates_{estimates}, advise_{std::move(advise)} {}
+    Adviser(const Bench& bench, StoreConnection connection, Estimates& estimates, std::function<void(Advice)> advise)
+        : bench_{bench}, connection_{std::move(connection)}, estimates_{estimates}, advise_{std::move(advise)} {}
 
     void request(CampaignId campaign) { worker_.request(campaign); }
     /// A breakdown matters only to a campaign whose runs may stop early.
@@ -28,7 +28,7 @@ private:
     void consider(CampaignId campaign);
 
     const Bench& bench_;
-    Database database_;
+    StoreConnection connection_;
     Estimates& estimates_;
     std::function<void(Advice)> advise_;
     CampaignWorker worker_{[this](CampaignId campaign) { consider(campaign); }, "The planner failed"};

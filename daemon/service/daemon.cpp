@@ -9,7 +9,7 @@
 #include "config/suitability.hpp"
 #include "daemon/os/boot_id.hpp"
 #include "daemon/os/disk.hpp"
-#include "daemon/os/file_lock.hpp"
+#include "daemon/service/rescue_file.hpp"
 #include "daemon/store/recorder.hpp"
 #include "daemon/store/schema.hpp"
 
@@ -39,39 +39,45 @@ Daemon::Daemon(Bench bench, std::unique_ptr<Backend> backend, std::string databa
       database_path_{std::move(database_path)},
       backend_{std::move(backend)},
       origin_{.bench = bench_.name, .clock = backend_->is_virtual() ? "" : boot_id()},
-      database_lock_{lock_database(database_path_)},
-      editor_{open_database(database_path_, Access::write_checked)},
-      reader_{open_database(database_path_, Access::read)},
-      refitter_{open_database(database_path_, Access::write), [this] { return backend_->wall_time(); }},
-      adviser_{bench_, open_database(database_path_, Access::read), estimates_,
-               [this](Advice advice) { inbox_.post({std::move(advice)}); }},
-      writer_{open_database(database_path_, Access::write), origin_,
-              [this](const Stored& stored, std::span<const Batch> durable) { after_write_attempt(stored, durable); }},
+      store_{std::make_shared<LiveStore>(database_path_)},
+      rescue_files_{rescue_files_of(store_->location().path)},
+      editor_{store_, Access::write},
+      reader_{store_, Access::read},
+      refitter_{{store_, Access::write}, [this] { return backend_->wall_time(); }},
+      adviser_{bench_, {store_, Access::read}, estimates_, [this](Advice advice) { inbox_.post({std::move(advice)}); }},
+      writer_{*store_, origin_,
+              [this](const Stored& stored, std::span<const Batch> durable) { after_write_attempt(stored, durable); },
+              [this] { stop_for_lost_database(); }},
       loop_{bench_, start_from_store(), *backend_, inbox_, writer_, std::move(log_sink)} {}
 
 Recovered Daemon::start_from_store() {
+    Database& database = editor_.database();
+    // Opened now, so that the API still answers while a lost database cannot be saved.
+    reader_.database();
+
     // Not even the recovery of a real run may happen against a simulation: it would read the wrong latches.
-    for (const StoredCampaign& campaign : unfinished_campaigns(editor_)) {
+    for (const StoredCampaign& campaign : unfinished_campaigns(database)) {
         if (!campaign.simulated && is_simulated()) {
             reject({database_path_},
                    other_kind_of_bench(campaign) + " Give the simulation a database of its own with --db.");
         }
     }
 
-    keep_log_files(editor_);
     const std::string started = fmt::format("twistbench {} started on {}{}.", program_version(), bench_.name,
                                             is_simulated() ? " (simulated)" : "");
-    write_event(editor_, backend_->wall_time(), {.level = Level::info, .kind = EventKind::start, .message = started});
+    write_event(database, backend_->wall_time(), {.level = Level::info, .kind = EventKind::start, .message = started});
 
-    Recovered recovered = recover(editor_, origin_);
+    Recovered recovered = recover(database, origin_);
     if (!recovered.queue.empty()) refitter_.request(recovered.queue.front().id);
     for (const QueuedCampaign& campaign : recovered.queue) adviser_.request(campaign.id);
     return recovered;
 }
 
 void Daemon::after_write_attempt(const Stored& stored, std::span<const Batch> durable) {
+    if (stored.loss) log_news_of_loss(*stored.loss);
+
     // In virtual time the loop fetches its answers itself, but a failure and its end come unasked.
-    const bool failed = stored.error.has_value();
+    const bool failed = stored.error || stored.loss;
     const bool unasked = failed || last_write_failed_;
     last_write_failed_ = failed;
     if (!backend_->is_virtual() || unasked) inbox_.post({stored});
@@ -82,6 +88,30 @@ void Daemon::after_write_attempt(const Stored& stored, std::span<const Batch> du
 
     // Virtual time stands still while the planner thinks, so that a seed gives the same campaign at any speed.
     if (backend_->is_virtual()) adviser_.drain();
+}
+
+/// The fault follows when it is known where the database is saved. HV-off does not wait for that.
+void Daemon::stop_for_lost_database() {
+    inbox_.post({Request{.verb = Verb::stop, .who = "twistbench"}});
+}
+
+/// A latched fault keeps its first words, which may be of an earlier trouble with the disk.
+void Daemon::log_news_of_loss(const Fault& loss) {
+    const std::string news = fmt::format("{} {}, then run `twistbench ack`.", loss.cause, loss.remedy);
+    if (last_news_of_loss_ && *last_news_of_loss_ == news) return;
+
+    last_news_of_loss_ = news;
+    inbox_.post({LogEntry{.level = Level::warning, .kind = EventKind::warning, .message = news}});
+}
+
+std::unique_lock<std::mutex> Daemon::begin_edit() {
+    std::unique_lock lock = store_->hold_back_rescue();
+    if (store_->is_lost()) {
+        throw Refusal{
+            "The database was deleted, moved or replaced, so nothing can be added to it. Do as `twistbench status` "
+            "says, then try again."};
+    }
+    return lock;
 }
 
 void Daemon::request_background_work(const Record& record) {
@@ -105,6 +135,12 @@ void Daemon::remind_planner(const Snapshot& now) {
 
 std::vector<std::string> Daemon::warnings() const {
     std::vector<std::string> found = bench_.warnings();
+    for (const std::string& file : rescue_files_) {
+        found.push_back(fmt::format(
+            "A lost database was saved as {}, and may hold records that this one lacks. Stop the daemon, and move that "
+            "file to {} in this one's place, or out of its folder if it is not needed.",
+            file, database_path_));
+    }
     const std::optional<double> left = free_bytes(database_path_);
     if (left && *left < bench_.store.low_disk_bytes) {
         found.push_back(fmt::format(
@@ -143,7 +179,10 @@ QueuedCampaign Daemon::submit(const Campaign& campaign, const std::string& who) 
 
     // Held until the loop has it, so that its queue has the order of the stored one.
     const std::lock_guard lock{editor_mutex_};
-    QueuedCampaign queued = enqueue(editor_, campaign, is_simulated(), who, backend_->wall_time());
+    std::unique_lock edit = begin_edit();
+    QueuedCampaign queued = enqueue(editor_.database(), campaign, is_simulated(), who, backend_->wall_time());
+    edit.unlock();
+
     adviser_.request(queued.id);
     await(post(queued));
     return queued;
@@ -189,7 +228,8 @@ void Daemon::request(Request request) {
 
 LogEntry Daemon::exclude(const Subject& subject, const std::optional<std::string>& reason, const std::string& who) {
     const std::lock_guard lock{editor_mutex_};
-    LogEntry entry = set_exclusion(editor_, subject, reason, who, backend_->wall_time());
+    const std::unique_lock edit = begin_edit();
+    LogEntry entry = set_exclusion(editor_.database(), subject, reason, who, backend_->wall_time());
     refitter_.request(entry.run.campaign);
     adviser_.request(entry.run.campaign);
     return entry;
@@ -197,7 +237,8 @@ LogEntry Daemon::exclude(const Subject& subject, const std::optional<std::string
 
 LogEntry Daemon::note(const Subject& subject, const std::string& text, const std::string& who) {
     const std::lock_guard lock{editor_mutex_};
-    return add_note(editor_, subject, text, who, backend_->wall_time());
+    const std::unique_lock edit = begin_edit();
+    return add_note(editor_.database(), subject, text, who, backend_->wall_time());
 }
 
 std::shared_ptr<const Analysis> Daemon::analysis(const StoredCampaign& campaign) {

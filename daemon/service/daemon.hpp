@@ -21,11 +21,12 @@
 #include "daemon/service/crash_guard.hpp"
 #include "daemon/service/estimates.hpp"
 #include "daemon/service/inbox.hpp"
+#include "daemon/service/live_store.hpp"
 #include "daemon/service/refitter.hpp"
+#include "daemon/service/store_connection.hpp"
 #include "daemon/service/store_writer.hpp"
 #include "daemon/store/annotations.hpp"
 #include "daemon/store/queries.hpp"
-#include "drivers/descriptor.hpp"
 
 namespace twistbench {
 
@@ -43,6 +44,7 @@ public:
     [[nodiscard]] const Bench& bench() const { return bench_; }
     [[nodiscard]] bool is_simulated() const { return backend_->is_simulated(); }
     [[nodiscard]] std::optional<Snapshot> snapshot() const { return loop_.snapshot(); }
+    [[nodiscard]] const std::shared_ptr<LiveStore>& store() const { return store_; }
     /// What a technician should know, though nothing is wrong yet.
     [[nodiscard]] std::vector<std::string> warnings() const;
 
@@ -66,8 +68,9 @@ public:
     template <class Reader>
     auto read(Reader&& reader) {
         const std::lock_guard lock{reader_mutex_};
-        const ReadTransaction one_state{reader_};
-        return std::forward<Reader>(reader)(reader_);
+        Database& database = reader_.database();
+        const ReadTransaction one_state{database};
+        return std::forward<Reader>(reader)(database);
     }
 
     /// False when the bench could not be confirmed safe.
@@ -83,6 +86,9 @@ private:
 
     Recovered start_from_store();
     void after_write_attempt(const Stored& stored, std::span<const Batch> durable);
+    void stop_for_lost_database();
+    void log_news_of_loss(const Fault& loss);
+    [[nodiscard]] std::unique_lock<std::mutex> begin_edit();
     void request_background_work(const Record& record);
     void require_same_kind_of_bench();
     std::future<Answer> post(Event event);
@@ -96,22 +102,25 @@ private:
     std::unique_ptr<Backend> backend_;
     CrashGuard crash_guard_{*backend_};
     Origin origin_;
-    Descriptor database_lock_;
+    std::shared_ptr<LiveStore> store_;
+    /// As they were found at the start.
+    std::vector<std::string> rescue_files_;
 
     std::mutex editor_mutex_;
-    Database editor_;
+    StoreConnection editor_;
     std::mutex reader_mutex_;
-    Database reader_;
+    StoreConnection reader_;
 
     std::mutex stop_order_mutex_;
     std::atomic<std::uint64_t> stops_ = 0;
 
-    AnalysisCache offline_analyses_{database_path_};
+    AnalysisCache offline_analyses_{{store_, Access::read}};
     Refitter refitter_;
     Estimates estimates_{bench_};
     Adviser adviser_;
-    /// It belongs to the writer's thread.
+    // These two belong to the writer's thread.
     bool last_write_failed_ = false;
+    std::optional<std::string> last_news_of_loss_;
     StoreWriter writer_;
     ControlLoop loop_;
 };

@@ -11,6 +11,7 @@
 #include "daemon/os/priority.hpp"
 #include "daemon/report/json.hpp"
 #include "daemon/service/logging.hpp"
+#include "daemon/service/store_connection.hpp"
 #include "daemon/store/queries.hpp"
 #include "daemon/store/schema.hpp"
 #include "drivers/bench_io.hpp"
@@ -19,16 +20,6 @@ namespace twistbench {
 namespace {
 
 constexpr std::size_t most_waiting_notices = 1000;
-
-void add_campaign_name(Json& json, const std::string& database_path, CampaignId campaign) {
-    try {
-        Database database = open_database(database_path, Access::read);
-        if (campaign != 0) json["campaign"] = campaign_with_id(database, campaign).name;
-    } catch (const std::exception&) {
-        // The event may be that the database has failed.
-        json["campaign"] = nullptr;
-    }
-}
 
 }  // namespace
 
@@ -42,6 +33,11 @@ Notifier::~Notifier() {
     }
     wake_.notify_one();
     thread_.join();
+}
+
+void Notifier::follow(std::shared_ptr<LiveStore> store) {
+    const std::lock_guard lock{mutex_};
+    store_ = std::move(store);
 }
 
 bool Notifier::wants(const LogEntry& entry) const {
@@ -85,6 +81,19 @@ void Notifier::send(const Notice& notice) const {
                                          name_of(notice.entry.kind), *failure, rules_.command.front()));
 }
 
+std::string Notifier::campaign_name(CampaignId campaign) const {
+    std::unique_lock lock{mutex_};
+    const std::shared_ptr<LiveStore> store = store_;
+    lock.unlock();
+
+    if (!store) {
+        Database database = open_database(database_path_, Access::read);
+        return campaign_with_id(database, campaign).name;
+    }
+    StoreConnection connection{store, Access::read};
+    return campaign_with_id(connection.database(), campaign).name;
+}
+
 std::string Notifier::document(const Notice& notice) const {
     const LogEntry& entry = notice.entry;
     Json json;
@@ -95,7 +104,12 @@ std::string Notifier::document(const Notice& notice) const {
     json["level"] = name_of(entry.level);
     json["message"] = entry.message;
 
-    add_campaign_name(json, database_path_, entry.run.campaign);
+    try {
+        if (entry.run.campaign != 0) json["campaign"] = campaign_name(entry.run.campaign);
+    } catch (const std::exception&) {
+        // The event may be that the database has failed.
+        json["campaign"] = nullptr;
+    }
     if (entry.run.number != 0) json["run"] = entry.run.number;
     if (entry.channel.number != 0) json["channel"] = entry.channel.number;
     if (entry.life) {

@@ -16,9 +16,9 @@ std::shared_ptr<const Analysis> analyze_stored(Database& database, CampaignId ca
     return std::make_shared<const Analysis>(analyze(stored_rows(database, campaign, Living::censored), spec));
 }
 
-Refitter::Refitter(Database database, std::function<WallTime()> clock)
-    : database_{std::move(database)}, clock_{std::move(clock)} {
-    commit_without_syncing(database_);
+Refitter::Refitter(StoreConnection connection, std::function<WallTime()> clock)
+    : connection_{std::move(connection)}, clock_{std::move(clock)} {
+    commit_without_syncing(connection_.database());
 }
 
 std::shared_ptr<const Analysis> Refitter::latest(CampaignId campaign) const {
@@ -28,20 +28,22 @@ std::shared_ptr<const Analysis> Refitter::latest(CampaignId campaign) const {
 }
 
 void Refitter::refit(CampaignId campaign) {
-    const std::shared_ptr<const Analysis> analysis = analyze_stored(database_, campaign);
+    Database& database = connection_.database();
+    const std::shared_ptr<const Analysis> analysis = analyze_stored(database, campaign);
     {
         const std::lock_guard lock{mutex_};
         latest_campaign_ = campaign;
         latest_ = analysis;
     }
 
+    if (!connection_.is_writable()) return;
     std::vector<StoredFit> fits;
     fits.reserve(analysis->models.size());
     for (const ModelResult& model : analysis->models) {
         fits.push_back(
             {.at = iso_time(clock_()), .model = model.spec.name, .result = json_text(model_summary_json(model))});
     }
-    save_fits(database_, campaign, fits);
+    save_fits(database, campaign, fits);
 }
 
 }  // namespace twistbench

@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "daemon/service/campaign_worker.hpp"
+#include "daemon/service/store_connection.hpp"
 #include "daemon/store/provenance.hpp"
 #include "daemon/store/queries.hpp"
 #include "daemon/store/sqlite.hpp"
@@ -16,7 +17,7 @@ namespace twistbench {
 /// Refits a campaign's models from the store, in the background.
 class Refitter {
 public:
-    Refitter(Database database, std::function<WallTime()> clock);
+    Refitter(StoreConnection connection, std::function<WallTime()> clock);
 
     void request(CampaignId campaign) { worker_.request(campaign); }
     /// The last fit, if it was of this campaign.
@@ -28,7 +29,7 @@ private:
 
     void refit(CampaignId campaign);
 
-    Database database_;
+    StoreConnection connection_;
     std::function<WallTime()> clock_;
 
     mutable std::mutex mutex_;

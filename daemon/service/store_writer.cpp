@@ -34,8 +34,11 @@ void log_lost_lifespans(const std::vector<Batch>& batches) {
 
 }  // namespace
 
-StoreWriter::StoreWriter(Database database, Origin origin, AfterAttempt after_attempt)
-    : database_{std::move(database)}, origin_{std::move(origin)}, after_attempt_{std::move(after_attempt)} {}
+StoreWriter::StoreWriter(LiveStore& store, Origin origin, AfterAttempt after_attempt, std::function<void()> on_loss)
+    : store_{store},
+      origin_{std::move(origin)},
+      after_attempt_{std::move(after_attempt)},
+      on_loss_{std::move(on_loss)} {}
 
 StoreWriter::~StoreWriter() {
     {
@@ -66,7 +69,9 @@ void StoreWriter::work() {
     bool running = true;
     while (running) {
         running = await_batches();
-        if (!unwritten_.empty()) attempt_write();
+        look_for_loss();
+        if (is_lost_ || !unwritten_.empty()) attempt_write();
+        store_.tend_spare_copy();
     }
     log_lost_lifespans(unwritten_);
 }
@@ -83,17 +88,25 @@ bool StoreWriter::await_batches() {
     return !stopping_;
 }
 
+void StoreWriter::look_for_loss() {
+    if (is_lost_ || !store_.inspect()) return;
+    is_lost_ = true;
+    on_loss_();
+}
+
 void StoreWriter::attempt_write() {
     Stored result;
     std::vector<Batch> durable;
     try {
-        write_batches(database_, unwritten_, origin_);
+        if (is_lost_) store_.save();
+        if (!unwritten_.empty()) store_.write(unwritten_, origin_);
         durable.swap(unwritten_);
     } catch (const std::exception& error) {
         result.error = error.what();
     }
     written_ += durable.size();
     result.batches = written_;
+    if (is_lost_) result.loss = store_.fault(result.error);
 
     // This first: in virtual time, the planner's advice must be in before the loop goes on.
     after_attempt_(result, durable);

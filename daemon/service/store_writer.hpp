@@ -10,13 +10,14 @@
 
 #include "daemon/control/events.hpp"
 #include "daemon/os/thread.hpp"
+#include "daemon/service/live_store.hpp"
 #include "daemon/store/recorder.hpp"
-#include "daemon/store/sqlite.hpp"
 #include "model/units.hpp"
 
 namespace twistbench {
 
 /// Commits the controller's batches in order, on a thread of its own. What cannot be written is kept and tried again.
+/// It also looks after the database's files, whether or not there is anything to write.
 class StoreWriter {
 public:
     /// Called on the writer's thread after each attempt, with the batches that it made durable.
@@ -28,7 +29,8 @@ public:
         soon,
     };
 
-    StoreWriter(Database database, Origin origin, AfterAttempt after_attempt);
+    /// `on_loss` is called once, on the writer's thread, before a lost database is saved.
+    StoreWriter(LiveStore& store, Origin origin, AfterAttempt after_attempt, std::function<void()> on_loss);
     /// Makes one last attempt. Lifespans that are still unwritten then go to the log.
     ~StoreWriter();
 
@@ -41,12 +43,15 @@ private:
     void work();
     /// Adds what is waiting to `unwritten_`. False when the writer is to end after the next attempt.
     bool await_batches();
+    void look_for_loss();
     void attempt_write();
 
     // These belong to the writer's thread.
-    Database database_;
+    LiveStore& store_;
     Origin origin_;
     AfterAttempt after_attempt_;
+    std::function<void()> on_loss_;
+    bool is_lost_ = false;
     std::vector<Batch> unwritten_;
     std::uint64_t written_ = 0;
 

@@ -158,18 +158,51 @@ void commit_without_syncing(Database& database) {
     database.script("PRAGMA synchronous = NORMAL");
 }
 
-void back_up(Database& database, const std::string& path) {
-    if (std::filesystem::exists(std::filesystem::symlink_status(path))) {
-        reject({path}, "this file exists, and a backup never overwrites. Choose a new name.");
-    }
-    // Only a whole backup gets the name that was asked for.
+void commit_without_checkpoints(Database& database) {
+    database.script("PRAGMA wal_autocheckpoint = 0");
+}
+
+void close_without_checkpoint(Database& database) {
+    sqlite3_db_config(database.handle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+}
+
+std::int64_t database_bytes(Database& database) {
+    return database.integer("PRAGMA page_count").value() * database.integer("PRAGMA page_size").value();
+}
+
+Database temporary_copy(Database& database) {
+    Database copy{"", open_to_write};
+    copy.script("PRAGMA cache_size = -128; PRAGMA journal_mode = MEMORY");
+    copy_pages(database, copy);
+    return copy;
+}
+
+void copy_to_new_file(Database& database, const std::string& path) {
     const std::string partial = fmt::format("{}.partial-{}", path, getpid());
     try {
         write_checked_copy(database, partial);
         rename_durably(partial, path);
-    } catch (const std::exception& error) {
+    } catch (const std::exception&) {
         std::error_code ignored;
-        std::filesystem::remove(partial, ignored);
+        for (const char* suffix : {"", "-journal", "-wal", "-shm"}) std::filesystem::remove(partial + suffix, ignored);
+        throw;
+    }
+}
+
+Database open_without_side_files(const std::string& path) {
+    Database database{path, SQLITE_OPEN_READWRITE};
+    // With a rollback journal, only EXTRA makes the last commit outlast a power cut.
+    database.script("PRAGMA synchronous = EXTRA; PRAGMA foreign_keys = ON; PRAGMA cache_size = -256");
+    return database;
+}
+
+void back_up(Database& database, const std::string& path) {
+    if (std::filesystem::exists(std::filesystem::symlink_status(path))) {
+        reject({path}, "this file exists, and a backup never overwrites. Choose a new name.");
+    }
+    try {
+        copy_to_new_file(database, path);
+    } catch (const std::exception& error) {
         throw StoreError{
             fmt::format("{}: the backup failed: {}. Check that the folder exists and has room.", path, error.what())};
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <string>
 
@@ -27,6 +28,20 @@ void keep_log_files(Database& database);
 
 /// For a connection that writes only what can be computed again: a power cut may undo its last commits.
 void commit_without_syncing(Database& database);
+
+/// Its commits never fold the log into the main file.
+void commit_without_checkpoints(Database& database);
+/// Closing it leaves the main file and the side files as they are.
+void close_without_checkpoint(Database& database);
+
+/// The size of a copy.
+std::int64_t database_bytes(Database& database);
+/// In a file that has no name, and goes with the connection.
+Database temporary_copy(Database& database);
+/// The file gets its name only once it is whole, checked and durable.
+void copy_to_new_file(Database& database, const std::string& path);
+/// Opens such a copy to write. It stays one self-contained file between commits.
+Database open_without_side_files(const std::string& path);
 
 /// Writes a consistent copy to a new file, also while the daemon is writing.
 void back_up(Database& database, const std::string& path);

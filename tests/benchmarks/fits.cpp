@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <thread>
 #include <vector>
@@ -105,7 +106,7 @@ double time_refit_ms(Refitter& refitter) {
 void online_refit(benchmark::State& state) {
     const Scratch folder;
     replay_published_into(folder / "db");
-    Refitter refitter{open_database(folder / "db", Access::write), wall_now};
+    Refitter refitter{{std::make_shared<LiveStore>(folder / "db"), Access::write}, wall_now};
 
     // Every other breakdown follows the last result at once, which is the worst moment.
     std::vector<double> alone_ms;

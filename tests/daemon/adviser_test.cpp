@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 #include <sqlite3.h>
 
+#include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -43,8 +44,8 @@ TEST_CASE("the adviser reads all that one decision needs in one transaction") {
     const CampaignId id = enqueue(writer, campaign, true, "test", wall_now()).id;
 
     StatementCounts counts;
-    Database reader = open_database(folder / "db", Access::read);
-    sqlite3_trace_v2(reader.handle(), SQLITE_TRACE_STMT, count_statement, &counts);
+    StoreConnection reader{std::make_shared<LiveStore>(folder / "db"), Access::read};
+    sqlite3_trace_v2(reader.database().handle(), SQLITE_TRACE_STMT, count_statement, &counts);
 
     const Bench bench = simulated_bench(6);
     Estimates estimates{bench};

@@ -31,6 +31,7 @@ void Journal::take(const Stored& stored) {
         ++stored_batches_;
     }
     error_ = stored.error;
+    if (stored.loss) loss_ = stored.loss;
 }
 
 std::uint64_t Journal::batches_added() const {
@@ -43,6 +44,10 @@ bool Journal::is_keeping_up() const {
 }
 
 void Journal::check(Instant now, Faults& faults) const {
+    if (loss_) {
+        faults.push_back(*loss_);
+        return;
+    }
     if (error_) {
         faults.push_back(store_fault(*error_));
         return;

@@ -43,6 +43,7 @@ private:
     std::uint64_t stored_batches_ = 0;
     std::uint64_t vital_batches_ = 0;
     std::optional<std::string> error_;
+    std::optional<Fault> loss_;
 };
 
 }  // namespace twistbench

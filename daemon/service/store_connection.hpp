@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "daemon/service/live_store.hpp"
+#include "daemon/store/schema.hpp"
+#include "daemon/store/sqlite.hpp"
+
+namespace twistbench {
+
+/// One of the daemon's other connections, for one thread at a time. It never opens a file that has taken the
+/// database's place, and it follows the records to a rescue file, which it only reads.
+class StoreConnection {
+public:
+    /// It opens when it is first needed.
+    StoreConnection(std::shared_ptr<LiveStore> store, Access access) : store_{std::move(store)}, access_{access} {}
+
+    /// What an earlier call has returned may end with this one. Throws StoreError.
+    Database& database();
+    /// Whether what `database` has last returned may be written to.
+    [[nodiscard]] bool is_writable() const;
+
+private:
+    std::shared_ptr<LiveStore> store_;
+    Access access_;
+    std::optional<Database> database_;
+    int rescues_ = 0;
+};
+
+}  // namespace twistbench
