@@ -32,4 +32,12 @@ bool stop_requested(Duration patience) {
     return sigtimedwait(&signals, nullptr, &timeout) > 0;
 }
 
+bool stop_is_pending() {
+    const sigset_t signals = stop_signals();
+    sigset_t pending;
+    sigpending(&pending);
+    sigandset(&pending, &pending, &signals);
+    return sigisemptyset(&pending) == 0;
+}
+
 }  // namespace twistbench

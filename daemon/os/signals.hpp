@@ -9,5 +9,7 @@ namespace twistbench {
 void hold_stop_signals();
 /// Whether one of them came within `patience`.
 bool stop_requested(Duration patience);
+/// Whether one of them has come. It is left for `stop_requested` to take.
+bool stop_is_pending();
 
 }  // namespace twistbench

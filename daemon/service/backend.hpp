@@ -43,7 +43,8 @@ public:
     virtual std::vector<std::string> await_abandoned() { return {}; }
 };
 
-/// Claims the instruments and switches HV off before it returns. Throws when another process has them.
+/// Claims the instruments and switches HV off before it returns, for which it may wait some seconds for a serial port.
+/// Throws when another process has them.
 std::unique_ptr<Backend> hardware_backend(const Bench& bench);
 
 struct VirtualOptions {

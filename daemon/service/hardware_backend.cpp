@@ -2,12 +2,14 @@
 #include <chrono>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "daemon/service/backend.hpp"
+#include "daemon/service/late_ports.hpp"
 #include "daemon/service/logging.hpp"
 #include "drivers/link_set.hpp"
 #include "drivers/links/claim.hpp"
@@ -29,7 +31,10 @@ std::vector<Descriptor> claim_or_refuse(const Bench& bench) {
 class HardwareBackend final : public Backend {
 public:
     explicit HardwareBackend(Bench bench) : bench_{std::move(bench)} {
-        const std::vector<std::string> failures = links_.await_hv_off();
+        start_links();
+        await_late_ports();
+
+        const std::vector<std::string> failures = links_->await_hv_off();
         for (const std::string& failure : failures) {
             log_line(Level::error, "HV-OFF IS NOT CONFIRMED by " + failure + '.');
         }
@@ -48,18 +53,29 @@ public:
     }
 
     void perform(const Actions& actions, const Controller& controller) override {
-        for (const Command& command : actions.commands) links_.send(command);
+        for (const Command& command : actions.commands) links_->send(command);
         // Only after the controller has had its say: a loop that wakes from a hang must first see what it has missed.
-        links_.renew(controller.pace());
+        links_->renew(controller.pace());
     }
 
     void abandon_bench() override {
         abandoned_ = true;
-        links_.stop();
+        links_->stop();
     }
-    std::vector<std::string> await_abandoned() override { return links_.await_stopped(); }
+    std::vector<std::string> await_abandoned() override { return links_->await_stopped(); }
 
 private:
+    /// Each link makes its instruments safe as it starts.
+    void start_links() {
+        links_.emplace(bench_, [this](BenchEvent event, bool urgent) { report(std::move(event), urgent); });
+    }
+
+    /// The controller's time limits run from its start, which is after this.
+    void await_late_ports() {
+        // A link that has failed waits for seconds before it tries again, and a new one does not.
+        while (late_ports_.await_arrival()) start_links();
+    }
+
     void redirect(Inbox* inbox) {
         const std::lock_guard lock{mutex_};
         inbox_ = inbox;
@@ -79,7 +95,9 @@ private:
     std::mutex mutex_;
     Inbox* inbox_ = nullptr;
     std::atomic<bool> abandoned_ = false;
-    LinkSet links_{bench_, [this](BenchEvent event, bool urgent) { report(std::move(event), urgent); }};
+    /// Before the links too, so that it knows every port that they may have missed.
+    LatePorts late_ports_{bench_};
+    std::optional<LinkSet> links_;
 };
 
 }  // namespace

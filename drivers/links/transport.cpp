@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <termios.h>
 
 #include <cerrno>
@@ -65,10 +66,22 @@ private:
     std::unique_ptr<Transport> opened_;
 };
 
-const char* remedy_for_opening(int error_number) {
+/// As the kernel makes it, and as it stays when no udev rule gives it to a group.
+bool is_for_root_only(const std::string& device) {
+    struct stat file{};
+    if (stat(device.c_str(), &file) != 0) return false;
+    return file.st_gid == 0 || (file.st_mode & S_IWGRP) == 0;
+}
+
+const char* remedy_for_opening(const std::string& device, int error_number) {
     switch (error_number) {
         case EACCES:
-        case EPERM: return "Add this user to the group dialout, and log in again";
+            if (is_for_root_only(device)) return "Give the port to the group dialout with a udev rule, and replug it";
+            return "Add this user to the group dialout, and log in again";
+        // This is how the kernel enforces a unit's DevicePolicy, whoever the user is.
+        case EPERM:
+            return "The service's unit denies this kind of port. Add a DeviceAllow line for it with `sudo systemctl "
+                   "edit twistbench`, and restart the service";
         case ENOENT: return "Plug in the adapter, and look for its name under /dev/serial/by-id";
         case EBUSY: return "Stop the other program that has it open";
         default: return "Check that it is a serial port, and takes these settings";
@@ -95,7 +108,7 @@ std::unique_ptr<Transport> make_transport(const LinkAddress& address, PortLock l
 LinkError cannot_open(const std::string& device, int error_number) {
     const std::string cause = std::generic_category().message(error_number);
     return {LinkError::Kind::broken,
-            fmt::format("cannot open {}: {}. {}", device, cause, remedy_for_opening(error_number))};
+            fmt::format("cannot open {}: {}. {}", device, cause, remedy_for_opening(device, error_number))};
 }
 
 void lock_serial_port(int descriptor, const std::string& device, PortLock lock) {

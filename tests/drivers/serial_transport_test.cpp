@@ -87,4 +87,6 @@ TEST_CASE("a port that does not open says what to do") {
     CHECK_SAYS(complaint([&] { make_transport(parse_link("serial://" + folder / "absent"))->open(1s); }),
                "Plug in the adapter");
     CHECK_SAYS(cannot_open("port", EACCES).what(), "group dialout");
+    CHECK_SAYS(cannot_open("/", EACCES).what(), "with a udev rule");
+    CHECK_SAYS(cannot_open("port", EPERM).what(), "DeviceAllow");
 }
