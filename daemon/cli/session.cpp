@@ -124,6 +124,8 @@ bool Session::open() {
         if (stop_requested(look_period)) return false;
     }
 
+    if (!daemon_->is_simulated()) sleep_guard_.emplace(*daemon_);
+
     const std::string token = has_dashboard() ? load_token(token_path_) : "";
     const Gate gate{token, daemon_->bench().dashboard_hosts};
     server_->start(site_handler(*daemon_, gate, dashboard_url_));
@@ -141,7 +143,7 @@ void Session::supervise() {
         daemon_->remind_planner(*now);
     }
 
-    const std::vector<std::string> warnings = daemon_->warnings();
+    const std::vector<std::string> warnings = daemon_->bench_warnings();
     for (std::size_t i = warnings_logged_; i < warnings.size(); ++i) daemon_->warn(warnings[i]);
     warnings_logged_ = warnings.size();
 }

@@ -12,6 +12,7 @@
 #include "daemon/service/daemon.hpp"
 #include "daemon/service/logging.hpp"
 #include "daemon/service/notifier.hpp"
+#include "daemon/service/sleep_guard.hpp"
 
 namespace twistbench {
 
@@ -52,6 +53,8 @@ private:
     std::optional<HttpServer> server_;
     std::optional<Notifier> notifier_;
     std::optional<Daemon> daemon_;
+    /// It calls the daemon. A simulated bench has none.
+    std::optional<SleepGuard> sleep_guard_;
 };
 
 }  // namespace twistbench

@@ -134,6 +134,18 @@ void Daemon::remind_planner(const Snapshot& now) {
 }
 
 std::vector<std::string> Daemon::warnings() const {
+    std::vector<std::string> found = bench_warnings();
+    const std::lock_guard lock{sleep_warnings_mutex_};
+    found.insert(found.end(), sleep_warnings_.begin(), sleep_warnings_.end());
+    return found;
+}
+
+void Daemon::set_sleep_warnings(std::vector<std::string> warnings) {
+    const std::lock_guard lock{sleep_warnings_mutex_};
+    sleep_warnings_ = std::move(warnings);
+}
+
+std::vector<std::string> Daemon::bench_warnings() const {
     std::vector<std::string> found = bench_.warnings();
     for (const std::string& file : rescue_files_) {
         found.push_back(fmt::format(
@@ -152,6 +164,16 @@ std::vector<std::string> Daemon::warnings() const {
 
 void Daemon::warn(std::string message) {
     inbox_.post({LogEntry{.level = Level::warning, .kind = EventKind::warning, .message = std::move(message)}});
+}
+
+void Daemon::log_durably(LogEntry entry, Duration timeout) {
+    const Answer answer = await(post(std::move(entry)));
+    writer_.wait_for(answer.batches, timeout);
+}
+
+void Daemon::stop_for_sleep() {
+    sleep_under_way_ = true;
+    request({.verb = Verb::stop, .who = "system sleep"});
 }
 
 std::future<Daemon::Answer> Daemon::post(Event event) {
@@ -206,6 +228,9 @@ std::future<Daemon::Answer> Daemon::post_in_order_with_stops(Request request) {
 
     const std::lock_guard lock{stop_order_mutex_};
     if (request.verb == Verb::stop) ++stops_;
+    if (leads_to_hv(request.verb) && sleep_under_way_) {
+        throw Refusal{"The PC is about to sleep, so HV must stay off. Ask again once it has woken."};
+    }
     if (leads_to_hv(request.verb) && stops_ != stops_before) {
         throw Refusal{"Somebody has pressed stop meanwhile. Ask again if HV is to come on."};
     }

@@ -47,6 +47,9 @@ public:
     [[nodiscard]] const std::shared_ptr<LiveStore>& store() const { return store_; }
     /// What a technician should know, though nothing is wrong yet.
     [[nodiscard]] std::vector<std::string> warnings() const;
+    /// Those of them that are about the bench and its disk.
+    [[nodiscard]] std::vector<std::string> bench_warnings() const;
+    void set_sleep_warnings(std::vector<std::string> warnings);
 
     [[nodiscard]] std::optional<Outlook> outlook(const Snapshot& now) { return estimates_.outlook(now); }
     /// Asks the planner again if the bench is waiting for it, in case it could not read the store before.
@@ -54,6 +57,12 @@ public:
 
     /// Adds a warning to the event log, in step with the controller's own entries.
     void warn(std::string message);
+    /// Adds an entry, and waits at most `timeout` for it and all before it to reach the disk. Throws Refusal.
+    void log_durably(LogEntry entry, Duration timeout);
+
+    /// Does what `stop` does, and refuses every verb that leads to HV until `end_sleep`. Throws Refusal.
+    void stop_for_sleep();
+    void end_sleep() { sleep_under_way_ = false; }
 
     /// Throws BadInput.
     QueuedCampaign submit(const Campaign& campaign, const std::string& who);
@@ -113,6 +122,10 @@ private:
 
     std::mutex stop_order_mutex_;
     std::atomic<std::uint64_t> stops_ = 0;
+    std::atomic<bool> sleep_under_way_ = false;
+
+    mutable std::mutex sleep_warnings_mutex_;
+    std::vector<std::string> sleep_warnings_;
 
     AnalysisCache offline_analyses_{{store_, Access::read}};
     Refitter refitter_;

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import csv
 import json
+import os
 import random
 import statistics
 import subprocess
@@ -38,6 +39,8 @@ runs = [{{ voltage = "2 kV", frequency = "10 kHz", temperature = "{celsius} degC
 class Trial:
     """The product's daemon, started on the rig in a scratch folder."""
 
+    system_bus = "unix:path=/dev/null"
+
     def __init__(self, program: str, inverter: Inverter, chamber: Chamber | None = None, celsius: float = -40) -> None:
         self.program, self.inverter, self.chamber, self.celsius = program, inverter, chamber or Chamber(), celsius
         self.scratch = tempfile.TemporaryDirectory()
@@ -59,8 +62,10 @@ class Trial:
         self.scratch.cleanup()
 
     def start_daemon(self) -> None:
+        # A daemon on the rig must not keep this PC awake.
+        environment = {**os.environ, "DBUS_SYSTEM_BUS_ADDRESS": self.system_bus}
         self.daemon = subprocess.Popen([self.program, "serve", "--bench", self.folder / "bench.toml", "--db", self.db,
-                                        "--socket", self.socket, "--http", "off"])
+                                        "--socket", self.socket, "--http", "off"], env=environment)
 
     def ask(self, *words: str, check: bool = True) -> subprocess.CompletedProcess[str]:
         reply = subprocess.run([self.program, *words, "--socket", self.socket],
