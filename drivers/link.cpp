@@ -473,7 +473,7 @@ Link::Failure Link::deliver(const LinkSchedule::Write& write) {
     });
     if (unreachable) return unreachable;
 
-    if (schedule_.is_too_old(write, BenchClock::now())) return "the command waited too long, and was dropped";
+    if (schedule_.is_too_old(write, BenchClock::now())) return waited_too_long;
     return attempt(device, [&] { device.outputs.write(command, write.waiting_since); });
 }
 

@@ -13,6 +13,9 @@ namespace twistbench {
 /// The instruments that take turns on one serial port or TCP address, link by link.
 std::vector<std::vector<InstrumentId>> instruments_by_link(const Bench& bench);
 
+/// The error of a command that is too old to write.
+inline constexpr const char* waited_too_long = "the command waited too long, and was dropped";
+
 /// Whose turn it is on one link: which command is written next, and which instrument is polled when, and for what.
 ///
 /// It has no clock, thread or socket. Its user asks for the `next` step, takes it, and reports how that went.

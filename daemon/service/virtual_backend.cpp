@@ -62,6 +62,7 @@ public:
 
     void perform(const Actions& actions, const Controller& controller) override {
         for (const Command& command : actions.commands) bench_.send(command);
+        bench_.set_pace(controller.pace());
         const auto is_load = [](const Record& record) { return std::holds_alternative<RunLoaded>(record); };
         if (std::any_of(actions.records.begin(), actions.records.end(), is_load)) mount_specimens(controller);
     }

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cstddef>
 #include <utility>
+#include <variant>
 
 namespace twistbench {
 namespace {
@@ -13,13 +13,39 @@ using namespace std::chrono_literals;
 constexpr Instant boot{1h};
 constexpr Duration round_trip = 100us;
 constexpr const char* no_answer = "no answer";
-/// Room for the inputs of the usual instrument.
-constexpr std::size_t usual_readings = 4;
+
+/// The inputs that give readings, in the order in which they are read.
+std::vector<const SignalConfig*> inputs_of(const InstrumentConfig& instrument) {
+    std::vector<const SignalConfig*> inputs;
+    for (const SignalConfig& signal : instrument.signals) {
+        if (is_output(signal.signal) || signal.signal == Signal::alarm) continue;
+        inputs.push_back(&signal);
+    }
+    std::ranges::sort(inputs, {}, [](const SignalConfig* input) { return read_order(input->signal); });
+    return inputs;
+}
 
 }  // namespace
 
-VirtualBench::VirtualBench(Bench bench)
-    : bench_{std::move(bench)}, now_{boot}, plant_{bench_, boot}, devices_(bench_.instruments.size()) {}
+VirtualBench::VirtualBench(Bench bench) : bench_{std::move(bench)}, now_{boot}, plant_{bench_, boot} {
+    for (const InstrumentConfig& instrument : bench_.instruments) {
+        devices_.push_back({.is_chamber = instrument.is_chamber(), .inputs = inputs_of(instrument)});
+    }
+    start_links();
+}
+
+void VirtualBench::start_links() {
+    links_.clear();
+    for (const std::vector<InstrumentId>& instruments : instruments_by_link(bench_)) {
+        for (const InstrumentId id : instruments) {
+            devices_[id].link = links_.size();
+            devices_[id].filter = {};
+        }
+        links_.emplace_back(bench_, instruments);
+    }
+    pace_ = Pace::full;
+    failed_write_.reset();
+}
 
 Plant& VirtualBench::plant() {
     plant_.advance(now_);
@@ -28,21 +54,66 @@ Plant& VirtualBench::plant() {
 }
 
 void VirtualBench::send(const Command& command) {
-    std::erase_if(commands_, [&](const Command& older) { return older.has_output_of(command); });
-    const auto less_urgent = std::find_if(commands_.begin(), commands_.end(),
-                                          [&](const Command& other) { return other.rank() > command.rank(); });
-    commands_.insert(less_urgent, command);
+    link_of(command.instrument).enqueue(command, now_);
 }
 
+void VirtualBench::sleep(Duration duration) {
+    now_ += duration;
+    plant();
+}
+
+void VirtualBench::abandon(Duration duration) {
+    start_links();
+    sleep(duration);
+}
+
+// Which link is asked for its next step, and when. Real links work side by side, and these take turns.
+
+std::optional<BenchEvent> VirtualBench::next(Instant until) {
+    if (failed_write_) return std::exchange(failed_write_, std::nullopt);
+    if (LinkSchedule* link = link_with_commands()) return take_step(*link);
+
+    InstrumentId first = 0;
+    Instant first_due = never;
+    for (InstrumentId id = 0; id < devices_.size(); ++id) {
+        const Instant due = next_poll(id);
+        if (due >= first_due) continue;
+        first = id;
+        first_due = due;
+    }
+
+    now_ = std::max(now_, std::min(first_due, until));
+    if (first_due > until) return std::nullopt;
+    return take_step(link_of(first));
+}
+
+/// Null when no command waits. HV-off never waits for another link.
+LinkSchedule* VirtualBench::link_with_commands() {
+    for (LinkSchedule& link : links_) {
+        if (link.hv_off_is_waiting()) return &link;
+    }
+    for (LinkSchedule& link : links_) {
+        if (link.has_waiting()) return &link;
+    }
+    return nullptr;
+}
+
+/// Never sooner than the schedule says.
 Instant VirtualBench::next_poll(InstrumentId id) const {
     const Device& device = devices_[id];
+    const Instant due = links_[device.link].poll_due(id, pace_);
+    if (device.may_show_news) return due;
+    return std::max(due, next_telling_poll(id));
+}
+
+/// The next poll that is needed while nothing but the plant's own course changes.
+Instant VirtualBench::next_telling_poll(InstrumentId id) const {
+    const Device& device = devices_[id];
     const InstrumentConfig& instrument = bench_.instruments[id];
-    if (device.written_since_poll) return now_;
-    if (device.may_show_news) return device.last_poll + instrument.poll;
 
     // Two polls in each `stale_after`, with time to spare.
     const Instant to_stay_fresh = device.last_poll + std::max(instrument.poll, instrument.stale_after * 2 / 5);
-    if (instrument.is_chamber()) return to_stay_fresh;
+    if (device.is_chamber) return to_stay_fresh;
     const Instant change = plant_.next_change();
     if (change > to_stay_fresh + instrument.poll) return to_stay_fresh;
 
@@ -52,19 +123,82 @@ Instant VirtualBench::next_poll(InstrumentId id) const {
     return device.last_poll + periods * instrument.poll;
 }
 
+// The steps.
+
+std::optional<BenchEvent> VirtualBench::take_step(LinkSchedule& link) {
+    const LinkSchedule::Step step = link.next(now_, pace_);
+    if (const auto* write = std::get_if<LinkSchedule::Write>(&step)) return carry_out(*write);
+    if (const auto* turn = std::get_if<LinkSchedule::PollTurn>(&step)) return poll(turn->instrument);
+    return std::nullopt;
+}
+
+BenchEvent VirtualBench::carry_out(const LinkSchedule::Write& write) {
+    const Command& command = write.command;
+    const InstrumentId id = command.instrument;
+    LinkSchedule& link = link_of(id);
+    link.write_ended(command);
+    if (command.signal != Signal::heartbeat) devices_[id].may_show_news = true;
+
+    if (!link.may_try(command, now_)) return Written{.command = command, .finished = now_, .error = no_answer};
+    if (link.is_too_old(write, now_)) return Written{.command = command, .finished = now_, .error = waited_too_long};
+
+    const Window when = exchange(id);
+    if (!devices_[id].reachable) {
+        failed_write_ = Written{.command = command, .finished = when.arrived, .error = no_answer};
+        return lose_connection(id);
+    }
+
+    // HV-off does not wait for the instrument to be set up.
+    if (!command.switches_hv_off()) link.connected(id);
+    plant_.write(command.signal, command.value, command.channel);
+    return Written{.command = command, .finished = when.arrived};
+}
+
+BenchEvent VirtualBench::poll(InstrumentId id) {
+    Device& device = devices_[id];
+    LinkSchedule& link = link_of(id);
+    const LinkSchedule::PollPlan plan = link.start_poll(id, now_, pace_);
+    const Window when = exchange(id);
+    if (!device.reachable) return lose_connection(id);
+    link.connected(id);
+    link.poll_answered(plan);
+
+    Poll result{.instrument = id, .finished = when.arrived};
+    result.readings.reserve(device.inputs.size());
+    device.filter.start_poll(plan.reads);
+    for (const SignalConfig* input : device.inputs) {
+        if (!device.filter.wants(input->signal)) continue;
+        result.readings.push_back(read(*input, when));
+        device.filter.take(result.readings.back());
+    }
+    const bool in_alarm = plant_.mishaps().chamber_alarm && bench_.instruments[id].offers(Signal::temperature);
+    if (in_alarm) result.alarm = "simulated alarm";
+
+    device.last_poll = plan.started;
+    device.may_show_news = device.filter.skips_read_backs();
+    return result;
+}
+
 /// Moves the time on by a round trip, and the plant to the middle of that, where the instrument acts.
-Window VirtualBench::exchange(InstrumentId id, Instant start) {
-    const Instant middle = start + round_trip / 2;
+Window VirtualBench::exchange(InstrumentId id) {
+    const Window when{.sent = now_, .arrived = now_ + round_trip};
+    const Instant middle = now_ + round_trip / 2;
+    now_ = when.arrived;
+
     if (plant_.next_change() <= middle) {
-        for (InstrumentId other = 0; other < devices_.size(); ++other) {
-            if (!bench_.instruments[other].is_chamber()) devices_[other].may_show_news = true;
+        for (Device& device : devices_) {
+            if (!device.is_chamber) device.may_show_news = true;
         }
     }
     plant_.advance(middle);
     if (devices_[id].reachable && bench_.instruments[id].is_fed_by_traffic()) plant_.feed_watchdog();
+    return when;
+}
 
-    now_ = start + round_trip;
-    return {.sent = start, .arrived = now_};
+LinkTrouble VirtualBench::lose_connection(InstrumentId id) {
+    link_of(id).failed(id, now_);
+    devices_[id].may_show_news = true;
+    return {.instrument = id, .reason = no_answer};
 }
 
 Reading VirtualBench::read(const SignalConfig& signal, Window when) {
@@ -80,66 +214,6 @@ Reading VirtualBench::read(const SignalConfig& signal, Window when) {
         reading.channels.push_back(plant_.read(signal.signal, channel));
     }
     return reading;
-}
-
-BenchEvent VirtualBench::poll(InstrumentId id, Instant start) {
-    const Window when = exchange(id, start);
-    Device& device = devices_[id];
-    device.last_poll = start;
-    device.may_show_news = false;
-    device.written_since_poll = false;
-    if (!device.reachable) return LinkTrouble{.instrument = id, .reason = no_answer};
-
-    const InstrumentConfig& instrument = bench_.instruments[id];
-    Poll result{.instrument = id, .finished = when.arrived};
-    result.readings.reserve(usual_readings);
-    for (const SignalConfig& signal : instrument.signals) {
-        if (is_output(signal.signal) || signal.signal == Signal::alarm) continue;
-        result.readings.push_back(read(signal, when));
-    }
-    if (plant_.mishaps().chamber_alarm && instrument.offers(Signal::temperature)) result.alarm = "simulated alarm";
-    return result;
-}
-
-BenchEvent VirtualBench::carry_out(const Command& command) {
-    const Window when = exchange(command.instrument, now_);
-    Device& device = devices_.at(command.instrument);
-    if (!device.reachable) return Written{.command = command, .finished = when.arrived, .error = no_answer};
-
-    plant_.write(command.signal, command.value, command.channel);
-    if (command.signal != Signal::heartbeat) device.written_since_poll = true;
-    return Written{.command = command, .finished = when.arrived};
-}
-
-std::optional<BenchEvent> VirtualBench::next(Instant until) {
-    if (!commands_.empty()) {
-        const Command command = commands_.front();
-        commands_.pop_front();
-        return carry_out(command);
-    }
-
-    InstrumentId first = 0;
-    Instant first_due = never;
-    for (InstrumentId id = 0; id < devices_.size(); ++id) {
-        const Instant due = next_poll(id);
-        if (due >= first_due) continue;
-        first = id;
-        first_due = due;
-    }
-    if (first_due <= until) return poll(first, std::max(first_due, now_));
-
-    now_ = std::max(now_, until);
-    return std::nullopt;
-}
-
-void VirtualBench::sleep(Duration duration) {
-    now_ += duration;
-    plant();
-}
-
-void VirtualBench::abandon(Duration duration) {
-    commands_.clear();
-    sleep(duration);
 }
 
 }  // namespace twistbench

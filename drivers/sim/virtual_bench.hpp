@@ -1,22 +1,27 @@
 #pragma once
 
-#include <deque>
+#include <cstddef>
 #include <optional>
 #include <vector>
 
 #include "config/bench.hpp"
 #include "drivers/bench_io.hpp"
+#include "drivers/reads.hpp"
+#include "drivers/schedule.hpp"
 #include "drivers/sim/plant.hpp"
 
 namespace twistbench {
 
 /// The simulated plant behind a bench's instruments, in virtual time.
 ///
-/// Polls that could show nothing new are left out: an instrument is read at its full rate only around a change, and
+/// Each write and each poll is decided by a `LinkSchedule`, as on a real link. The schedule is only asked less often:
+/// polls that could show nothing new are left out, so an instrument is read at its full rate only around a change, and
 /// otherwise just often enough to stay fresh.
 class VirtualBench {
 public:
     explicit VirtualBench(Bench bench);
+    VirtualBench(const VirtualBench&) = delete;
+    VirtualBench& operator=(const VirtualBench&) = delete;
 
     [[nodiscard]] Instant now() const { return now_; }
     /// The plant, for a change from outside. The instruments will see the change at their next regular poll.
@@ -24,35 +29,52 @@ public:
     [[nodiscard]] Plant& truth() { return plant_; }
 
     void send(const Command& command);
+    /// To be called after each step of the controller, where a real link has its lease renewed.
+    void set_pace(Pace pace) { pace_ = pace; }
     /// The next thing that the instruments report. With none up to `until`, the time moves there.
     std::optional<BenchEvent> next(Instant until);
 
     void set_link(InstrumentId instrument, bool up) { devices_.at(instrument).reachable = up; }
     /// Time passes with nobody talking to the instruments.
     void sleep(Duration duration);
-    /// The same after a crash, in which all commands under way are lost.
+    /// The same after a crash, in which all commands under way are lost and the links start anew.
     void abandon(Duration duration);
 
 private:
     struct Device {
+        /// Its place in `links_`.
+        std::size_t link = 0;
+        bool is_chamber = false;
+        /// In the order in which they are read.
+        std::vector<const SignalConfig*> inputs;
+        InputFilter filter;
         Instant last_poll;
-        /// The plant may have changed since the last poll, so the next one is not left out.
+        /// The last poll may not have shown the plant as it is, so the next one is not left out.
         bool may_show_news = true;
-        bool written_since_poll = false;
         bool reachable = true;
     };
 
+    void start_links();
+    LinkSchedule& link_of(InstrumentId id) { return links_[devices_.at(id).link]; }
+    LinkSchedule* link_with_commands();
     [[nodiscard]] Instant next_poll(InstrumentId id) const;
-    Window exchange(InstrumentId id, Instant start);
+    [[nodiscard]] Instant next_telling_poll(InstrumentId id) const;
+
+    std::optional<BenchEvent> take_step(LinkSchedule& link);
+    BenchEvent carry_out(const LinkSchedule::Write& write);
+    BenchEvent poll(InstrumentId id);
+    Window exchange(InstrumentId id);
+    LinkTrouble lose_connection(InstrumentId id);
     Reading read(const SignalConfig& signal, Window when);
-    BenchEvent poll(InstrumentId id, Instant start);
-    BenchEvent carry_out(const Command& command);
 
     Bench bench_;
     Instant now_;
     Plant plant_;
     std::vector<Device> devices_;
-    std::deque<Command> commands_;
+    std::vector<LinkSchedule> links_;
+    Pace pace_ = Pace::full;
+    /// A write that gets no answer makes two events: the link's trouble, and then this.
+    std::optional<Written> failed_write_;
 };
 
 }  // namespace twistbench

@@ -72,6 +72,7 @@ std::string Scenario::feed(Event event) {
     invariants_.check_step(now(), event, actions, *controller_, hardware_.truth());
 
     send_commands(actions.commands);
+    hardware_.set_pace(controller_->pace());
     for (const Record& record : actions.records) {
         if (const auto* loaded = std::get_if<RunLoaded>(&record)) mount_specimens(*loaded);
     }
@@ -118,26 +119,8 @@ void Scenario::flush() {
     if (written_ != before) feed(Stored{written_});
 }
 
-/// As a line does at a steady pace: a poll that closely follows a whole one has no read-backs, unless a trip is new.
-void Scenario::thin_out(Poll& poll) {
-    const auto trip = std::find_if(poll.readings.begin(), poll.readings.end(),
-                                   [](const Reading& one) { return one.signal == Signal::trip; });
-    if (trip == poll.readings.end()) return;
-    const bool same = std::exchange(last_trips_, trip->channels) == trip->channels;
-    if (!same || controller_->pace() != Pace::steady ||
-        now() + bench_.instruments[poll.instrument].poll >= polled_whole_at_ + shortest_dip) {
-        polled_whole_at_ = now();
-        return;
-    }
-    // The next poll then follows at once, and not only when the plant changes.
-    plant();
-    std::erase_if(poll.readings,
-                  [](const Reading& one) { return one.signal == Signal::voltage || one.signal == Signal::frequency; });
-}
-
 void Scenario::step(Instant until) {
     auto event = hardware_.next(std::min(until, now() + 250ms));
-    if (auto* poll = event ? std::get_if<Poll>(&*event) : nullptr) thin_out(*poll);
     feed(event ? event_of(std::move(*event)) : Tick{});
 }
 

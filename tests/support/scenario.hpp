@@ -118,7 +118,6 @@ private:
     };
 
     void start();
-    void thin_out(Poll& poll);
     void step(Instant until);
     std::string feed(Event event);
     void send_commands(const std::vector<Command>& sent);
@@ -135,8 +134,6 @@ private:
     std::optional<Controller> controller_;
     std::deque<Unwritten> unwritten_;
     std::uint64_t written_ = 0;
-    std::vector<double> last_trips_;
-    Instant polled_whole_at_;
     Disk disk_ = Disk::working;
     std::optional<Mounted> mounted_;
 };
