@@ -41,6 +41,8 @@ struct SupplyRules {
     Duration discharge_timeout = std::chrono::seconds{30};
     /// How long a read-back may stray before that is a fault.
     Duration settle = std::chrono::milliseconds{250};
+    /// How long the voltage may need to come back after a breakdown has made it sag.
+    Duration recovery = std::chrono::seconds{2};
     /// How long a link keeps HV on without word from the control loop.
     Duration lease = std::chrono::seconds{1};
 };
@@ -74,6 +76,9 @@ struct Detection {
     /// How often in a run HV may come back by itself after a breakdown has tripped the supply.
     int rearm = 0;
     bool cold_switching = false;
+
+    /// The signal that shows a breakdown.
+    [[nodiscard]] Signal signal() const { return threshold ? Signal::current : Signal::trip; }
 };
 
 struct StoreRules {

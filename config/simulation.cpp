@@ -106,6 +106,12 @@ SimulationConfig read_simulation(const Table& table) {
     config.ramp = table.quantity("ramp", Dimension::ramp_rate).value_or(config.ramp);
     config.discharge = table.duration("discharge").value_or(config.discharge);
     config.supply_trips = table.flag("supply_trips").value_or(config.supply_trips);
+    config.voltage_noise = table.share("voltage_noise").value_or(config.voltage_noise);
+    config.stray_readings = table.share("stray_readings").value_or(config.stray_readings);
+    config.sag = table.share("sag").value_or(config.sag);
+    config.sag_time = table.duration("sag_time").value_or(config.sag_time);
+    config.chamber_overshoot =
+        table.typed<Kelvins>("chamber_overshoot", Sign::not_negative).value_or(config.chamber_overshoot);
     read_true_law(table.table("life"), config.law);
     return config;
 }

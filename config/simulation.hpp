@@ -51,6 +51,18 @@ struct SimulationConfig {
     Duration discharge = std::chrono::milliseconds{100};
     /// Whether a breakdown also trips the shared supply.
     bool supply_trips = false;
+
+    /// The standard deviation of the voltage reading, as a share of it.
+    double voltage_noise = 0;
+    /// The share of the temperature and frequency readings that are wild.
+    double stray_readings = 0;
+    /// A breakdown takes this share off the voltage, for this long.
+    double sag = 0;
+    Duration sag_time = std::chrono::milliseconds{400};
+    Kelvins chamber_overshoot{};
+    /// An open door removes HV, and the supply is without power or shows an alarm meanwhile.
+    bool door_cuts_supply = false;
+
     TrueLaw law;
 };
 

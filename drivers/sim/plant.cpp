@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <utility>
 
 namespace twistbench {
 namespace {
@@ -10,6 +11,7 @@ constexpr double pair_capacitance = 20e-12;
 constexpr double arc_current = 0.1;
 /// A punctured specimen conducts from here up.
 constexpr double arc_voltage = 100;
+constexpr int reads_between_sputters = 3;
 
 double as_switch(bool on) {
     return on ? 1 : 0;
@@ -39,6 +41,7 @@ Plant::Plant(const Bench& bench, Instant start)
     : config_{bench.simulation},
       tolerance_{bench.supply.tolerance},
       trip_kind_{bench.detection.trip},
+      detects_by_current_{bench.detection.signal() == Signal::current},
       watchdog_{watchdog_of(bench)},
       now_{start},
       accrued_until_{start},
@@ -54,12 +57,21 @@ bool Plant::has_wave() const {
     return !mishaps_.generator_dead && output(Signal::wave_on) != 0;
 }
 
+bool Plant::is(const std::optional<ChannelId>& id, const Channel& channel) const {
+    return id && &channels_.at(id->index()) == &channel;
+}
+
 bool Plant::wave_reaches(const Channel& channel) const {
     if (!channel.specimen) return false;
-    if (!channel.connected) return false;
-    const bool unclipped = mishaps_.open_clip && &channels_.at(mishaps_.open_clip->index()) == &channel;
-    if (unclipped) return false;
+    if (!channel.connected && !is(mishaps_.welded_relay, channel)) return false;
+    if (is(mishaps_.open_clip, channel)) return false;
     return has_wave();
+}
+
+bool Plant::is_restless() const {
+    if (supply_.at(now_) <= arc_voltage) return false;
+    if (config_.voltage_noise > 0) return true;
+    return mishaps_.sputtering && channels_.at(mishaps_.sputtering->index()).arcing;
 }
 
 bool Plant::is_aging(const Channel& channel) const {
@@ -77,6 +89,7 @@ void Plant::advance(Instant now) {
         for (Channel& channel : channels_) {
             if (channel.due <= now_) puncture(channel);
         }
+        if (sag_ends_at_ <= now_) sag_ends_at_ = never;
         if (watchdog_expiry_ <= now_) {
             watchdog_expiry_ = never;
             trip_supply();
@@ -99,7 +112,9 @@ void Plant::accrue_exposure() {
 }
 
 void Plant::plan_next_event() {
-    supply_.aim(now_, powered_ ? demand_ * mishaps_.supply_gain : 0);
+    double volts = powered_ ? demand_ * mishaps_.supply_gain : 0;
+    if (sag_ends_at_ != never) volts *= 1 - config_.sag;
+    supply_.aim(now_, volts);
 
     const Stress as_set{
         .voltage = {last_level_}, .frequency = {output(Signal::frequency_setpoint)}, .temperature = chamber_.setpoint};
@@ -151,7 +166,10 @@ void Plant::update_detectors() {
         const bool was_arcing = channel.arcing;
         const bool conducts = channel.broken && wave_reaches(channel);
         channel.arcing = conducts && supply_.at(now_) > arc_voltage;
-        if (!channel.arcing) continue;
+        if (!channel.arcing) {
+            channel.reads_while_arcing = 0;
+            continue;
+        }
 
         channel.latched = true;
         if (!was_arcing) ++channel.trips;
@@ -160,7 +178,13 @@ void Plant::update_detectors() {
 
 void Plant::puncture(Channel& channel) {
     channel.broken = true;
-    if (config_.supply_trips) cut_supply();
+    if (mishaps_.surge_kills_monitor) mishaps_.monitor_gain = 0;
+    if (config_.supply_trips) {
+        cut_supply();
+    } else if (config_.sag > 0) {
+        supply_.pull_down(now_, demand_ * mishaps_.supply_gain * (1 - config_.sag));
+        sag_ends_at_ = now_ + config_.sag_time;
+    }
 }
 
 void Plant::cut_supply() {
@@ -176,8 +200,8 @@ double Plant::read(Signal signal, ChannelId channel) {
         case Signal::trip: return read_trip(channel);
         case Signal::current: return read_current(channel);
         case Signal::interlock_ok: return as_switch(!mishaps_.door_open);
-        case Signal::voltage: return supply_.at(now_);
-        case Signal::frequency: return has_wave() ? output(Signal::frequency_setpoint) : 0;
+        case Signal::voltage: return errors_.voltage(supply_.at(now_) * mishaps_.monitor_gain);
+        case Signal::frequency: return errors_.frequency(has_wave() ? output(Signal::frequency_setpoint) : 0);
         case Signal::wave_ok: return as_switch(has_wave());
         case Signal::alarm: return as_switch(mishaps_.chamber_alarm);
         case Signal::temperature: return read_temperature();
@@ -185,21 +209,29 @@ double Plant::read(Signal signal, ChannelId channel) {
     }
 }
 
-bool Plant::detector_is_stuck(ChannelId id) const {
-    return mishaps_.stuck_detector && *mishaps_.stuck_detector == id;
+/// What a detector with no memory shows in this read.
+bool Plant::shows_over_current(ChannelId id) {
+    Channel& channel = channels_.at(id.index());
+    const bool was_disturbed = std::exchange(channel.disturbed, false);
+    if (was_disturbed || is(mishaps_.stuck_detector, channel)) return true;
+    if (!channel.arcing) return false;
+    if (!is(mishaps_.sputtering, channel)) return true;
+
+    const int read = channel.reads_while_arcing++;
+    return read % reads_between_sputters == 0;
 }
 
-double Plant::read_trip(ChannelId id) const {
+double Plant::read_trip(ChannelId id) {
     const Channel& channel = channels_.at(id.index());
     if (trip_kind_ == TripKind::counter) return channel.trips;
-    if (detector_is_stuck(id)) return 1;
-    if (trip_kind_ == TripKind::latch) return as_switch(channel.latched);
-    return as_switch(channel.arcing);
+    if (trip_kind_ == TripKind::latch) return as_switch(channel.latched || is(mishaps_.stuck_detector, channel));
+    return as_switch(shows_over_current(id));
 }
 
-double Plant::read_current(ChannelId id) const {
+double Plant::read_current(ChannelId id) {
     const Channel& channel = channels_.at(id.index());
-    if (channel.arcing || detector_is_stuck(id)) return arc_current;
+    const bool over_current = detects_by_current_ ? shows_over_current(id) : channel.arcing;
+    if (over_current) return arc_current;
     if (!wave_reaches(channel)) return 0;
 
     // A bipolar square wave moves the charge 2 C V twice in each period: I = 4 C V f.
@@ -209,7 +241,7 @@ double Plant::read_current(ChannelId id) const {
 double Plant::read_temperature() {
     chamber_.advance(now_);
     if (mishaps_.sensor_broken) return NAN;
-    return chamber_.measure().value;
+    return errors_.temperature(chamber_.measure().value);
 }
 
 Temperature Plant::true_temperature() {
@@ -221,6 +253,10 @@ Duration Plant::true_exposure(ChannelId channel) const {
     const Channel& own = channels_.at(channel.index());
     if (!is_aging(own)) return own.exposure;
     return own.exposure + (now_ - accrued_until_);
+}
+
+bool Plant::breaks_down_within(Duration time) const {
+    return std::any_of(channels_.begin(), channels_.end(), [&](const Channel& own) { return own.due <= now_ + time; });
 }
 
 // Writing.
@@ -260,6 +296,10 @@ void Plant::write_hv_on(bool on) {
         return;
     }
 
+    if (config_.door_cuts_supply && mishaps_.door_open) {
+        cut_supply();
+        return;
+    }
     powered_ = true;
     // Like real ones, the watchdog gives a supply that was just switched on its full time.
     if (watchdog_expiry_ == never) feed_watchdog();
@@ -307,6 +347,7 @@ void Plant::set(const Mishaps& mishaps) {
     mishaps_ = mishaps;
     update_chamber();
     chamber_.stalled = mishaps.chamber_stalled;
+    if (config_.door_cuts_supply && mishaps.door_open) cut_supply();
 
     // A supply that is no longer stuck obeys what it was last told.
     if (!mishaps.supply_stuck) {
@@ -327,6 +368,27 @@ void Plant::break_down(ChannelId channel) {
     puncture(channels_.at(channel.index()));
     update_detectors();
     plan_next_event();
+}
+
+void Plant::interfere() {
+    for (Channel& channel : channels_) {
+        channel.disturbed = true;
+        channel.latched = true;
+        ++channel.trips;
+    }
+}
+
+void Plant::restart(const InstrumentConfig& instrument) {
+    for (const SignalConfig& signal : instrument.signals) {
+        for (ChannelId id{signal.channels.low}; id.number <= signal.channels.high; ++id.number) {
+            if (is_safe_at_zero(signal.signal) || signal.signal == Signal::chamber_on) write(signal.signal, 0, id);
+        }
+    }
+    if (!instrument.offers(Signal::trip)) return;
+    for (Channel& channel : channels_) {
+        channel.latched = false;
+        channel.trips = 0;
+    }
 }
 
 }  // namespace twistbench

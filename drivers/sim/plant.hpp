@@ -8,6 +8,7 @@
 #include "config/bench.hpp"
 #include "drivers/bench_io.hpp"
 #include "drivers/sim/chamber_model.hpp"
+#include "drivers/sim/sensor_errors.hpp"
 #include "drivers/sim/specimens.hpp"
 #include "drivers/sim/supply_model.hpp"
 
@@ -29,6 +30,15 @@ struct Mishaps {
     Kelvins temperature_error{};
     std::optional<ChannelId> open_clip;
     std::optional<ChannelId> stuck_detector;
+
+    /// The voltage reading over the true voltage: 0 for a dead monitor.
+    double monitor_gain = 1;
+    /// The next breakdown kills the monitor.
+    bool surge_kills_monitor = false;
+    /// It stays shut, and reads back as it was told.
+    std::optional<ChannelId> welded_relay;
+    /// Once broken, this specimen shows its over-current only in every third read.
+    std::optional<ChannelId> sputtering;
 };
 
 /// The physics behind the signals. It moves from event to event, so a month costs no more than a second.
@@ -41,7 +51,9 @@ public:
 
     void advance(Instant now);
     /// The next moment at which something happens by itself.
-    [[nodiscard]] Instant next_change() const { return std::min(next_event_, watchdog_expiry_); }
+    [[nodiscard]] Instant next_change() const { return std::min({next_event_, watchdog_expiry_, sag_ends_at_}); }
+    /// Whether each read may differ from the one before, although nothing happens.
+    [[nodiscard]] bool is_restless() const;
 
     /// Outputs read as they stand.
     double read(Signal signal, ChannelId channel = {});
@@ -54,11 +66,19 @@ public:
     /// The supply's own protection switches it off.
     void trip_supply();
     void break_down(ChannelId channel);
+    /// Every detector shows an over-current once, and those with a memory keep it.
+    void interfere();
+    /// The instrument loses its power for a moment: its outputs drop, and its latches and counters are cleared.
+    void restart(const InstrumentConfig& instrument);
 
     [[nodiscard]] const Mishaps& mishaps() const { return mishaps_; }
     [[nodiscard]] Voltage true_voltage() const { return {supply_.at(now_)}; }
     Temperature true_temperature();
     [[nodiscard]] Duration true_exposure(ChannelId channel) const;
+    /// The voltage is within the tolerance of the test level.
+    [[nodiscard]] bool is_stressing() const { return stressed_; }
+    /// Whether any specimen does, if nothing changes.
+    [[nodiscard]] bool breaks_down_within(Duration time) const;
     [[nodiscard]] bool is_broken(ChannelId channel) const { return channels_.at(channel.index()).broken; }
 
 private:
@@ -77,15 +97,18 @@ private:
         bool arcing = false;
         bool latched = false;
         int trips = 0;
+        bool disturbed = false;
+        int reads_while_arcing = 0;
     };
 
     [[nodiscard]] double output(Signal signal) const { return outputs_[slot(signal)]; }
     [[nodiscard]] bool has_wave() const;
     [[nodiscard]] bool wave_reaches(const Channel& channel) const;
     [[nodiscard]] bool is_aging(const Channel& channel) const;
-    [[nodiscard]] bool detector_is_stuck(ChannelId id) const;
-    [[nodiscard]] double read_current(ChannelId id) const;
-    [[nodiscard]] double read_trip(ChannelId id) const;
+    [[nodiscard]] bool is(const std::optional<ChannelId>& id, const Channel& channel) const;
+    bool shows_over_current(ChannelId id);
+    double read_current(ChannelId id);
+    double read_trip(ChannelId id);
     double read_temperature();
 
     /// Each change comes between these two: the first books the time up to now, and the second looks ahead.
@@ -104,15 +127,18 @@ private:
     SimulationConfig config_;
     double tolerance_;
     TripKind trip_kind_;
+    bool detects_by_current_;
     std::optional<Duration> watchdog_;
 
     Instant now_;
     Instant accrued_until_;
     Instant next_event_ = never;
     Instant watchdog_expiry_ = never;
+    Instant sag_ends_at_ = never;
 
     ChamberModel chamber_;
     SupplyModel supply_;
+    SensorErrors errors_{config_};
     Mishaps mishaps_;
     std::vector<Channel> channels_;
     /// As they were written, whatever a stuck supply makes of them.

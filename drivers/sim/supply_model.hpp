@@ -34,6 +34,12 @@ public:
 
     /// Rising:  V(t) = from + ramp t, up to the target.
     /// Falling: V(t) = target + (from - target) exp(-t / decay).
+    /// The output drops at once, and heads for its target again from there.
+    void pull_down(Instant now, double volts) {
+        from_ = std::min(volts, at(now));
+        since_ = now;
+    }
+
     [[nodiscard]] double at(Instant time) const {
         const double seconds = to_seconds(time - since_);
         if (is_rising()) return std::min(target_, from_ + ramp_ * seconds);

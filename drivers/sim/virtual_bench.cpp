@@ -40,6 +40,7 @@ void VirtualBench::start_links() {
         for (const InstrumentId id : instruments) {
             devices_[id].link = links_.size();
             devices_[id].filter = {};
+            devices_[id].audit = {};
         }
         links_.emplace_back(bench_, instruments);
     }
@@ -49,8 +50,27 @@ void VirtualBench::start_links() {
 
 Plant& VirtualBench::plant() {
     plant_.advance(now_);
-    for (Device& device : devices_) device.may_show_news = true;
+    const int polls = std::max(polls_after_a_change, bench_.detection.confirm);
+    for (Device& device : devices_) device.owe_polls(polls);
     return plant_;
+}
+
+bool VirtualBench::is_cut_by_door(const InstrumentConfig& instrument) const {
+    if (!bench_.simulation.door_cuts_supply || !plant_.mishaps().door_open) return false;
+    return instrument.offers(Signal::hv_on);
+}
+
+/// A supply that the door cuts off loses its power, unless it also reads the door. Then it is only inhibited.
+bool VirtualBench::is_reachable(InstrumentId instrument) const {
+    const InstrumentConfig& config = bench_.instruments[instrument];
+    if (is_cut_by_door(config) && !config.offers(Signal::interlock_ok)) return false;
+    return devices_.at(instrument).reachable;
+}
+
+std::optional<std::string> VirtualBench::alarm_of(const InstrumentConfig& instrument) const {
+    if (plant_.mishaps().chamber_alarm && instrument.offers(Signal::temperature)) return "simulated alarm";
+    if (is_cut_by_door(instrument)) return "inhibit";
+    return std::nullopt;
 }
 
 void VirtualBench::send(const Command& command) {
@@ -102,7 +122,8 @@ LinkSchedule* VirtualBench::link_with_commands() {
 Instant VirtualBench::next_poll(InstrumentId id) const {
     const Device& device = devices_[id];
     const Instant due = links_[device.link].poll_due(id, pace_);
-    if (device.may_show_news) return due;
+    if (device.polls_owed > 0) return due;
+    if (!device.is_chamber && plant_.is_restless()) return due;
     return std::max(due, next_telling_poll(id));
 }
 
@@ -117,7 +138,7 @@ Instant VirtualBench::next_telling_poll(InstrumentId id) const {
     const Instant change = plant_.next_change();
     if (change > to_stay_fresh + instrument.poll) return to_stay_fresh;
 
-    // The last regular poll before the change. The one after it follows as `may_show_news`.
+    // The last regular poll before the change. The one after it is owed then.
     const Duration quiet = std::min(change, to_stay_fresh) - device.last_poll - round_trip;
     const Duration::rep periods = std::max<Duration::rep>(1, quiet / instrument.poll);
     return device.last_poll + periods * instrument.poll;
@@ -137,13 +158,13 @@ BenchEvent VirtualBench::carry_out(const LinkSchedule::Write& write) {
     const InstrumentId id = command.instrument;
     LinkSchedule& link = link_of(id);
     link.write_ended(command);
-    if (command.signal != Signal::heartbeat) devices_[id].may_show_news = true;
+    if (command.signal != Signal::heartbeat) devices_[id].owe_polls(1);
 
     if (!link.may_try(command, now_)) return Written{.command = command, .finished = now_, .error = no_answer};
     if (link.is_too_old(write, now_)) return Written{.command = command, .finished = now_, .error = waited_too_long};
 
     const Window when = exchange(id);
-    if (!devices_[id].reachable) {
+    if (!is_reachable(id)) {
         failed_write_ = Written{.command = command, .finished = when.arrived, .error = no_answer};
         return lose_connection(id);
     }
@@ -151,6 +172,7 @@ BenchEvent VirtualBench::carry_out(const LinkSchedule::Write& write) {
     // HV-off does not wait for the instrument to be set up.
     if (!command.switches_hv_off()) link.connected(id);
     plant_.write(command.signal, command.value, command.channel);
+    devices_[id].audit.note_written(command, when.sent);
     return Written{.command = command, .finished = when.arrived};
 }
 
@@ -159,7 +181,7 @@ BenchEvent VirtualBench::poll(InstrumentId id) {
     LinkSchedule& link = link_of(id);
     const LinkSchedule::PollPlan plan = link.start_poll(id, now_, pace_);
     const Window when = exchange(id);
-    if (!device.reachable) return lose_connection(id);
+    if (!is_reachable(id)) return lose_connection(id);
     link.connected(id);
     link.poll_answered(plan);
 
@@ -171,11 +193,12 @@ BenchEvent VirtualBench::poll(InstrumentId id) {
         result.readings.push_back(read(*input, when));
         device.filter.take(result.readings.back());
     }
-    const bool in_alarm = plant_.mishaps().chamber_alarm && bench_.instruments[id].offers(Signal::temperature);
-    if (in_alarm) result.alarm = "simulated alarm";
+    result.alarm = alarm_of(bench_.instruments[id]);
+    result.drifts = device.audit.read_back(plant_, when.sent);
 
     device.last_poll = plan.started;
-    device.may_show_news = device.filter.skips_read_backs();
+    if (device.polls_owed > 0) --device.polls_owed;
+    if (device.filter.skips_read_backs()) device.owe_polls(1);
     return result;
 }
 
@@ -187,17 +210,18 @@ Window VirtualBench::exchange(InstrumentId id) {
 
     if (plant_.next_change() <= middle) {
         for (Device& device : devices_) {
-            if (!device.is_chamber) device.may_show_news = true;
+            if (!device.is_chamber) device.owe_polls(bench_.detection.confirm);
         }
     }
     plant_.advance(middle);
-    if (devices_[id].reachable && bench_.instruments[id].is_fed_by_traffic()) plant_.feed_watchdog();
+    if (is_reachable(id) && bench_.instruments[id].is_fed_by_traffic()) plant_.feed_watchdog();
     return when;
 }
 
 LinkTrouble VirtualBench::lose_connection(InstrumentId id) {
     link_of(id).failed(id, now_);
-    devices_[id].may_show_news = true;
+    devices_[id].audit.make_due();
+    devices_[id].owe_polls(1);
     return {.instrument = id, .reason = no_answer};
 }
 

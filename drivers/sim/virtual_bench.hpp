@@ -1,13 +1,16 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "config/bench.hpp"
 #include "drivers/bench_io.hpp"
 #include "drivers/reads.hpp"
 #include "drivers/schedule.hpp"
+#include "drivers/sim/output_audit.hpp"
 #include "drivers/sim/plant.hpp"
 
 namespace twistbench {
@@ -35,12 +38,17 @@ public:
     std::optional<BenchEvent> next(Instant until);
 
     void set_link(InstrumentId instrument, bool up) { devices_.at(instrument).reachable = up; }
+    [[nodiscard]] bool is_reachable(InstrumentId instrument) const;
+    [[nodiscard]] bool has_waiting_commands() { return link_with_commands() != nullptr; }
     /// Time passes with nobody talking to the instruments.
     void sleep(Duration duration);
     /// The same after a crash, in which all commands under way are lost and the links start anew.
     void abandon(Duration duration);
 
 private:
+    /// One to see it, and one to bear out a wild value.
+    static constexpr int polls_after_a_change = 2;
+
     struct Device {
         /// Its place in `links_`.
         std::size_t link = 0;
@@ -48,13 +56,18 @@ private:
         /// In the order in which they are read.
         std::vector<const SignalConfig*> inputs;
         InputFilter filter;
+        OutputAudit audit;
         Instant last_poll;
-        /// The last poll may not have shown the plant as it is, so the next one is not left out.
-        bool may_show_news = true;
+        /// So many polls are not left out: the plant has changed, and the controller reads some things again.
+        int polls_owed = polls_after_a_change;
         bool reachable = true;
+
+        void owe_polls(int count) { polls_owed = std::max(polls_owed, count); }
     };
 
     void start_links();
+    [[nodiscard]] bool is_cut_by_door(const InstrumentConfig& instrument) const;
+    [[nodiscard]] std::optional<std::string> alarm_of(const InstrumentConfig& instrument) const;
     LinkSchedule& link_of(InstrumentId id) { return links_[devices_.at(id).link]; }
     LinkSchedule* link_with_commands();
     [[nodiscard]] Instant next_poll(InstrumentId id) const;
