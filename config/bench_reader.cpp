@@ -91,9 +91,11 @@ void read_supply(const Table& table, Bench& bench) {
     supply.discharge_timeout = table.duration("discharge_timeout").value_or(supply.discharge_timeout);
 
     for (const InstrumentConfig& instrument : bench.instruments) {
-        if (!instrument.is_chamber()) supply.settle = std::max(supply.settle, polls_to_settle * instrument.poll);
+        if (instrument.is_chamber()) continue;
+        supply.settle = std::max(supply.settle, polls_to_settle * std::max(instrument.poll, instrument.update_period));
     }
     supply.settle = table.duration("settle").value_or(supply.settle);
+    supply.recovery = table.duration("recovery", Sign::not_negative).value_or(supply.recovery);
 
     supply.lease = table.duration("lease").value_or(supply.lease);
     if (supply.lease < shortest_lease) {

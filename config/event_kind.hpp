@@ -36,11 +36,14 @@ enum class EventKind {
     excursion,
     rearm,
     parked,
+    confirmed,
+    unverified,
+    verified,
 };
 template <>
 inline constexpr auto names_of<EventKind> =
     spelled("submit", "load", "pause", "resume", "stop", "ack", "skip", "abort", "exclude", "include", "note", "import",
             "start", "recovered", "shutdown", "plan", "warning", "state", "ready", "breakdown", "censored", "run-end",
-            "campaign-end", "fault", "excursion", "rearm", "parked");
+            "campaign-end", "fault", "excursion", "rearm", "parked", "confirmed", "unverified", "verified");
 
 }  // namespace twistbench

@@ -184,6 +184,8 @@ struct InstrumentConfig {
     Duration poll = std::chrono::milliseconds{100};
     Duration timeout = std::chrono::milliseconds{500};
     Duration stale_after = std::chrono::milliseconds{500};
+    /// How often it takes new measurements. A value that it answers with may be this old.
+    Duration update_period{};
     /// How long the hardware keeps HV on without its heartbeat or, if it has none, without any traffic.
     std::optional<Duration> watchdog;
     /// The widest run of unused addresses that one Modbus read may span.

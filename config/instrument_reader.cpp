@@ -99,6 +99,7 @@ void read_polling(const Table& table, InstrumentConfig& instrument, PendingSetti
 
     instrument.max_gap = table.integer("max_gap", 0, 100).value_or(instrument.max_gap);
     read_resync(table, instrument);
+    instrument.update_period = table.duration("update_period", Sign::not_negative).value_or(instrument.update_period);
     if (const auto stale_after = table.duration("stale_after")) pending.stale_after = stale_after;
     if (const auto watchdog = table.duration("watchdog")) instrument.watchdog = watchdog;
     pending.word_order = table.choice<WordOrder>("word_order").value_or(pending.word_order);

@@ -143,6 +143,7 @@ Json status_json(const Snapshot& snapshot) {
             {"hv", name_of(snapshot.hv)},
             {"safe_to_open", snapshot.safe_to_open},
             {"unsafe_because", unmet_conditions_json(snapshot)},
+            {"voltage_unverified", snapshot.voltage_unverified},
             {"interlock_closed", or_null(snapshot.interlock_closed)},
             {"temperature_C", or_null(value_of(snapshot.temperature))},
             {"temperature_setpoint_C", snapshot.temperature_setpoint.value},

@@ -156,9 +156,11 @@ int attend_to_the_end(Session& session, const Arguments& arguments) {
 
     const auto last = session.daemon().snapshot();
     if (last) log_line(Level::info, last->next_action);
-    log_line(
-        Level::warning,
-        "The campaign is not finished. Nothing is lost: the same command, or `twistbench serve`, takes it up again.");
+    // What becomes of the data then, only the fault can say.
+    const bool store_has_failed = last && has_fault(last->faults, FaultKind::store);
+    std::string message = "The campaign is not finished.";
+    if (!store_has_failed) message += " Nothing is lost: the same command, or `twistbench serve`, takes it up again.";
+    log_line(Level::warning, message);
     return exit_failed;
 }
 

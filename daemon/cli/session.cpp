@@ -150,12 +150,17 @@ void Session::supervise() {
 
 int Session::close(int status) {
     supervisor_.stopping();
-    const bool confirmed_off = daemon_->shut_down();
-    if (confirmed_off) return status;
-
-    log_line(Level::error,
-             "HV COULD NOT BE CONFIRMED OFF. Keep the door shut, press the emergency stop and earth the output.");
-    return exit_failed;
+    const LeftAs left = daemon_->shut_down();
+    if (!left.hv_off) {
+        log_line(Level::error,
+                 "HV COULD NOT BE CONFIRMED OFF. Keep the door shut, press the emergency stop and earth the output.");
+    }
+    if (!left.set_to_ambient) {
+        log_line(Level::error,
+                 "THE CHAMBER DID NOT CONFIRM ITS AMBIENT SET POINT, and may go on heating or cooling. Set it at its "
+                 "panel.");
+    }
+    return left.hv_off && left.set_to_ambient ? status : exit_failed;
 }
 
 }  // namespace twistbench

@@ -33,7 +33,10 @@ std::string status_line(std::string_view label, const std::string& text) {
 }
 
 const char* door_verdict_text(const Json& status) {
-    if (status.at("safe_to_open") == true) return "SAFE TO OPEN";
+    if (status.at("safe_to_open") == true) {
+        const bool unverified = status.value("voltage_unverified", false);
+        return unverified ? "VOLTAGE UNVERIFIED: EARTH THE OUTPUT BEFORE YOU TOUCH ANYTHING" : "SAFE TO OPEN";
+    }
     if (status.at("hv") == "live") return "KEEP SHUT: HV IS LIVE";
     if (status.at("hv") == "off") return "KEEP SHUT";
     return "KEEP SHUT: HV IS NOT CONFIRMED OFF";

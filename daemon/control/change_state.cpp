@@ -9,37 +9,25 @@
 namespace twistbench {
 namespace {
 
-/// Whether the voltage should be there and is not seen to be, with no breakdown to explain it.
-bool voltage_is_missing(const Parts& parts) {
-    if (!parts.discharge.is_on()) return false;
-    if (parts.readings.voltage_evidence(parts.now) == VoltageEvidence::live) return false;
-    return !parts.strays.breakdown_explains_fall(parts.now);
-}
-
 /// HV is no longer wanted. The command follows from that, in `drive_outputs`.
 void switch_hv_off(Parts& parts) {
-    // A voltage that reads as safe already can show no discharge.
-    if (voltage_is_missing(parts)) {
-        parts.discharge.raise(DischargeEvidence::Doubt::dead_monitor, parts.now);
-        parts.discharge.raise(DischargeEvidence::Doubt::late_rise, parts.now);
-    }
     parts.energizer.reset();
     parts.discharge.switch_off(parts.now);
     if (parts.run) parts.run->switch_off();
 }
 
 bool depends_on_chamber(State state) {
-    return state == State::conditioning || state == State::returning || state == State::fault;
+    return state == State::conditioning || state == State::returning;
 }
 
 void redirect_chamber(Parts& parts) {
     parts.environment.forget_tries();
     parts.aim_chamber();
 
-    // Its panel, its own alarm or `twistbench safe` may have changed what the chamber does.
+    // Its panel, its own alarm or `twistbench safe` may have changed the set point, and not every chamber reads it
+    // back.
     if (parts.lifecycle.has_started() && depends_on_chamber(parts.state())) {
         parts.outputs.repeat_now(Signal::temperature_setpoint);
-        parts.outputs.repeat_now(Signal::chamber_on);
     }
 }
 
@@ -83,7 +71,9 @@ void change_state(Parts& parts, Trigger trigger) {
 
 void pause_run(Parts& parts) {
     // Also where HV is off already: whoever asks may know better.
-    parts.outputs.repeat_now(Signal::hv_on);
+    // A supply that the open door has cut off cannot hear it.
+    const bool is_cut_off = parts.door_visit.is_under_way() && !parts.readings.voltage(parts.now);
+    if (!is_cut_off) parts.outputs.repeat_now(Signal::hv_on);
     if (!is_active(parts.state())) return;
 
     if (parts.run->has_risen()) parts.run->flag(RunFlag::paused);

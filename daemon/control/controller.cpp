@@ -6,6 +6,7 @@
 #include <utility>
 #include <variant>
 
+#include "daemon/control/confirmations.hpp"
 #include "daemon/control/drive.hpp"
 #include "daemon/control/faults.hpp"
 #include "daemon/control/intake.hpp"
@@ -31,6 +32,12 @@ struct Intake {
         return std::nullopt;
     }
 };
+
+bool read_backs_may_wait(const Parts& parts) {
+    const StressWatch& watch = parts.run->watch();
+    if (!watch.is_certain() || watch.voltage().filter().needs_every_read()) return false;
+    return !parts.discharge.monitor_is_suspect() && !parts.frequency_look.doubted();
+}
 
 void record_progress(Parts& parts) {
     if (parts.run) parts.run->checkpoint_if_due(parts.now, parts.detector);
@@ -60,10 +67,12 @@ Actions Controller::on(Instant now, const Event& event) {
 
     take_time(parts, now);
     actions.refusal = std::visit(Intake{parts}, event);
+    follow_door(parts);
     latch_faults(parts, standing_faults(parts));
     advance_sequence(parts);
     actions.commands = drive_outputs(parts);
 
+    log_confirmations(parts);
     record_progress(parts);
     actions.records = parts.journal.close_batch(parts.now);
     return actions;
@@ -83,7 +92,7 @@ bool Controller::started() const {
 
 Pace Controller::pace() const {
     const Parts& parts = *parts_;
-    if (parts.state() == State::aging && parts.run->monitor().is_certain()) return Pace::steady;
+    if (parts.state() == State::aging) return read_backs_may_wait(parts) ? Pace::steady : Pace::full;
     if (parts.state() == State::energizing || parts.run_is_live()) return Pace::full;
     if (!parts.discharge.is_discharged() || !parts.latch_reset.is_done()) return Pace::full;
     return Pace::resting;
@@ -93,9 +102,9 @@ bool Controller::done_stopping() const {
     const Parts& parts = *parts_;
     if (!parts.lifecycle.is_stopping()) return false;
 
-    const bool hv_is_accounted_for = parts.hv_gone() && !parts.run_is_live();
+    const bool hv_has_gone = parts.reads_discharged() && !parts.run_is_live();
     const bool all_is_written = parts.outputs.all_confirmed() && parts.journal.all_is_on_disk();
-    if (hv_is_accounted_for && all_is_written) return true;
+    if (hv_has_gone && all_is_written) return true;
 
     const bool sees_discharge = parts.readings.voltage(parts.now) && !parts.discharge.is_discharged();
     Duration allowed = longest_stop;

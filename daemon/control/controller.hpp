@@ -17,10 +17,14 @@ struct Parts;
 /// The bench's logic: an event with its time goes in, actions come out. It has no clock, thread, socket or database.
 /// It needs an event at least every few hundred milliseconds; Tick serves when there is no other.
 ///
-/// Where to read on:
-/// - when HV may come on: parts/state_machine.cpp, then parts/energizer.cpp;
-/// - when the door may be opened: parts/door_verdict.hpp;
-/// - how a breakdown gets its bracket: `take_poll` in parts/open_run.cpp.
+/// **When HV may come on.** A person's `load` or `resume` (`objection_to_hv` in verbs.cpp), then the soak
+/// (`step_conditioning` in sequence.cpp), then the steps of parts/energizer.cpp. Any of `standing_faults` (faults.cpp)
+/// ends that. HV comes back without a person only on `Trigger::energize_again`.
+///
+/// **When the door may be opened.** The conditions of parts/door_verdict.hpp. `check_interlock` in faults.cpp says when
+/// an open door is a fault.
+///
+/// **How a breakdown gets its bracket.** parts/bracket.hpp has the formula and an example.
 class Controller {
 public:
     Controller(Bench bench, const Recovered& recovered, Instant now);

@@ -13,6 +13,10 @@ void drive_supply(Parts& parts) {
     const Voltage level = parts.run ? parts.run->stress().voltage : Voltage{};
     const Voltage setpoint = parts.energizer.voltage_setpoint(parts.now, level, parts.bench.supply);
     parts.outputs.want_switch(Signal::hv_on, parts.discharge.is_on());
+
+    // A slow supply takes a software ramp in fewer steps.
+    const bool is_ramping = parts.energizer.step() == Energizer::Step::rising;
+    if (is_ramping && parts.outputs.is_being_written(Signal::voltage_setpoint)) return;
     parts.outputs.want(Signal::voltage_setpoint, setpoint.value);
 }
 
@@ -33,7 +37,7 @@ void drive_generator(Parts& parts) {
 /// Whether a channel's relay should be closed. Empty to leave it as it is.
 std::optional<bool> relay_position(const Parts& parts, ChannelId channel) {
     if (parts.energizer.wants_outputs()) return parts.run->is_alive(channel);
-    if (parts.discharge.is_discharged()) return false;
+    if (parts.discharge.is_discharged() && !parts.relays_must_wait()) return false;
 
     // When HV will not go off, opening the relays is the last resort.
     if (parts.discharge.fails_to_go_off(parts.now)) return false;
@@ -56,16 +60,32 @@ bool chamber_has_work(const Parts& parts) {
     return parts.state() == State::returning || !parts.chamber_is_touchable();
 }
 
+/// A set point that reads back as a ramp is safe to touch only once the ramp itself has come that far.
+void follow_setpoint(Parts& parts) {
+    const bool confirmed = parts.outputs.is_confirmed(Signal::temperature_setpoint);
+    const std::optional<double> ramp = parts.outputs.ramping_at(Signal::temperature_setpoint);
+    const bool ramp_is_untouchable = ramp && !parts.bench.limits.touch.contains({*ramp});
+    parts.environment.note_setpoint_confirmed(confirmed && !ramp_is_untouchable);
+
+    // Each write shows where the ramp is by then. That matters only once nothing else keeps the door shut.
+    const bool waits_for_ramp =
+        ramp_is_untouchable && parts.chamber_is_set_to_ambient() && parts.chamber_is_touchable();
+    if (waits_for_ramp && parts.environment.take_look_at_ramp(parts.now))
+        parts.outputs.repeat(Signal::temperature_setpoint);
+}
+
 void drive_chamber(Parts& parts) {
     parts.aim_chamber();
     parts.outputs.want(Signal::temperature_setpoint, parts.environment.setpoint().value);
-    parts.environment.note_setpoint_confirmed(parts.outputs.is_confirmed(Signal::temperature_setpoint));
+    follow_setpoint(parts);
 
-    // A chamber whose temperature is unknown is neither started nor stopped.
+    // A chamber that is at fault, or whose temperature is unknown, is neither started nor stopped.
+    if (has_fault(parts.latched, FaultKind::chamber)) return;
     const std::optional<Temperature> temperature = parts.readings.temperature(parts.now);
     if (!temperature) return;
     if (chamber_has_work(parts)) {
-        parts.outputs.want_switch(Signal::chamber_on, true);
+        // Many chambers do not start while their door is open.
+        if (!parts.readings.interlock_open()) parts.outputs.want_switch(Signal::chamber_on, true);
     } else if (distance(*temperature, parts.bench.chamber.ambient) <= near_ambient) {
         parts.outputs.want_switch(Signal::chamber_on, false);
     }

@@ -21,7 +21,15 @@ void check_interlock(const Parts& parts, Faults& faults) {
 }
 
 void check_detectors(const Parts& parts, Faults& faults) {
-    if (!parts.run_goes_on() || parts.hv_may_reach_specimens()) return;
+    if (!parts.run) return;
+    for (const int number : parts.detector.without_value()) {
+        if (!parts.run->is_alive({number})) continue;
+        faults.push_back({.kind = FaultKind::detector,
+                          .cause = fmt::format("The detector of channel {} gives no value.", number),
+                          .remedy = "Check it, and the range of its meter"});
+    }
+
+    if (!parts.run_goes_on() || parts.hv_may_reach_specimens() || parts.run->holds_trips()) return;
     for (ChannelId channel{1}; channel.number <= parts.bench.channels; ++channel.number) {
         if (!parts.run->is_alive(channel) || !parts.detector.is_tripped(channel)) continue;
         faults.push_back({.kind = FaultKind::detector,
@@ -36,17 +44,29 @@ void note_unseen(Parts& parts) {
     OpenRun& run = *parts.run;
 
     // Unseen, the rise may go on to its end, whether or not HV-off has been asked for.
-    const bool may_be_rising = run.monitor().was_switched_on() && !parts.discharge.is_discharged();
+    const bool may_be_rising = run.watch().was_switched_on() && !parts.discharge.is_discharged();
     const bool voltage_unseen = parts.readings.voltage_evidence(parts.now) == VoltageEvidence::unknown;
     if (may_be_rising && voltage_unseen) run.mark_risen();
 
     if (run.has_risen()) run.flag(RunFlag::unseen);
 }
 
-std::string message_of(const Fault& fault) {
-    std::string done = fault.kind == FaultKind::hv_not_off ? "The heartbeat has stopped" : "HV is switched off";
-    if (is_thermal(fault.kind)) done += ", and the chamber sent to ambient";
-    return fmt::format("{} {}. {}, then run `twistbench ack`.", fault.cause, done, fault.remedy);
+/// It says what has been ordered, and claims nothing that is not known. The confirmations get lines of their own.
+std::string orders_after(const Parts& parts, const Fault& fault) {
+    std::string text = hv_status(parts) == Hv::off ? "HV is off" : "HV is told to go off";
+    const bool starves_watchdog =
+        parts.bench.offers(Signal::heartbeat) && parts.discharge.must_withhold_heartbeat(parts.now);
+    if (fault.kind == FaultKind::hv_not_off && starves_watchdog) text += ", and the heartbeat is withheld";
+    if (is_thermal(fault.kind)) text += "; the chamber is told to go to ambient";
+    return text;
+}
+
+void log_fault(Parts& parts, const Fault& fault) {
+    parts.log(
+        Level::error, EventKind::fault,
+        fmt::format("{} {}. {}, then run `twistbench ack`.", fault.cause, orders_after(parts, fault), fault.remedy));
+    if (hv_status(parts) != Hv::off) parts.told.hv_off_ordered = true;
+    if (is_thermal(fault.kind)) parts.told.parking_ordered = true;
 }
 
 }  // namespace
@@ -54,8 +74,10 @@ std::string message_of(const Fault& fault) {
 Faults standing_faults(const Parts& parts) {
     Faults faults;
     check_interlock(parts, faults);
-    parts.readings.check_links(parts.now, faults);
+    parts.readings.check_links(parts.now, parts.excuse(), faults);
     parts.readings.check_values(parts.now, faults);
+    if (const auto on_since = parts.discharge.on_since()) parts.readings.check_frequency(parts.now, *on_since, faults);
+    parts.readings.check_alarms(parts.excuse(), faults);
     parts.discharge.check(parts.now, faults);
     parts.outputs.check(parts.now, faults);
     parts.journal.check(parts.now, faults);
@@ -71,8 +93,20 @@ void latch_fault(Parts& parts, const Fault& fault) {
     if (is_thermal(fault.kind)) parts.environment.park();
     if (parts.run && parts.run->has_risen()) parts.run->flag(RunFlag::fault);
     parts.journal.add(FaultsLatched{parts.latched});
-    parts.log(Level::error, EventKind::fault, message_of(fault));
+    log_fault(parts, fault);
+
+    // With each fault, as whatever has caused it may have undone the parking for an earlier one.
+    if (parts.lifecycle.has_started()) parts.outputs.repeat_now(Signal::temperature_setpoint);
     if (parts.state() != State::fault) change_state(parts, Trigger::fault);
+}
+
+void follow_door(Parts& parts) {
+    const bool door_open = parts.readings.interlock_open();
+    if (!door_open && !parts.door_visit.is_under_way()) return;
+    parts.door_visit.advance(parts.now,
+                             {.door_open = door_open,
+                              .harmless = !could_hurt(door_verdict(parts)),
+                              .all_is_well = parts.readings.all_fresh(parts.now) && !parts.readings.first_alarm()});
 }
 
 void latch_faults(Parts& parts, const Faults& faults) {

@@ -5,6 +5,9 @@
 
 namespace twistbench {
 
+/// Notes whether the door has opened while that was safe, which excuses a supply that it cuts off.
+void follow_door(Parts& parts);
+
 /// The faults whose causes stand at this moment. `ack` is refused while there are any.
 Faults standing_faults(const Parts& parts);
 

@@ -34,8 +34,23 @@ std::string summary_of_paused(const Snapshot::Run& run) {
 std::string summary_of_returning(const Snapshot& bench) {
     const bool choosing = !bench.queue.empty() && !bench.run;
     if (choosing) return fmt::format("The chamber is at {}, and the next run is being chosen.", temperature_of(bench));
+    if (!bench.set_to_ambient) {
+        return fmt::format("The chamber is at {}, and has yet to confirm its ambient set point.",
+                           temperature_of(bench));
+    }
     return fmt::format("The chamber is at {}, on its way to a temperature that is safe to touch.",
                        temperature_of(bench));
+}
+
+bool is_unmet(const Snapshot& bench, DoorCondition condition) {
+    return std::any_of(bench.unsafe_because.begin(), bench.unsafe_because.end(),
+                       [&](const UnmetCondition& unmet) { return unmet.condition == condition; });
+}
+
+std::string summary_of_discharging(const Snapshot& bench) {
+    if (is_unmet(bench, DoorCondition::hv_off_confirmed)) return "HV has been told to go off.";
+    if (bench.voltage_unverified) return "HV is switched off, and the discharge time is being waited out.";
+    return "HV is switched off, and the supply is discharging.";
 }
 
 std::string summary_of_faults(const Snapshot& bench) {
@@ -66,6 +81,18 @@ std::string action_after_faults(const Snapshot& bench) {
     return most_urgent_fault(bench).remedy + ", then run `twistbench ack`.";
 }
 
+std::string usual_action(const Snapshot& bench) {
+    switch (bench.state) {
+        case State::idle: return "Queue a campaign with `twistbench submit FILE`.";
+        case State::awaiting_load: return loading_instruction(bench.queue.front().specimens);
+        case State::paused:
+            if (!door_is_known_closed(bench)) return "Close the door, then run `twistbench resume`.";
+            return "Run `twistbench resume` to go on, or `twistbench skip` to end this run.";
+        case State::fault: return action_after_faults(bench);
+        default: return "Wait, and keep the door shut.";
+    }
+}
+
 }  // namespace
 
 std::string summary_of(const Snapshot& bench) {
@@ -81,7 +108,7 @@ std::string summary_of(const Snapshot& bench) {
                                counted(bench.run->specimens.size(), "specimen"), show(bench.run->exposure),
                                show(bench.run->plan.stress));
         case State::paused: return summary_of_paused(*bench.run);
-        case State::discharging: return "HV is switched off, and the supply is discharging.";
+        case State::discharging: return summary_of_discharging(bench);
         case State::returning: return summary_of_returning(bench);
         case State::fault: break;
     }
@@ -89,15 +116,9 @@ std::string summary_of(const Snapshot& bench) {
 }
 
 std::string next_action_of(const Snapshot& bench) {
-    switch (bench.state) {
-        case State::idle: return "Queue a campaign with `twistbench submit FILE`.";
-        case State::awaiting_load: return loading_instruction(bench.queue.front().specimens);
-        case State::paused:
-            if (!door_is_known_closed(bench)) return "Close the door, then run `twistbench resume`.";
-            return "Run `twistbench resume` to go on, or `twistbench skip` to end this run.";
-        case State::fault: return action_after_faults(bench);
-        default: return "Wait, and keep the door shut.";
-    }
+    std::string action = usual_action(bench);
+    if (!bench.voltage_unverified || !bench.safe_to_open) return action;
+    return "The voltage is unverified: earth the output before you touch anything. " + action;
 }
 
 }  // namespace twistbench

@@ -27,13 +27,26 @@ bool Parts::hv_may_reach_specimens() const {
     return run_is_live() && energizer.step() != Energizer::Step::committing;
 }
 
-bool Parts::hv_gone() const {
+bool Parts::reads_discharged() const {
     const std::optional<Instant> discharged_at = discharge.discharged_at();
     return discharged_at && detector.all_read_since(*discharged_at);
 }
 
+bool Parts::relays_must_wait() const {
+    return bench.detection.cold_switching && discharge.standing_doubt(now);
+}
+
 bool Parts::chamber_is_touchable(Kelvins margin) const {
     return is_touchable(readings.temperature(now), bench, margin);
+}
+
+bool Parts::chamber_is_set_to_ambient() const {
+    return environment.setpoint() == bench.chamber.ambient && outputs.is_confirmed(Signal::temperature_setpoint);
+}
+
+Readings::Excuse Parts::excuse() const {
+    if (is_active(state()) || !discharge.is_discharged()) return Readings::Excuse::none;
+    return door_visit.is_under_way() ? Readings::Excuse::door_visit : Readings::Excuse::at_rest;
 }
 
 void Parts::aim_chamber() {

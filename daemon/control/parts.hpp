@@ -9,6 +9,7 @@
 #include "daemon/control/parts/campaign_queue.hpp"
 #include "daemon/control/parts/discharge_evidence.hpp"
 #include "daemon/control/parts/door_verdict.hpp"
+#include "daemon/control/parts/door_visit.hpp"
 #include "daemon/control/parts/energizer.hpp"
 #include "daemon/control/parts/environment_control.hpp"
 #include "daemon/control/parts/history_clock.hpp"
@@ -18,6 +19,8 @@
 #include "daemon/control/parts/open_run.hpp"
 #include "daemon/control/parts/outputs.hpp"
 #include "daemon/control/parts/readings.hpp"
+#include "daemon/control/parts/relay_watch.hpp"
+#include "daemon/control/parts/second_look.hpp"
 #include "daemon/control/parts/state_machine.hpp"
 #include "daemon/control/parts/stray_watch.hpp"
 #include "daemon/control/state.hpp"
@@ -26,6 +29,13 @@
 #include "model/instant.hpp"
 
 namespace twistbench {
+
+/// What the log has said, where a later line must follow it up.
+struct Told {
+    bool hv_off_ordered = false;
+    bool parking_ordered = false;
+    bool voltage_unverified = false;
+};
 
 /// All that the controller remembers. Each part owns its state; the stages of `Controller::on` pass facts between them.
 struct Parts {
@@ -42,15 +52,20 @@ struct Parts {
     Faults latched;
 
     Readings readings{bench, now};
+    SecondLook temperature_look;
+    SecondLook frequency_look;
+    DoorVisit door_visit;
     Outputs outputs{bench};
     Journal journal{bench.store};
     HistoryClock history;
+    Told told;
 
     Energizer energizer;
     DischargeEvidence discharge{bench, now};
     StrayWatch strays{bench.supply};
     EnvironmentControl environment{bench};
     BreakdownDetector detector{bench};
+    RelayWatch relays{bench};
     LatchReset latch_reset{bench.offers(Signal::trip_reset)};
 
     CampaignQueue queue;
@@ -62,9 +77,14 @@ struct Parts {
     [[nodiscard]] bool run_is_live() const { return run && run->is_live(); }
     /// Whether an over-current now is a breakdown: HV has been switched on, and is not accounted for yet.
     [[nodiscard]] bool hv_may_reach_specimens() const;
-    /// The supply is discharged, and the detectors have been read since.
-    [[nodiscard]] bool hv_gone() const;
+    /// The supply reads discharged, and the detectors have been read since. A doubt about that reading may still stand.
+    [[nodiscard]] bool reads_discharged() const;
+    /// Cold switching needs more than a reading that may be dead.
+    [[nodiscard]] bool relays_must_wait() const;
     [[nodiscard]] bool chamber_is_touchable(Kelvins margin = {}) const;
+    [[nodiscard]] bool chamber_is_set_to_ambient() const;
+    /// What may be wrong with the instruments at present without being a fault.
+    [[nodiscard]] Readings::Excuse excuse() const;
     [[nodiscard]] bool has_soaked() const { return environment.has_soaked(now, run->procedure().soak); }
 
     /// Points the chamber at the run's temperature, or at ambient.

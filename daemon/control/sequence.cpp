@@ -21,12 +21,19 @@ constexpr Duration longest_slow_start = std::chrono::seconds{8};
 /// Whether no HV can reach the specimens any more, and none of their trips is unread.
 bool hv_is_accounted_for(const Parts& parts) {
     if (!parts.hv_may_reach_specimens()) return false;
-    return parts.hv_gone() && !parts.discharge.may_still_rise(parts.now);
+    return parts.reads_discharged() && !parts.discharge.may_be_stressing_unseen(parts.now);
+}
+
+/// A run's last breakdown may have killed the monitor, and once HV is off nothing can show otherwise. So the ordinary
+/// end of a run waits for one more read of the voltage. No fault, `stop` or door does.
+bool awaits_proof_of_monitor(const Parts& parts) {
+    if (!parts.discharge.is_on() || !parts.discharge.monitor_is_suspect()) return false;
+    return parts.strays.breakdown_is_recent(parts.now);
 }
 
 void wind_up_run(Parts& parts) {
     OpenRun& run = *parts.run;
-    if (!run.ending()) {
+    if (!run.ending() && !awaits_proof_of_monitor(parts)) {
         if (const std::optional<RunEnd> reason = run.stop_rule_met(parts.detector)) run.end(*reason);
     }
 
@@ -35,8 +42,10 @@ void wind_up_run(Parts& parts) {
 
     if (hv_is_accounted_for(parts)) {
         run.end_live();
-        parts.detector.rebase_counters();
+        parts.detector.forget_trips();
+        if (run.holds_trips()) parts.latch_reset.request();
     }
+    if (run.holds_trips() && !run.is_live() && parts.latch_reset.is_done()) run.release_trips();
 
     // Survivors are censored only now, as one may still break down while the voltage falls.
     if (run.ending() && !run.is_live()) {
@@ -59,7 +68,7 @@ void advance_latch_reset(Parts& parts) {
     LatchReset& reset = parts.latch_reset;
     if (!reset.is_done()) {
         const bool latches_are_stored = !parts.run_is_live() && parts.journal.vital_is_on_disk();
-        reset.advance(parts.now, {.allowed = parts.hv_gone() && latches_are_stored,
+        reset.advance(parts.now, {.allowed = parts.reads_discharged() && latches_are_stored,
                                   .output_confirmed = parts.outputs.is_confirmed(Signal::trip_reset),
                                   .detectors_read = parts.detector.all_read_since(reset.since())});
     }
@@ -97,14 +106,15 @@ void step_conditioning(Parts& parts) {
 Energizer::Facts energizer_facts(const Parts& parts) {
     const Instant since = parts.energizer.since();
     const Readings& readings = parts.readings;
-    return {.hv_gone = parts.hv_gone(),
+    return {.reads_discharged = parts.reads_discharged(),
+            .relays_must_wait = parts.relays_must_wait(),
             .run_is_live = parts.run->is_live(),
             .outputs_confirmed = parts.outputs.all_confirmed(),
             .latches_cleared = parts.latch_reset.is_done(),
             .record_on_disk = parts.journal.vital_is_on_disk(),
             .interlock_just_read_closed = readings.interlock_just_read() && readings.interlock_closed(since),
             .detectors_read = parts.detector.all_read_since(since),
-            .stress_certain = parts.run->monitor().is_certain()};
+            .stress_certain = parts.run->watch().is_certain()};
 }
 
 void step_energizing(Parts& parts) {
@@ -120,7 +130,7 @@ void step_energizing(Parts& parts) {
             break;
         case Energizer::Action::write_outputs:
             // An instrument may have lost its outputs to its watchdog or a power cycle.
-            parts.outputs.repeat_all();
+            parts.outputs.repeat_stress_outputs();
             if (!parts.detector.showing_over_current(parts.bench.channels).empty()) parts.latch_reset.request();
             break;
         case Energizer::Action::record_intent:
@@ -130,17 +140,20 @@ void step_energizing(Parts& parts) {
             break;
         case Energizer::Action::switch_on:
             // The only place where HV comes to be wanted.
-            parts.discharge.switch_on();
+            parts.discharge.switch_on(parts.now);
             parts.run->switch_on(parts.now);
             parts.strays.forget_breakdown();
             break;
-        case Energizer::Action::start_aging: change_state(parts, Trigger::stress_reached); break;
+        case Energizer::Action::start_aging:
+            parts.run->begin_aging(parts.now);
+            change_state(parts, Trigger::stress_reached);
+            break;
     }
 }
 
 void step_discharging(Parts& parts) {
     if (parts.run) return;
-    if (!parts.hv_gone() || parts.discharge.standing_doubt(parts.now)) return;
+    if (!parts.reads_discharged() || parts.discharge.standing_doubt(parts.now)) return;
     if (!parts.latch_reset.is_done() || !parts.readings.all_fresh(parts.now)) return;
 
     // Were the specimens changed before their run's end is on disk, a crash would resume it with the new ones.
@@ -168,9 +181,11 @@ void step_state(Parts& parts) {
 }
 
 bool start_is_over(const Parts& parts) {
-    const bool supply_is_known = parts.hv_gone() && parts.latch_reset.is_done();
-    const bool rest_is_known = parts.readings.all_fresh(parts.now) && parts.environment.setpoint_is_touchable();
-    if (supply_is_known && rest_is_known) return true;
+    // Latches that wait for the disk may wait for long.
+    const bool latches_are_settled = parts.latch_reset.is_done() || !parts.journal.vital_is_on_disk();
+    const bool supply_is_known = parts.reads_discharged() && latches_are_settled;
+    const bool chamber_is_known = parts.readings.temperature(parts.now) && parts.environment.setpoint_is_touchable();
+    if (supply_is_known && chamber_is_known && parts.readings.all_fresh(parts.now)) return true;
 
     // A slow chamber may need seconds to confirm its set point, and an open door is no fault before that.
     const bool all_is_well_so_far = parts.latched.empty() && parts.discharge.is_discharged();

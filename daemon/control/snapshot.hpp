@@ -12,7 +12,7 @@
 
 namespace twistbench {
 
-/// `live` also while the supply discharges; `unknown` when HV-off is unconfirmed or the voltage unseen.
+/// `live` also while the supply discharges; `unknown` when HV-off is unconfirmed or the voltage unseen or unverified.
 enum class Hv { off, live, unknown };
 template <>
 inline constexpr auto names_of<Hv> = spelled("off", "live", "unknown");
@@ -45,10 +45,14 @@ struct Snapshot {
     bool safe_to_open = false;
     /// Empty exactly when it is safe to open.
     std::vector<UnmetCondition> unsafe_because;
+    /// The voltage reads as gone, but its monitor has not been seen to work. The output must be earthed.
+    bool voltage_unverified = false;
     /// Empty while any instrument is silent.
     std::optional<bool> interlock_closed;
     std::optional<Temperature> temperature;
     Temperature temperature_setpoint;
+    /// The chamber has confirmed its ambient set point.
+    bool set_to_ambient = false;
     std::optional<Voltage> voltage;
     std::optional<Frequency> frequency;
     /// As measured, in K/s.

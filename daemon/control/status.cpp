@@ -17,11 +17,10 @@ double rate_toward_ambient(const Parts& parts) {
     return measured.value_or(rules.rate);
 }
 
-Hv hv_status(const Parts& parts) {
-    const VoltageEvidence seen = parts.readings.voltage_evidence(parts.now);
-    if (parts.discharge.is_on() || seen == VoltageEvidence::live) return Hv::live;
-    if (parts.discharge.is_discharged() && seen == VoltageEvidence::safe) return Hv::off;
-    return Hv::unknown;
+std::optional<Temperature> doubted_temperature(const Parts& parts) {
+    const std::optional<double> celsius = parts.temperature_look.doubted();
+    if (!celsius) return std::nullopt;
+    return Temperature{*celsius};
 }
 
 std::vector<Snapshot::Campaign> queue_status(const CampaignQueue& queue) {
@@ -54,6 +53,13 @@ std::optional<Snapshot::Run> run_status(const Parts& parts) {
 
 }  // namespace
 
+Hv hv_status(const Parts& parts) {
+    const VoltageEvidence seen = parts.readings.voltage_evidence(parts.now);
+    if (parts.discharge.is_on() || seen == VoltageEvidence::live) return Hv::live;
+    if (seen == VoltageEvidence::unknown || parts.discharge.monitor_is_suspect()) return Hv::unknown;
+    return parts.discharge.is_discharged() ? Hv::off : Hv::unknown;
+}
+
 std::vector<UnmetCondition> door_verdict(const Parts& parts) {
     const Instant now = parts.now;
     const DoorFacts facts{.now = now,
@@ -68,7 +74,9 @@ std::vector<UnmetCondition> door_verdict(const Parts& parts) {
                           .sensor_fault_latched = has_fault(parts.latched, FaultKind::sensor),
                           .thermometer_in_alarm = parts.readings.thermometer_in_alarm(),
                           .setpoint_touchable = parts.environment.setpoint_is_touchable(),
-                          .all_readings_fresh = parts.readings.all_fresh(now)};
+                          .all_readings_fresh = parts.readings.all_fresh(now),
+                          .door_visit = parts.door_visit.is_under_way(),
+                          .doubted_temperature = doubted_temperature(parts)};
     return unmet_door_conditions(facts, parts.bench);
 }
 
@@ -77,8 +85,10 @@ Snapshot snapshot_of(const Parts& parts) {
     Snapshot snapshot{.state = parts.state(),
                       .hv = hv_status(parts),
                       .unsafe_because = door_verdict(parts),
+                      .voltage_unverified = parts.discharge.monitor_is_suspect() && parts.discharge.is_discharged(),
                       .temperature = parts.readings.temperature(now),
                       .temperature_setpoint = parts.environment.setpoint(),
+                      .set_to_ambient = parts.chamber_is_set_to_ambient(),
                       .voltage = parts.readings.voltage(now),
                       .frequency = parts.readings.frequency(now),
                       .heating_rate = parts.environment.approach().heating_rate(),

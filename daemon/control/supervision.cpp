@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <optional>
 
 #include "daemon/control/change_state.hpp"
 #include "daemon/control/faults.hpp"
@@ -30,14 +31,15 @@ bool gains_no_exposure(const Parts& parts) {
     return parts.now - since > longest_without_gain + settles_without_gain * parts.bench.supply.settle;
 }
 
-bool stress_is_astray(const Parts& parts) {
-    const StressMonitor& monitor = parts.run->monitor();
-    if (monitor.is_certain()) return false;
+StrayWatch::Stress judge_stress(const Parts& parts) {
+    const StressWatch& watch = parts.run->watch();
+    if (watch.is_certain()) return StrayWatch::Stress::good;
 
     // A voltage that is too low is normal in the rise, unless a breakdown has brought it down.
-    const bool is_rising = parts.state() == State::energizing && monitor.voltage().is_too_low();
-    if (!is_rising) return true;
-    return parts.strays.has_seen_breakdown() && monitor.voltage().has_collapsed();
+    const bool is_rising = parts.state() == State::energizing && watch.voltage().is_too_low();
+    const bool was_brought_down = parts.strays.has_seen_breakdown() && watch.voltage().has_collapsed();
+    if (is_rising && !was_brought_down) return StrayWatch::Stress::good;
+    return watch.is_undecided() ? StrayWatch::Stress::undecided : StrayWatch::Stress::astray;
 }
 
 void react_to_tripped_supply(Parts& parts) {
@@ -54,21 +56,35 @@ void react_to_tripped_supply(Parts& parts) {
 }
 
 void react_to_long_stray(Parts& parts) {
-    const StressMonitor& monitor = parts.run->monitor();
-    if (monitor.voltage().has_collapsed()) {
-        if (parts.strays.breakdown_explains_fall(parts.now)) {
-            react_to_tripped_supply(parts);
-            return;
-        }
-        parts.discharge.raise(DischargeEvidence::Doubt::dead_monitor, parts.now);
+    const StressWatch& watch = parts.run->watch();
+    const std::optional<Fault> lost_output = parts.strays.lost_output();
+    const bool has_collapsed = watch.voltage().has_collapsed();
+
+    if ((has_collapsed || lost_output) && parts.strays.breakdown_explains_fall(parts.now)) {
+        react_to_tripped_supply(parts);
+    } else if (lost_output && !has_collapsed) {
+        latch_fault(parts, *lost_output);
+    } else {
+        latch_fault(parts, watch.complaint());
     }
-    latch_fault(parts, monitor.complaint());
+}
+
+Fault settled_off_fault(Voltage read, Voltage set) {
+    return {.kind = FaultKind::read_back,
+            .cause = fmt::format("The voltage settled at {} while it was set to {}.", show(read), show(set)),
+            .remedy =
+                "Compare it with a meter, and correct the supply or the reading's unit, or raise tolerance under "
+                "[supply]"};
 }
 
 void supervise_read_backs(Parts& parts) {
+    const StressWatch& watch = parts.run->watch();
+    if (const std::optional<Voltage> level = watch.voltage().settled_just_off()) {
+        latch_fault(parts, settled_off_fault(*level, parts.run->stress().voltage));
+        return;
+    }
     if (rise_is_overdue(parts)) {
-        parts.discharge.raise(DischargeEvidence::Doubt::dead_monitor, parts.now);
-        latch_fault(parts, parts.run->monitor().complaint());
+        latch_fault(parts, watch.complaint());
         return;
     }
     if (gains_no_exposure(parts)) {
@@ -78,12 +94,17 @@ void supervise_read_backs(Parts& parts) {
         return;
     }
 
-    switch (parts.strays.take(parts.now, stress_is_astray(parts))) {
+    switch (parts.strays.take(parts.now, judge_stress(parts), watch.voltage().filter().delay())) {
         case StrayWatch::Finding::nothing: break;
         case StrayWatch::Finding::came_back:
             if (parts.state() == State::aging) parts.run->flag(RunFlag::stress_gap);
             break;
-        case StrayWatch::Finding::strayed_too_long: react_to_long_stray(parts); break;
+        case StrayWatch::Finding::strayed_too_long:
+            // The latest read decides, as the voltage may have come back since the one before.
+            if (!parts.readings.voltage_just_read()) break;
+            // A run that is about to end needs its stress no more.
+            if (!parts.run->stop_rule_met(parts.detector)) react_to_long_stray(parts);
+            break;
     }
 }
 

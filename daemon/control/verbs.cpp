@@ -27,6 +27,9 @@ Objection objection_to_hv(const Parts& parts) {
     if (!parts.readings.interlock_closed()) {
         return "The interlock is open. Close the door and release the emergency stop, then try again.";
     }
+    if (const std::optional<Fault> alarm = parts.readings.first_alarm()) {
+        return fmt::format("{} {}, then try again.", alarm->cause, alarm->remedy);
+    }
 
     // The bench file may have changed since the campaign was queued.
     const PlannedRun& run = parts.queue.current_run();
@@ -48,6 +51,12 @@ Objection objection_to_labels(const std::vector<std::string>& labels, std::size_
     if (labels.empty() || labels.size() == specimens) return std::nullopt;
     return fmt::format("This run has {} and you gave {}. Give one for each channel, or none.",
                        counted(specimens, "specimen"), counted(labels.size(), "label"));
+}
+
+/// Only a person's word starts a chamber that has stopped.
+void restart_chamber(Parts& parts) {
+    parts.outputs.restore(Signal::temperature_setpoint);
+    if (!parts.readings.interlock_open()) parts.outputs.restore(Signal::chamber_on);
 }
 
 void open_run(Parts& parts, const Request& request, std::size_t specimens) {
@@ -89,6 +98,8 @@ Objection load(Parts& parts, const Request& request) {
     }
 
     open_run(parts, request, static_cast<std::size_t>(specimens));
+    parts.detector.forget_specimens();
+    restart_chamber(parts);
     parts.environment.unpark();
     parts.environment.restart_soak();
     change_state(parts, Trigger::load);
@@ -98,6 +109,9 @@ Objection load(Parts& parts, const Request& request) {
 Objection resume(Parts& parts, const Request& request) {
     if (Objection objection = objection_to_hv(parts)) return objection;
     parts.log(Level::info, EventKind::resume, "Resumed.", request.who);
+
+    parts.run->resume();
+    restart_chamber(parts);
 
     // A chamber that was parked has to soak again.
     parts.environment.unpark();
@@ -115,6 +129,7 @@ Objection acknowledge(Parts& parts, const Request& request) {
         return fmt::format("The cause still stands. {} {}, then try again.", first.cause, first.remedy);
     }
     if (!parts.readings.all_fresh(parts.now)) return not_all_answered;
+    if (parts.run && parts.run->holds_trips()) return "The trips are not cleared yet. Try again once HV has gone.";
     if (has_fault(parts.latched, FaultKind::interlock) && !parts.readings.interlock_closed()) {
         return "The interlock is still open. Close the door and release the emergency stop, then try again.";
     }
@@ -123,6 +138,7 @@ Objection acknowledge(Parts& parts, const Request& request) {
     parts.latched.clear();
     parts.journal.add(FaultsLatched{});
     parts.environment.restart_approach_window();
+    restart_chamber(parts);
     change_state(parts, parts.run_goes_on() ? Trigger::ack_with_run : Trigger::ack);
     return std::nullopt;
 }
@@ -191,8 +207,9 @@ std::optional<std::string> carry_out(Parts& parts, const Request& request) {
         case Verb::skip: return skip(parts, request);
         case Verb::abort: return abort_campaign(parts, request);
         case Verb::pause: parts.log(Level::info, EventKind::pause, "Paused by the operator.", request.who); break;
-        case Verb::stop: parts.log(Level::info, EventKind::stop, "Stop: HV off.", request.who); break;
+        case Verb::stop: parts.log(Level::info, EventKind::stop, "Stop: HV is told to go off.", request.who); break;
     }
+    if (hv_status(parts) != Hv::off) parts.told.hv_off_ordered = true;
     pause_run(parts);
     return std::nullopt;
 }

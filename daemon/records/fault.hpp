@@ -20,12 +20,14 @@ enum class FaultKind {
     alarm,
     chamber,
     sensor,
-    store
+    store,
+    relay,
+    interference,
 };
 template <>
 inline constexpr auto names_of<FaultKind> =
     spelled("interlock", "link", "output", "over-limit", "read-back", "hv-not-off", "detector", "open-circuit", "alarm",
-            "chamber", "sensor", "store");
+            "chamber", "sensor", "store", "relay", "interference");
 
 /// These also send the chamber to ambient.
 constexpr bool is_thermal(FaultKind kind) {

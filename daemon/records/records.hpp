@@ -35,10 +35,22 @@ template <>
 inline constexpr auto names_of<RunEnd> =
     spelled("all-failed", "failures-reached", "max-exposure", "skipped", "aborted", "early");
 
-enum class RunFlag { paused, fault, unseen, temperature_excursion, stress_gap, rearmed, wave_unverified };
+enum class RunFlag {
+    paused,
+    fault,
+    unseen,
+    temperature_excursion,
+    stress_gap,
+    rearmed,
+    wave_unverified,
+    interference,
+    arcing,
+    uncertain_exposure,
+};
 template <>
 inline constexpr auto names_of<RunFlag> =
-    spelled("paused", "fault", "unseen", "temperature-excursion", "stress-gap", "rearmed", "wave-unverified");
+    spelled("paused", "fault", "unseen", "temperature-excursion", "stress-gap", "rearmed", "wave-unverified",
+            "interference", "arcing", "uncertain-exposure");
 
 /// A run that the planner has added.
 struct RunPlanned {
@@ -164,6 +176,8 @@ struct Recovered {
     /// It belongs to the first campaign.
     std::optional<InterruptedRun> run;
     Faults faults;
+    /// HV was last switched off with a monitor that had not been seen to work.
+    bool voltage_unverified = false;
 };
 
 }  // namespace twistbench

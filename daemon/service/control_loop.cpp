@@ -39,12 +39,12 @@ ControlLoop::~ControlLoop() {
     shut_down();
 }
 
-bool ControlLoop::shut_down() {
+LeftAs ControlLoop::shut_down() {
     if (thread_.joinable()) {
         inbox_.post({Shutdown{}});
         thread_.join();
     }
-    return safe_at_end_;
+    return left_as_;
 }
 
 std::optional<Snapshot> ControlLoop::snapshot() const {
@@ -72,7 +72,8 @@ void ControlLoop::work() {
         if (BenchClock::now() - published_at_ >= publish_every) publish();
     }
 
-    safe_at_end_ = controller_.snapshot().hv == Hv::off;
+    const Snapshot last = controller_.snapshot();
+    left_as_ = {.hv_off = last.hv == Hv::off, .set_to_ambient = last.set_to_ambient};
     backend_.detach();
 }
 

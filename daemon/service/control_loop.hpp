@@ -19,6 +19,12 @@
 
 namespace twistbench {
 
+/// What the instruments had confirmed when the control loop ended.
+struct LeftAs {
+    bool hv_off = false;
+    bool set_to_ambient = false;
+};
+
 /// The thread that owns the controller. In real time it never waits for a disk, a fit, a client or an instrument.
 class ControlLoop {
 public:
@@ -32,8 +38,8 @@ public:
 
     /// Empty before the first readings, and when the loop has not shown life for a second.
     [[nodiscard]] std::optional<Snapshot> snapshot() const;
-    /// Switches HV off and ends the loop. False when the bench could not be confirmed safe in time.
-    bool shut_down();
+    /// Switches HV off and ends the loop.
+    LeftAs shut_down();
 
 private:
     void work();
@@ -49,7 +55,7 @@ private:
     LogSink log_sink_;
     Controller controller_;
     std::uint64_t batches_recorded_ = 0;
-    bool safe_at_end_ = false;
+    LeftAs left_as_;
 
     /// In virtual time the loop asks the store itself, and this is what the controller is to be told next.
     std::optional<Stored> store_report_;

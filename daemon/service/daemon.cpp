@@ -74,8 +74,6 @@ Recovered Daemon::start_from_store() {
 }
 
 void Daemon::after_write_attempt(const Stored& stored, std::span<const Batch> durable) {
-    if (stored.loss) log_news_of_loss(*stored.loss);
-
     // In virtual time the loop fetches its answers itself, but a failure and its end come unasked.
     const bool failed = stored.error || stored.loss;
     const bool unasked = failed || last_write_failed_;
@@ -93,15 +91,6 @@ void Daemon::after_write_attempt(const Stored& stored, std::span<const Batch> du
 /// The fault follows when it is known where the database is saved. HV-off does not wait for that.
 void Daemon::stop_for_lost_database() {
     inbox_.post({Request{.verb = Verb::stop, .who = "twistbench"}});
-}
-
-/// A latched fault keeps its first words, which may be of an earlier trouble with the disk.
-void Daemon::log_news_of_loss(const Fault& loss) {
-    const std::string news = fmt::format("{} {}, then run `twistbench ack`.", loss.cause, loss.remedy);
-    if (last_news_of_loss_ && *last_news_of_loss_ == news) return;
-
-    last_news_of_loss_ = news;
-    inbox_.post({LogEntry{.level = Level::warning, .kind = EventKind::warning, .message = news}});
 }
 
 std::unique_lock<std::mutex> Daemon::begin_edit() {

@@ -82,8 +82,7 @@ public:
         return std::forward<Reader>(reader)(database);
     }
 
-    /// False when the bench could not be confirmed safe.
-    bool shut_down() { return loop_.shut_down(); }
+    LeftAs shut_down() { return loop_.shut_down(); }
 
 private:
     /// The control loop's, to one event.
@@ -96,7 +95,6 @@ private:
     Recovered start_from_store();
     void after_write_attempt(const Stored& stored, std::span<const Batch> durable);
     void stop_for_lost_database();
-    void log_news_of_loss(const Fault& loss);
     [[nodiscard]] std::unique_lock<std::mutex> begin_edit();
     void request_background_work(const Record& record);
     void require_same_kind_of_bench();
@@ -133,7 +131,6 @@ private:
     Adviser adviser_;
     // These two belong to the writer's thread.
     bool last_write_failed_ = false;
-    std::optional<std::string> last_news_of_loss_;
     StoreWriter writer_;
     ControlLoop loop_;
 };

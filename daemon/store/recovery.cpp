@@ -85,6 +85,13 @@ Faults read_latched_faults(Database& database) {
     return faults;
 }
 
+/// The event log is the record of the voltage monitor: its latest word on that stands.
+bool read_voltage_unverified(Database& database) {
+    Rows row = database.query("SELECT kind FROM events WHERE kind IN (?, ?) ORDER BY id DESC LIMIT 1",
+                              name_of(EventKind::unverified), name_of(EventKind::verified));
+    return row.next() && row.text("kind") == name_of(EventKind::unverified);
+}
+
 }  // namespace
 
 Recovered recover(Database& database, const Origin& origin) {
@@ -104,6 +111,7 @@ Recovered recover(Database& database, const Origin& origin) {
         recovered.queue.push_back(std::move(campaign));
     }
     recovered.faults = read_latched_faults(database);
+    recovered.voltage_unverified = read_voltage_unverified(database);
     return recovered;
 }
 

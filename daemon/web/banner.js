@@ -12,6 +12,10 @@ const STATES_BEFORE_HV = ["conditioning", "energizing"];
  * @returns {Verdict}
  */
 function verdictOf(status) {
+  if (status.safe_to_open && status.voltage_unverified) {
+    const detail = "The discharge time is over, but the voltage monitor may be dead. Earth the output first.";
+    return { style: "unknown", headline: "VOLTAGE UNVERIFIED: EARTH THE OUTPUT", detail };
+  }
   if (status.safe_to_open) {
     const detail = "HV is off and discharged, and the chamber is safe to touch.";
     return { style: "safe", headline: "✓ SAFE TO OPEN", detail };

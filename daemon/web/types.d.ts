@@ -57,6 +57,7 @@ interface Status {
 
   hv: string;
   safe_to_open: boolean;
+  voltage_unverified: boolean;
   unsafe_because?: UnmetCondition[];
   interlock_closed: boolean | null;
   temperature_C: number | null;

@@ -16,6 +16,7 @@
 #include "daemon/tables/lifespan_csv.hpp"
 #include "drivers/sim/specimens.hpp"
 #include "model/fit/censored_regression.hpp"
+#include "model/fit/design_matrix.hpp"
 #include "tests/benchmarks/child.hpp"
 #include "tests/benchmarks/measures.hpp"
 #include "tests/benchmarks/published_replay.hpp"

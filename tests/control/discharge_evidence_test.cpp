@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
+#include <vector>
 
 #include "tests/control/moments.hpp"
 
@@ -16,7 +17,7 @@ using Doubt = DischargeEvidence::Doubt;
 /// A supply that stood at 2 kV, and is switched off at `t0`.
 struct SwitchedOff {
     SwitchedOff() {
-        supply.switch_on();
+        supply.switch_on(t0 - 1s);
         read(2000, -10ms);
         supply.switch_off(t0);
     }
@@ -67,10 +68,37 @@ TEST_CASE_FIXTURE(SwitchedOff, "the time to a safe voltage follows the decay") {
 
 TEST_CASE_FIXTURE(SwitchedOff, "a doubt has its name and its end") {
     CHECK_FALSE(supply.standing_doubt(t0));
-    supply.raise(Doubt::late_rise, t0);
+    supply.expect_late_rise(t0);
     CHECK(supply.standing_doubt(t0 + 999ms).value().doubt == Doubt::late_rise);
     CHECK_FALSE(supply.standing_doubt(t0 + 1s));
-    supply.raise(Doubt::dead_monitor, t0);
-    CHECK(supply.standing_doubt(t0 + 1s).value().doubt == Doubt::dead_monitor);
-    CHECK(supply.standing_doubt(t0).value().until == t0 + 30s);
+
+    supply.suspect_monitor(t0);
+    supply.confirm_off(t0 + 2s, true);
+    CHECK(supply.standing_doubt(t0 + 3s).value().doubt == Doubt::dead_monitor);
+    CHECK(supply.standing_doubt(t0 + 3s).value().until == t0 + 32s);
+}
+
+TEST_CASE_FIXTURE(SwitchedOff, "only a live voltage that is read after the surge clears the monitor") {
+    supply.suspect_monitor(t0 + 5ms);
+    read(1900, 4ms);
+    read(0, 6ms);
+    CHECK(supply.monitor_is_suspect());
+    read(1800, 7ms);
+    CHECK_FALSE(supply.monitor_is_suspect());
+}
+
+TEST_CASE("a voltage that vanishes under HV puts the monitor in doubt, and one that decays does not") {
+    const auto is_suspect_after = [](const std::vector<double>& volts) {
+        MonitorProof monitor{{50}};
+        monitor.switch_on(t0);
+        Duration time{};
+        for (const double value : volts) {
+            time += 10ms;
+            monitor.take(reading_of(Signal::voltage, value, time), true);
+        }
+        return monitor.is_suspect();
+    };
+    CHECK(is_suspect_after({0, 0}));
+    CHECK(is_suspect_after({0, 2000, 0}));
+    CHECK_FALSE(is_suspect_after({0, 2000, 700, 0}));
 }

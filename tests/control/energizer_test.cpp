@@ -10,7 +10,7 @@ namespace {
 
 using Action = Energizer::Action;
 
-constexpr Energizer::Facts all_is_ready{.hv_gone = true,
+constexpr Energizer::Facts all_is_ready{.reads_discharged = true,
                                         .outputs_confirmed = true,
                                         .latches_cleared = true,
                                         .record_on_disk = true,
@@ -37,7 +37,7 @@ TEST_CASE("the energizer writes, records, switches on and ages, in that order") 
 
 TEST_CASE("each missing fact holds HV back") {
     using Facts = Energizer::Facts;
-    for (bool Facts::* fact : {&Facts::hv_gone, &Facts::outputs_confirmed, &Facts::record_on_disk,
+    for (bool Facts::* fact : {&Facts::reads_discharged, &Facts::outputs_confirmed, &Facts::record_on_disk,
                                &Facts::interlock_just_read_closed, &Facts::detectors_read}) {
         Facts facts = all_is_ready;
         facts.*fact = false;
@@ -47,10 +47,10 @@ TEST_CASE("each missing fact holds HV back") {
 
 TEST_CASE("the energizer does not begin while an earlier HV-on is open, nor go on with a latch set") {
     Energizer energizer;
-    CHECK(energizer.advance(t0, {.hv_gone = true, .run_is_live = true}) == Action::none);
+    CHECK(energizer.advance(t0, {.reads_discharged = true, .run_is_live = true}) == Action::none);
     CHECK(energizer.advance(t0, all_is_ready) == Action::write_outputs);
     CHECK(energizer.advance(t0, all_is_ready) == Action::none);
-    CHECK(energizer.advance(t0 + 1s, {.hv_gone = true, .outputs_confirmed = true}) == Action::none);
+    CHECK(energizer.advance(t0 + 1s, {.reads_discharged = true, .outputs_confirmed = true}) == Action::none);
 }
 
 TEST_CASE("reads that were sent while the disk worked do not count") {

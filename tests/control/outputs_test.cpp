@@ -30,7 +30,7 @@ TEST_CASE_FIXTURE(Writing, "a failed write is tried again, but a failed HV-on ne
     outputs.want(Signal::voltage_setpoint, 2000);
     outputs.want_switch(Signal::hv_on, true);
     for (const Command& command : issued(0s)) outputs.take({.command = command, .finished = t0, .error = "refused"});
-    outputs.repeat_all();
+    outputs.repeat_stress_outputs();
     const std::vector<Command> again = issued(1s);
     REQUIRE(again.size() == 1);
     CHECK(again[0].signal == Signal::voltage_setpoint);
@@ -45,6 +45,18 @@ TEST_CASE_FIXTURE(Writing, "the answer to an earlier write confirms nothing") {
     CHECK_FALSE(outputs.is_confirmed(Signal::hv_on));
     outputs.take({.command = off, .finished = t0 + 3ms});
     CHECK(outputs.is_confirmed(Signal::hv_on));
+}
+
+TEST_CASE_FIXTURE(Writing, "a relay that is found open while its write is repeated is not closed again") {
+    outputs.want_switch(Signal::connect, true, {1});
+    outputs.take({.command = issued(0s).at(0), .finished = t0});
+    outputs.repeat_all_of(inverter_link);
+    outputs.take({.command = issued(1s).at(0), .finished = t0 + 1s, .error = "it was left off"});
+
+    const Drift dropped{.signal = Signal::connect, .channel = {1}, .written = 1, .found = 0};
+    CHECK(outputs.take(inverter_link, dropped) == Outputs::Change::found_wrong);
+    outputs.repeat_all_of(inverter_link);
+    CHECK(issued(1min).empty());
 }
 
 TEST_CASE("a voltage that is unread or stale is unknown, not safe") {

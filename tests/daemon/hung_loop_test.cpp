@@ -75,7 +75,7 @@ void hang_the_loop(const std::string& example, Protection protection) {
     const Snapshot last = await_snapshot(daemon, [](const Snapshot& now) { return now.hv == Hv::off; });
     CHECK(ask_plant(wire, [](Plant& plant) { return plant.read(Signal::hv_on); }) == 0);
     CHECK(to_seconds(last.run->exposure) <= true_exposure);
-    CHECK(daemon.shut_down());
+    CHECK(daemon.shut_down().hv_off);
 }
 
 }  // namespace

@@ -40,6 +40,7 @@ def submit_and_load(browser, daemon, campaign):
 
     browser.press("#confirm")
     browser.wait_text("#verdict", "HV LIVE")
+    browser.wait_text("#unsafe-because", "HV is on, or will come on by itself.")
 
 
 def open_the_door_and_acknowledge(browser, daemon, sim):

@@ -199,6 +199,7 @@ def test_a_full_disk_puts_the_rescue_off_and_not_hv_off(running):
     rescued = Path(wait_for(lambda: SAVED_AS.search(daemon.ask("ack", status=1).stderr), daemon.status)[1])
     wait_for(lambda: len(exported("trial", rescued)) == 2, "the second lifespan")
     wait_for(lambda: any(str(rescued) in event["message"] for event in daemon.events()), "the log to name the file")
+    assert str(rescued) in daemon.status()["summary"]
     assert list(daemon.db.parent.iterdir()) == [rescued]
 
     # Even a kill leaves all in that one file.

@@ -3,27 +3,11 @@
 #include "tests/support/bench_variants.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/scenario.hpp"
+#include "tests/support/tampering.hpp"
 
 using namespace twistbench;
 
 namespace {
-
-/// The next `count` readings of a signal show `value`, whatever is true.
-void misread(Scenario& bench, Signal signal, double value, int count = 1'000'000) {
-    bench.tamper_event = [=](Event& event) mutable {
-        auto* poll = std::get_if<Poll>(&event);
-        for (Reading& reading : poll != nullptr ? std::span{poll->readings} : std::span<Reading>{}) {
-            if (reading.signal == signal && count-- > 0) reading.value = value;
-        }
-    };
-}
-
-void refuse_writes(Scenario& bench, Signal signal) {
-    bench.tamper_event = [=](Event& event) {
-        if (auto* written = std::get_if<Written>(&event); written != nullptr && written->command.signal == signal)
-            written->error = "refused";
-    };
-}
 
 const Setup at_room_temperature{.runs = {{{2000}, {10'000}, {25}}}};
 
@@ -92,7 +76,7 @@ TEST_CASE("when HV-off cannot be confirmed it says so, stops the heartbeat and k
               }) > 100);
     }
     // The watchdog bounds what ten minutes of silence may have added.
-    CHECK(bench.set_link(inverter_link, true).wait(2s).ack().resume().run_to_end().brackets(1, 60s, 4));
+    CHECK(bench.set_link(inverter_link, true).wait(3s).ack().resume().run_to_end().brackets(1, 60s, 4));
 }
 
 TEST_CASE("a supply that will not switch off has its relays opened") {
@@ -127,8 +111,10 @@ TEST_CASE("readings fault beyond the limits and their margins, while set points 
     CHECK(
         high.age_for(1s).change([](Mishaps& mishaps) { mishaps.supply_gain = 1.06; }).has_fault(FaultKind::over_limit));
     Scenario fast{at_limits};
-    fast.age_for(1s).plant().write(Signal::frequency_setpoint, 21'100);
-    CHECK(fast.wait(5ms).has_fault(FaultKind::over_limit));
+    misread(fast.age_for(1s), Signal::frequency, 21'100);
+    fast.plant();
+    // One read of the frequency, and the second look.
+    CHECK(fast.wait(10ms).has_fault(FaultKind::over_limit));
     Scenario hot{{.lives = {forever}, .extra = "excursion = 'flag'", .runs = at_limits.runs}};
     CHECK(hot.age_for(1s).change([](Mishaps& mishaps) { mishaps.temperature_error = {4}; }).wait(1min).state() ==
           State::aging);
@@ -142,14 +128,15 @@ TEST_CASE("a voltage that does not follow its set point is a fault, on the rise 
         Scenario bench;
         bench.load().until(state).change([](Mishaps& mishaps) { mishaps.supply_gain = 0.95; }).until(State::fault);
         CHECK_SAYS(bench.status().summary, "while it was set to 2 kV");
-        CHECK(bench.repair().ack().resume().run_to_end().brackets(1, 60s));
+        // The reading may be what is wrong, so that time is in the bracket.
+        CHECK(bench.repair().ack().resume().run_to_end().brackets(1, 60s, 2));
     }
 }
 
 TEST_CASE("a chamber alarm and a sensor break send the chamber to ambient") {
     for (bool Mishaps::* mishap : {&Mishaps::chamber_alarm, &Mishaps::sensor_broken}) {
         Scenario bench;
-        bench.age_for(20s).change([&](Mishaps& mishaps) { mishaps.*mishap = true; });
+        bench.age_for(20s).change([&](Mishaps& mishaps) { mishaps.*mishap = true; }).wait(1s);
         CHECK(bench.has_fault(mishap == &Mishaps::chamber_alarm ? FaultKind::chamber : FaultKind::sensor));
         CHECK(bench.plant().read(Signal::temperature_setpoint) == 23);
         CHECK(bench.ask({Verb::ack}) != "");
@@ -290,10 +277,10 @@ TEST_CASE("a supply that only its watchdog has stopped is not safe to open befor
 }
 
 TEST_CASE("a chamber that keeps leaving its band is a fault") {
-    Scenario bench;
+    Scenario bench{{.soak = 30s}};
     bench.tamper_event = [count = 0](Event& event) mutable {
         auto* poll = std::get_if<Poll>(&event);
-        if (poll != nullptr && poll->instrument == chamber_link && ++count % 2 == 0) poll->readings.at(0).value += 4;
+        if (poll != nullptr && poll->instrument == chamber_link && ++count % 4 < 2) poll->readings.at(0).value += 4;
     };
     CHECK(bench.load().wait(25min).state() == State::conditioning);
     CHECK(bench.wait(15min).has_fault(FaultKind::chamber));
@@ -304,7 +291,7 @@ TEST_CASE("read-backs that stray too often for any exposure to count are a fault
     Scenario bench{{.lives = {forever}, .bench = [](Bench& own) { own.supply.settle = 1s; }}};
     bench.age_for(10s).tamper_event = [count = 0](Event& event) mutable {
         auto* poll = std::get_if<Poll>(&event);
-        if (poll != nullptr && poll->instrument == inverter_link && ++count % 2 == 0)
+        if (poll != nullptr && poll->instrument == inverter_link && ++count % 3 != 0)
             poll->readings.back().value *= 1.04;
     };
     CHECK(bench.wait(2min).has_fault(FaultKind::read_back));

@@ -32,6 +32,9 @@ void Chaos::act() {
         interrupt_daemon();
     } else if (draw < 0.66) {
         bench_.wall_offset += from_seconds(random_.uniform(-1e6, 1e7));
+    } else if (draw < 0.80) {
+        ++tally_.faults;
+        hidden_.play_one();
     } else {
         break_something();
     }
@@ -41,9 +44,10 @@ void Chaos::help() {
     wait_until_seen();
     for (InstrumentId link = 0; link < bench_.bench().instruments.size(); ++link) bench_.set_link(link, true);
     bench_.set_disk(Scenario::Disk::working);
-    bench_.change_now([](Mishaps& mishaps) { mishaps = {}; });
+    bench_.change_now([&](Mishaps& mishaps) { mishaps = hidden_.after_repair(); });
 
     bench_.wait(log_uniform(random_, 1e-3, 3));
+    hidden_.mend_monitor();
     for (const Verb verb : {Verb::ack, Verb::resume, Verb::load}) bench_.ask({verb});
 }
 
@@ -104,10 +108,14 @@ void Chaos::add_mishap(Trouble trouble, Mishaps& mishaps) {
     const Bench& wiring = bench_.bench();
     switch (trouble) {
         case Trouble::door: mishaps.door_open = true; break;
-        case Trouble::stuck_supply: mishaps.supply_stuck = true; break;
+        case Trouble::stuck_supply:
+            if (!hidden_.monitor_may_be_dead()) mishaps.supply_stuck = true;
+            break;
         case Trouble::generator: mishaps.generator_dead = true; break;
         case Trouble::gain:
-            if (mishaps.supply_gain == 1) mishaps.supply_gain = random_.chance(0.5) ? 0.8 : 1.2;
+            // Two errors of the same voltage can cancel.
+            if (mishaps.supply_gain == 1 && mishaps.monitor_gain == 1)
+                mishaps.supply_gain = random_.chance(0.5) ? 0.8 : 1.2;
             break;
         case Trouble::clip:
             // Only a current can show an open clip.

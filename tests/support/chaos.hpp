@@ -4,6 +4,7 @@
 
 #include "model/instant.hpp"
 #include "model/random.hpp"
+#include "tests/support/imperfections.hpp"
 #include "tests/support/random_campaign.hpp"
 #include "tests/support/scenario.hpp"
 
@@ -44,6 +45,7 @@ private:
     Scenario& bench_;
     Random& random_;
     RandomTally& tally_;
+    HiddenFailures hidden_{bench_, random_};
     Instant seen_at_;
 };
 

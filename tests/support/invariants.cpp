@@ -57,6 +57,8 @@ void check_setpoint(const Command& command, const Limits& limits) {
 void Invariants::restarted() {
     hv_permitted_ = false;
     hv_wanted_ = false;
+    chamber_was_started_ = false;
+    chamber_was_stopped_ = false;
 }
 
 void Invariants::check_step(Instant now, const Event& event, const Actions& actions, const Controller& controller,
@@ -66,7 +68,12 @@ void Invariants::check_step(Instant now, const Event& event, const Actions& acti
 
     for (const Command& command : actions.commands) {
         check_setpoint(command, bench_.limits);
+        check_not_switched_back_on(command, plant);
         if (command.switches_hv_on()) check_hv_on(now, plant);
+        if (command.signal == Signal::chamber_on) {
+            chamber_was_started_ = false;
+            chamber_was_stopped_ = false;
+        }
         if (command.signal == Signal::hv_on) hv_wanted_ = command.value != 0;
     }
     if (hv_wanted_) {
@@ -85,6 +92,11 @@ void Invariants::note_world(Instant now, const Event& event, const Plant& plant)
     const auto* poll = std::get_if<Poll>(&event);
     if (poll != nullptr && bench_.instruments[poll->instrument].is_chamber()) temperature_read_at_ = now;
 
+    const auto* written = std::get_if<Written>(&event);
+    if (written != nullptr && written->command.signal == Signal::chamber_on) {
+        chamber_was_started_ = written->command.value != 0 && !written->error;
+    }
+
     if (!plant.mishaps().door_open) {
         door_opened_at_.reset();
     } else if (!door_opened_at_) {
@@ -96,6 +108,7 @@ void Invariants::note_permission(const Event& event, const Actions& actions, Sta
     const auto* request = std::get_if<Request>(&event);
     if (request != nullptr && !actions.refusal) {
         if (request->verb == Verb::load || request->verb == Verb::resume) hv_permitted_ = true;
+        if (hv_permitted_ || request->verb == Verb::ack) chamber_was_stopped_ = false;
         if (request->verb == Verb::stop || request->verb == Verb::pause) hv_permitted_ = false;
     }
     if (state == State::fault || state == State::paused) hv_permitted_ = false;
@@ -109,6 +122,16 @@ void Invariants::check_hv_on(Instant now, Plant& plant) const {
     const bool frequency_fits = limits.frequency.contains({plant.read(Signal::frequency_setpoint)});
     const bool voltage_fits = plant.read(Signal::voltage_setpoint) <= limits.voltage.value;
     require(frequency_fits && voltage_fits, "HV was commanded on with a set point beyond the limits");
+}
+
+void Invariants::check_not_switched_back_on(const Command& command, Plant& plant) const {
+    if (command.value == 0) return;
+    if (command.signal == Signal::chamber_on) require(!chamber_was_stopped_, "a stopped chamber was switched back on");
+
+    const bool carries_stress = command.signal == Signal::connect || command.signal == Signal::wave_on;
+    if (carries_stress && hv_wanted_) {
+        require(plant.read(command.signal, command.channel) != 0, "an output was switched back on under HV");
+    }
 }
 
 void Invariants::check_door(Instant now, const Snapshot& snapshot, Plant& plant) const {

@@ -22,6 +22,8 @@ public:
     explicit Invariants(const Bench& bench) : bench_{bench} {}
 
     void restarted();
+    /// Somebody has stopped the running chamber, and only a person's verb may start it again.
+    void note_chamber_stopped() { chamber_was_stopped_ = chamber_was_started_; }
     void check_step(Instant now, const Event& event, const Actions& actions, const Controller& controller,
                     Plant& plant);
     /// The controller has been told that these are durable.
@@ -46,6 +48,7 @@ private:
     void note_permission(const Event& event, const Actions& actions, State state);
     [[nodiscard]] Duration time_door_open(Instant now) const { return now - door_opened_at_.value_or(now); }
     void check_hv_on(Instant now, Plant& plant) const;
+    void check_not_switched_back_on(const Command& command, Plant& plant) const;
     void check_door(Instant now, const Snapshot& snapshot, Plant& plant) const;
     void check_against_truth(const Key& key, const Lifespan& life) const;
 
@@ -55,6 +58,9 @@ private:
     /// A person has asked for HV, and nothing has taken that back.
     bool hv_permitted_ = false;
     bool hv_wanted_ = false;
+    /// This controller has had the chamber confirm that it runs, and has told it nothing since.
+    bool chamber_was_started_ = false;
+    bool chamber_was_stopped_ = false;
     std::map<Key, Lifespan> stored_;
     std::map<Key, Truth> truth_;
 };

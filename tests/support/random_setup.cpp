@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "tests/support/bench_variants.hpp"
+#include "tests/support/imperfections.hpp"
 
 namespace twistbench {
 namespace {
@@ -44,19 +45,6 @@ void choose_watchdog(Bench& bench, Random& random) {
     }
 }
 
-void wire_at_random(Bench& bench, Random& random) {
-    choose_physics(bench, random);
-    choose_detection(bench, random);
-    if (random.chance(0.2)) bench.supply.ramp = 2000;
-    if (random.chance(0.3)) add_signal(bench, Signal::wave_on);
-    choose_watchdog(bench, random);
-    if (random.chance(0.4)) {
-        const Duration io_poll = log_uniform(random, 0.001, 0.02);
-        const Duration supply_poll = log_uniform(random, 0.002, 0.08);
-        split_off_io(bench, supply_poll, io_poll);
-    }
-}
-
 std::vector<Duration> random_lives(Random& random) {
     const std::size_t count = 1 + random.below(4);
     std::vector<Duration> lives;
@@ -65,18 +53,6 @@ std::vector<Duration> random_lives(Random& random) {
         lives.push_back(simultaneous ? lives.back() : log_uniform(random, 0.5, 30));
     }
     return lives;
-}
-
-std::vector<Stress> random_runs(Random& random) {
-    // Too cold to touch, ambient, warm, and too hot to touch.
-    constexpr std::array temperatures{-5.0, 23.0, 40.0, 60.0};
-    std::vector<Stress> runs(1 + random.below(3));
-    for (Stress& run : runs) {
-        run = {.voltage = {random.uniform(1000, 3000)},
-               .frequency = {10'000},
-               .temperature = {temperatures.at(random.below(temperatures.size()))}};
-    }
-    return runs;
 }
 
 std::string random_rules(Random& random) {
@@ -94,12 +70,40 @@ Duration log_uniform(Random& random, double low_s, double high_s) {
     return from_seconds(low_s * std::pow(high_s / low_s, random.uniform()));
 }
 
+void wire_at_random(Bench& bench, Random& random) {
+    choose_physics(bench, random);
+    choose_detection(bench, random);
+    if (random.chance(0.2)) bench.supply.ramp = 2000;
+    if (random.chance(0.3)) add_signal(bench, Signal::wave_on);
+    choose_watchdog(bench, random);
+    if (random.chance(0.4)) {
+        const Duration io_poll = log_uniform(random, 0.001, 0.02);
+        const Duration supply_poll = log_uniform(random, 0.002, 0.08);
+        split_off_io(bench, supply_poll, io_poll);
+    }
+}
+
+std::vector<Stress> random_runs(Random& random) {
+    // Too cold to touch, ambient, warm, and too hot to touch.
+    constexpr std::array temperatures{-5.0, 23.0, 40.0, 60.0};
+    std::vector<Stress> runs(1 + random.below(3));
+    for (Stress& run : runs) {
+        run = {.voltage = {random.uniform(1000, 3000)},
+               .frequency = {10'000},
+               .temperature = {temperatures.at(random.below(temperatures.size()))}};
+    }
+    return runs;
+}
+
 Setup random_setup(Random& random) {
     Setup setup;
     setup.lives = random_lives(random);
     setup.runs = random_runs(random);
     setup.extra = random_rules(random);
-    setup.bench = [&random](Bench& bench) { wire_at_random(bench, random); };
+    setup.bench = [&random](Bench& bench) {
+        wire_at_random(bench, random);
+        add_imperfections(bench, random);
+    };
     setup.specimens = [&random](SimulatedRun& run, int) {
         if (random.chance(0.15)) run[0].withstands = random.uniform(0.3, 0.97);
     };

@@ -31,8 +31,8 @@ Campaign campaign_for(const Setup& setup) {
     }
     return campaign_from(
         fmt::format("[campaign]\nname = 'scenario'\nspecimens = {}\n[design]\ntype = 'list'\nruns = "
-                    "[{}]\n[conditioning]\nsoak = '10 s'\n{}",
-                    setup.lives.size(), runs, setup.extra));
+                    "[{}]\n[conditioning]\nsoak = '{} s'\n{}",
+                    setup.lives.size(), runs, to_seconds(setup.soak), setup.extra));
 }
 
 }  // namespace
@@ -53,6 +53,7 @@ void Scenario::start() {
 }
 
 Scenario& Scenario::submit(const Campaign& campaign) {
+    procedure_ = campaign.procedure;
     return send(enqueue(database_, campaign, true, "test", {}));
 }
 
@@ -175,6 +176,21 @@ Scenario& Scenario::change_now(const std::function<void(Mishaps&)>& change) {
     change(mishaps);
     plant().set(mishaps);
     return *this;
+}
+
+Scenario& Scenario::stop_chamber_at_panel() {
+    if (plant().read(Signal::chamber_on) != 0 && !hardware_.has_waiting_commands()) invariants_.note_chamber_stopped();
+    plant().write(Signal::chamber_on, 0);
+    return *this;
+}
+
+bool Scenario::all_is_in_order() {
+    for (InstrumentId id = 0; id < bench_.instruments.size(); ++id) {
+        if (!hardware_.is_reachable(id)) return false;
+    }
+    const Mishaps& mishaps = truth().mishaps();
+    if (mishaps.door_open || mishaps.supply_stuck || mishaps.generator_dead || mishaps.open_clip) return false;
+    return disk_ == Disk::working && mishaps.supply_gain == 1;
 }
 
 Scenario& Scenario::set_link(InstrumentId instrument, bool up) {

@@ -24,6 +24,7 @@ struct Setup {
     std::vector<Duration> lives{60s};
     /// More of the campaign file, after its [conditioning] table.
     std::string extra;
+    Duration soak = 10s;
     std::vector<Stress> runs{{{2000}, {10'000}, {120}}};
     /// Changes the simulated bench.
     std::function<void(Bench&)> bench;
@@ -68,6 +69,7 @@ public:
     Scenario& repair() {
         return change([](Mishaps& mishaps) { mishaps = {}; });
     }
+    Scenario& stop_chamber_at_panel();
     Scenario& set_link(InstrumentId instrument, bool up);
     /// Asks the daemon to stop, and waits until it would exit.
     Scenario& shut_down();
@@ -86,6 +88,11 @@ public:
     [[nodiscard]] Instant now() const { return hardware_.now(); }
     [[nodiscard]] const Bench& bench() const { return bench_; }
     Plant& plant() { return hardware_.plant(); }
+    /// Only to look at.
+    [[nodiscard]] const Plant& truth() { return hardware_.truth(); }
+    /// Every link and the disk work, and no mishap stands that the controller has yet to notice.
+    [[nodiscard]] bool all_is_in_order();
+    [[nodiscard]] const Procedure& procedure() const { return procedure_; }
     Database& database() { return database_; }
     LifespanTable lifespans() { return lifespans_of(database_, 1, Living::omitted); }
     /// Of the first run.
@@ -134,6 +141,7 @@ private:
     std::optional<Controller> controller_;
     std::deque<Unwritten> unwritten_;
     std::uint64_t written_ = 0;
+    Procedure procedure_;
     Disk disk_ = Disk::working;
     std::optional<Mounted> mounted_;
 };

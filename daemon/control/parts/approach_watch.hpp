@@ -33,7 +33,12 @@ public:
     [[nodiscard]] std::optional<double> cooling_rate() const { return cooling_rate_; }
 
 private:
+    enum class Side { below, above };
+
     const ChamberRules& rules_;
+    /// Where the chamber was when it got its set point. On the other side, it has overshot.
+    std::optional<Side> came_from_;
+    int windows_of_overshoot_ = 0;
     std::optional<TemperatureRead> move_start_;
     std::optional<TemperatureRead> window_start_;
     std::optional<double> heating_rate_;

@@ -1,36 +1,63 @@
 #include "daemon/control/parts/breakdown_detector.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstddef>
 #include <utility>
 
 namespace twistbench {
+namespace {
+
+/// This many short over-currents, each within the pause of the one before, are an arcing specimen.
+constexpr int arcs_of_a_breakdown = 5;
+constexpr Duration pause_that_ends_arcs = std::chrono::seconds{10};
+/// One that something else can explain is forgotten sooner.
+constexpr Duration pause_that_ends_a_glitch = std::chrono::seconds{1};
+constexpr int reads_of_a_missing_value = 3;
+
+}  // namespace
 
 BreakdownDetector::BreakdownDetector(const Bench& bench)
     : rules_{bench.detection}, channels_(static_cast<std::size_t>(bench.channels)) {}
 
 void BreakdownDetector::take(const Reading& reading, Stressed stressed) {
-    const Signal detecting = rules_.threshold ? Signal::current : Signal::trip;
-    if (reading.signal != detecting) return;
+    if (reading.signal != rules_.signal()) return;
 
+    int onsets = 0;
+    Channel* last_onset = nullptr;
     for (std::size_t i = 0; i < reading.channels.size(); ++i) {
         Channel& channel = channels_.at(reading.first.index() + i);
-        channel.read_at = reading.when.sent;
-        if (shows_over_current(channel, reading.channels[i], stressed)) {
-            take_over_current(channel, reading.when);
-        } else {
-            take_clear_read(channel, reading.when, stressed);
-        }
+        if (!take_channel(channel, reading.channels[i], reading.when, stressed)) continue;
+        ++onsets;
+        last_onset = &channel;
     }
+    if (onsets == 1) last_onset->onset.alone = true;
 }
 
-bool BreakdownDetector::shows_over_current(Channel& channel, double value, Stressed stressed) const {
-    if (rules_.threshold) {
-        // A current that is not a number is not below the threshold.
-        const bool is_below = std::abs(value) < rules_.threshold->value;
-        return !is_below;
+bool BreakdownDetector::take_channel(Channel& channel, double value, Window when, Stressed stressed) const {
+    // No value is no read: it shows neither a breakdown nor a whole specimen.
+    if (!std::isfinite(value)) {
+        channel.reads_without_value = std::min(channel.reads_without_value + 1, reads_of_a_missing_value);
+        return false;
     }
+    channel.reads_without_value = 0;
+
+    const bool was_clear = channel.over_currents_in_a_row == 0;
+    const bool over_current = is_over_current(channel, value, stressed);
+    if (over_current) {
+        take_over_current(channel, when, stressed);
+    } else {
+        follow_arcs(channel, when, stressed);
+        take_clear_read(channel, when, stressed);
+    }
+    channel.read_at = when.sent;
+    channel.last_read_was_stressed = stressed == Stressed::certainly;
+    return was_clear && over_current;
+}
+
+bool BreakdownDetector::is_over_current(Channel& channel, double value, Stressed stressed) const {
+    if (rules_.threshold) return std::abs(value) >= rules_.threshold->value;
     if (rules_.trip != TripKind::counter) return value != 0;
 
     // A counter that falls was cleared or restarted.
@@ -43,8 +70,12 @@ bool BreakdownDetector::shows_over_current(Channel& channel, double value, Stres
     return value > *channel.baseline;
 }
 
-void BreakdownDetector::take_over_current(Channel& channel, Window when) const {
-    if (channel.over_currents_in_a_row == 0) channel.tripped_at = when.arrived;
+void BreakdownDetector::take_over_current(Channel& channel, Window when, Stressed stressed) const {
+    if (channel.over_currents_in_a_row == 0) {
+        const bool stress_was_steady = channel.last_read_was_stressed && stressed == Stressed::certainly;
+        channel.onset = {.at_steady_stress = stress_was_steady, .after_a_gap = channel.latch_unreliable};
+        channel.tripped_at = when.arrived;
+    }
     channel.over_currents_in_a_row = std::min(channel.over_currents_in_a_row + 1, rules_.confirm);
 
     // The over-current itself shows that the stress has lasted.
@@ -52,8 +83,33 @@ void BreakdownDetector::take_over_current(Channel& channel, Window when) const {
     channel.unconfirmed.reset();
 }
 
+/// Call with a clear read, before it is taken.
+void BreakdownDetector::follow_arcs(Channel& channel, Window when, Stressed stressed) const {
+    if (is_arcing(channel)) return;
+    if (channel.series && stressed == Stressed::certainly) channel.series->pause += when.sent - *channel.read_at;
+
+    const bool ends_unconfirmed = channel.over_currents_in_a_row > 0 && !is_tripped(channel);
+    if (ends_unconfirmed && stressed != Stressed::no) {
+        note_short_over_current(channel);
+    } else if (channel.series) {
+        const Duration allowed = channel.series->arcs > 0 ? pause_that_ends_arcs : pause_that_ends_a_glitch;
+        if (channel.series->pause > allowed) channel.series.reset();
+    }
+}
+
+void BreakdownDetector::note_short_over_current(Channel& channel) {
+    ArcSeries& series = channel.series ? *channel.series : channel.series.emplace();
+
+    // The inrush of a rise is no arc, nor is what a neighbour's breakdown induces.
+    if (!channel.onset.alone || !channel.onset.at_steady_stress) return;
+    if (series.arcs > 0) series.longest_pause = std::max(series.longest_pause, series.pause);
+    series.pause = {};
+    ++series.arcs;
+}
+
 void BreakdownDetector::take_clear_read(Channel& channel, Window when, Stressed stressed) const {
     channel.over_currents_in_a_row = 0;
+    if (channel.series) return;
 
     const bool has_memory = rules_.trip != TripKind::bit && !channel.latch_unreliable;
     if (has_memory) {
@@ -106,12 +162,17 @@ void BreakdownDetector::distrust_latches() {
     for (Channel& channel : channels_) channel.latch_unreliable = true;
 }
 
-void BreakdownDetector::rebase_counters() {
+void BreakdownDetector::forget_trips() {
     for (Channel& channel : channels_) {
+        if (is_arcing(channel)) channel.series.reset();
         if (!channel.baseline) continue;
         channel.baseline = channel.count;
         channel.over_currents_in_a_row = 0;
     }
+}
+
+void BreakdownDetector::forget_specimens() {
+    for (Channel& channel : channels_) channel.series.reset();
 }
 
 void BreakdownDetector::restore_counters(const std::vector<double>& counters) {
@@ -120,15 +181,42 @@ void BreakdownDetector::restore_counters(const std::vector<double>& counters) {
 }
 
 bool BreakdownDetector::is_tripped(const Channel& channel) const {
-    return channel.over_currents_in_a_row == rules_.confirm;
+    return channel.over_currents_in_a_row == rules_.confirm || is_arcing(channel);
+}
+
+bool BreakdownDetector::is_arcing(const Channel& channel) {
+    return channel.series && channel.series->arcs >= arcs_of_a_breakdown;
+}
+
+Duration BreakdownDetector::longest_pause_of_arcs(ChannelId channel) const {
+    return channels_.at(channel.index()).series.value_or(ArcSeries{}).longest_pause;
+}
+
+bool BreakdownDetector::tripped_at_steady_stress(ChannelId channel) const {
+    const Onset& onset = channels_.at(channel.index()).onset;
+    return onset.at_steady_stress && !onset.after_a_gap;
+}
+
+std::vector<int> BreakdownDetector::without_value() const {
+    std::vector<int> numbers;
+    for (std::size_t i = 0; i < channels_.size(); ++i) {
+        if (channels_[i].reads_without_value == reads_of_a_missing_value) numbers.push_back(ChannelId::at(i).number);
+    }
+    return numbers;
 }
 
 bool BreakdownDetector::all_read_since(Instant since) const {
     return std::all_of(channels_.begin(), channels_.end(), [&](const Channel& channel) {
+        // One with no value will never have a verdict. Under a living specimen, that is a fault.
+        if (channel.reads_without_value == reads_of_a_missing_value) return true;
         if (!channel.read_at || *channel.read_at < since) return false;
         // An over-current that awaits its confirmation is no verdict yet.
         return channel.over_currents_in_a_row == 0 || is_tripped(channel);
     });
+}
+
+bool BreakdownDetector::shows_over_current(ChannelId channel) const {
+    return channels_.at(channel.index()).over_currents_in_a_row > 0;
 }
 
 std::vector<int> BreakdownDetector::showing_over_current(int count) const {

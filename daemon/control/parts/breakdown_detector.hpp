@@ -26,18 +26,29 @@ public:
     void confirm_healthy(std::optional<Range<Instant>> stressed);
     /// The detectors were out of reach, and may have been without power.
     void distrust_latches();
-    /// HV is gone and every breakdown is recorded: counters start afresh from where they stand.
-    void rebase_counters();
+    /// HV is gone and every breakdown is recorded: counters start afresh from where they stand, and so do arcs.
+    void forget_trips();
+    /// New specimens hang on the channels.
+    void forget_specimens();
     void restore_counters(const std::vector<double>& counters);
 
-    /// Whether enough reads in a row have shown an over-current.
+    /// Whether enough reads in a row have shown an over-current, or the specimen is arcing.
     [[nodiscard]] bool is_tripped(ChannelId channel) const { return is_tripped(channels_.at(channel.index())); }
     /// The sending of the last read that proves the specimen was whole.
     [[nodiscard]] Instant healthy_at(ChannelId channel) const { return channels_.at(channel.index()).healthy_at; }
-    /// The arrival of the first read of the over-current.
+    /// The arrival of the first read of the latest over-current.
     [[nodiscard]] Instant tripped_at(ChannelId channel) const { return channels_.at(channel.index()).tripped_at; }
+    /// Over-currents have come again and again, each too short to be confirmed.
+    [[nodiscard]] bool is_arcing(ChannelId channel) const { return is_arcing(channels_.at(channel.index())); }
+    /// For an arcing specimen: the longest time between two arcs, for which it may have been broken before the first.
+    [[nodiscard]] Duration longest_pause_of_arcs(ChannelId channel) const;
+    /// Whether the over-current came between two reads that both followed closely, with the stress steady.
+    [[nodiscard]] bool tripped_at_steady_stress(ChannelId channel) const;
+    /// The channels whose current has had no value for several reads.
+    [[nodiscard]] std::vector<int> without_value() const;
     /// Whether every channel has a verdict from reads sent at `since` or later.
     [[nodiscard]] bool all_read_since(Instant since) const;
+    [[nodiscard]] bool shows_over_current(ChannelId channel) const;
     /// Those of the first `count` channels whose last read showed an over-current.
     [[nodiscard]] std::vector<int> showing_over_current(int count) const;
     /// What the counters read while all was well. Empty unless every channel has one.
@@ -49,11 +60,30 @@ private:
         Window first;
         Window last;
     };
+    /// Over-currents that were too short to be confirmed. While a series stands, no clear read proves anything.
+    struct ArcSeries {
+        /// Those that can only have been the specimen's own.
+        int arcs = 0;
+        /// The time under stress since the last one.
+        Duration pause{};
+        Duration longest_pause{};
+    };
+    /// How an over-current began.
+    struct Onset {
+        bool at_steady_stress = false;
+        bool after_a_gap = false;
+        /// No other channel began one in the same read, as they do when a neighbour breaks down.
+        bool alone = false;
+    };
     struct Channel {
         std::optional<Instant> read_at;
         Instant healthy_at;
         Instant tripped_at;
         int over_currents_in_a_row = 0;
+        int reads_without_value = 0;
+        bool last_read_was_stressed = false;
+        Onset onset;
+        std::optional<ArcSeries> series;
         std::optional<ClearReads> unconfirmed;
         /// The latch or counter may have lost power since the specimen was last confirmed healthy.
         bool latch_unreliable = false;
@@ -63,8 +93,13 @@ private:
     };
 
     [[nodiscard]] bool is_tripped(const Channel& channel) const;
-    [[nodiscard]] bool shows_over_current(Channel& channel, double value, Stressed stressed) const;
-    void take_over_current(Channel& channel, Window when) const;
+    [[nodiscard]] bool is_over_current(Channel& channel, double value, Stressed stressed) const;
+    [[nodiscard]] static bool is_arcing(const Channel& channel);
+    /// Says whether an over-current begins with this read.
+    bool take_channel(Channel& channel, double value, Window when, Stressed stressed) const;
+    void take_over_current(Channel& channel, Window when, Stressed stressed) const;
+    static void note_short_over_current(Channel& channel);
+    void follow_arcs(Channel& channel, Window when, Stressed stressed) const;
     void take_clear_read(Channel& channel, Window when, Stressed stressed) const;
     static void confirm_healthy(Channel& channel, Range<Instant> stressed);
 

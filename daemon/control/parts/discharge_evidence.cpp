@@ -24,15 +24,44 @@ constexpr double falling_below_share_of_peak = 0.9;
 constexpr int parts_of_discharge_time = 5;
 /// Noise may carry a decay back over the safe voltage once, but not to twice its height.
 constexpr double return_beyond_noise = 2;
+/// Within a tenth more of its time, a decay loses another quarter or so, which covers the error of the reading.
+constexpr double clearly_safe_share = 0.75;
+constexpr int parts_of_decay_as_margin = 10;
+/// The slowest discharge that finishes in time has left this share of its peak within a fraction of a second.
+constexpr double flat_above_share_of_peak = 0.98;
+
+/// A watchdog acts no sooner than its time after the last heartbeat, and the voltage must be read once before that.
+std::optional<Duration> longest_flat_time(const Bench& bench) {
+    Duration voltage_poll{};
+    for (const InstrumentConfig& instrument : bench.instruments) {
+        if (instrument.offers(Signal::voltage)) voltage_poll = instrument.poll;
+    }
+
+    std::optional<Duration> shortest;
+    for (const InstrumentConfig& instrument : bench.instruments) {
+        const SignalConfig* heartbeat = instrument.find(Signal::heartbeat);
+        if (heartbeat == nullptr || !instrument.watchdog) continue;
+        const Duration before_it_acts = *instrument.watchdog - 2 * heartbeat->period - voltage_poll;
+        // A healthy contactor needs its time too.
+        const Duration allowed = std::max(before_it_acts, *instrument.watchdog / 2);
+        shortest = std::min(allowed, shortest.value_or(allowed));
+    }
+    return shortest;
+}
 
 }  // namespace
 
 DischargeEvidence::DischargeEvidence(const Bench& bench, Instant start)
-    : bench_{bench}, switched_off_at_{start}, confirmation_changed_at_{start} {}
+    : bench_{bench},
+      switched_off_at_{start},
+      confirmation_changed_at_{start},
+      longest_flat_{longest_flat_time(bench)} {}
 
-void DischargeEvidence::switch_on() {
+void DischargeEvidence::switch_on(Instant now) {
     phase_ = Phase::on;
+    switched_on_at_ = now;
     was_discharged_ = false;
+    monitor_.switch_on(now);
 }
 
 void DischargeEvidence::switch_off(Instant now) {
@@ -52,12 +81,12 @@ void DischargeEvidence::confirm_off(Instant now, bool confirmed) {
 }
 
 void DischargeEvidence::take_voltage(const Reading& reading) {
-    const Voltage voltage{std::abs(reading.value)};
-    latest_ = voltage;
-    peak_ = std::max(peak_, voltage);
+    has_been_read_ = true;
+    latest_.reset();
+    if (std::isfinite(reading.value)) take_number(reading);
 
-    // A reading that is not a number is not safe.
-    const bool safe = voltage < bench_.limits.safe_voltage;
+    // A reading with no value is not safe.
+    const bool safe = latest_ && *latest_ < bench_.limits.safe_voltage;
     if (!safe) {
         if (is_discharged()) phase_ = Phase::discharging;
         return;
@@ -71,13 +100,16 @@ void DischargeEvidence::take_voltage(const Reading& reading) {
     }
 }
 
-void DischargeEvidence::raise(Doubt doubt, Instant now) {
-    switch (doubt) {
-        case Doubt::late_rise: late_rise_until_ = now + start_of_rise; break;
-        case Doubt::dead_monitor:
-            dead_monitor_until_ = now + std::max(bench_.supply.discharge_timeout, start_of_rise);
-            break;
-    }
+void DischargeEvidence::take_number(const Reading& reading) {
+    const Voltage voltage{std::abs(reading.value)};
+    latest_ = voltage;
+    peak_ = std::max(peak_, voltage);
+    if (voltage >= peak_ * flat_above_share_of_peak) flat_until_ = reading.when.sent;
+    monitor_.take(reading, is_on());
+}
+
+void DischargeEvidence::expect_late_rise(Instant now) {
+    late_rise_until_ = now + start_of_rise;
 }
 
 bool DischargeEvidence::take_repeat_of_off(Instant now) {
@@ -86,16 +118,36 @@ bool DischargeEvidence::take_repeat_of_off(Instant now) {
     return true;
 }
 
+std::optional<Instant> DischargeEvidence::on_since() const {
+    if (!is_on()) return std::nullopt;
+    return switched_on_at_;
+}
+
 std::optional<Instant> DischargeEvidence::discharged_at() const {
     if (!is_discharged()) return std::nullopt;
     return discharged_at_;
 }
 
 std::optional<DischargeEvidence::StandingDoubt> DischargeEvidence::standing_doubt(Instant now) const {
-    const Instant until = std::max(late_rise_until_, dead_monitor_until_);
-    if (now < dead_monitor_until_) return StandingDoubt{Doubt::dead_monitor, until};
-    if (now < late_rise_until_) return StandingDoubt{Doubt::late_rise, until};
+    if (is_on()) return std::nullopt;
+    if (monitor_is_suspect()) {
+        // The discharge cannot be taken to have begun before HV-off is confirmed.
+        const Instant began = phase_ == Phase::off_unconfirmed ? now : confirmation_changed_at_;
+        const Instant until = began + std::max(bench_.supply.discharge_timeout, start_of_rise);
+        if (now < until) return StandingDoubt{Doubt::dead_monitor, until};
+    }
+    if (now < late_rise_until_) return StandingDoubt{Doubt::late_rise, late_rise_until_};
+
+    if (is_discharged() && *latest_ > bench_.limits.safe_voltage * clearly_safe_share) {
+        const Instant until = discharged_at_ + (discharged_at_ - confirmation_changed_at_) / parts_of_decay_as_margin;
+        if (now < until) return StandingDoubt{Doubt::barely_safe, until};
+    }
     return std::nullopt;
+}
+
+bool DischargeEvidence::may_be_stressing_unseen(Instant now) const {
+    if (now < late_rise_until_) return true;
+    return monitor_is_suspect() && now < confirmation_changed_at_ + start_of_rise;
 }
 
 std::optional<Instant> DischargeEvidence::off_for_sure_since() const {
@@ -120,7 +172,7 @@ bool DischargeEvidence::is_falling() const {
 
 bool DischargeEvidence::confirmation_is_overdue(Instant now) const {
     if (phase_ != Phase::off_unconfirmed) return false;
-    const Duration allowed = latest_ ? confirmation_time : first_confirmation_time;
+    const Duration allowed = has_been_read_ ? confirmation_time : first_confirmation_time;
     return now - confirmation_changed_at_ > allowed;
 }
 
@@ -137,8 +189,19 @@ bool DischargeEvidence::is_still_charged(Instant now) const {
     return now - switched_off_at_ > allowed;
 }
 
+/// The heartbeat is withheld meanwhile, so the watchdog is about to remove HV and hide the weld.
+bool DischargeEvidence::is_contactor_welded() const {
+    if (phase_ != Phase::discharging || was_discharged_ || !longest_flat_) return false;
+    if (!latest_ || *latest_ < bench_.limits.safe_voltage || is_falling()) return false;
+
+    // The watchdog has been starved since the order, which may have been slow to arrive.
+    const bool watchdog_is_due = flat_until_ - switched_off_at_ > *longest_flat_;
+    const bool contactor_had_its_time = flat_until_ - confirmation_changed_at_ > *longest_flat_ / 2;
+    return watchdog_is_due && contactor_had_its_time;
+}
+
 bool DischargeEvidence::fails_to_go_off(Instant now) const {
-    return confirmation_is_overdue(now) || is_still_charged(now);
+    return confirmation_is_overdue(now) || is_still_charged(now) || is_contactor_welded();
 }
 
 bool DischargeEvidence::must_withhold_heartbeat(Instant now) const {
@@ -151,21 +214,28 @@ bool DischargeEvidence::must_withhold_heartbeat(Instant now) const {
     return false;
 }
 
-void DischargeEvidence::check(Instant now, Faults& faults) const {
-    if (!fails_to_go_off(now)) return;
-
-    std::string cause;
-    if (!is_still_charged(now)) {
-        cause = "HV-OFF IS NOT CONFIRMED. The daemon keeps trying.";
-    } else if (was_discharged_) {
-        cause = fmt::format("HV IS PRESENT: {} while it should be off.", show(*latest_));
-    } else {
-        cause = fmt::format("HV IS STILL PRESENT: {}, {} after it was switched off.", show(*latest_),
-                            show(now - switched_off_at_));
+std::optional<std::string> DischargeEvidence::why_not_off(Instant now) const {
+    if (is_still_charged(now)) {
+        if (was_discharged_) return fmt::format("HV IS PRESENT: {} while it should be off.", show(*latest_));
+        return fmt::format("HV IS STILL PRESENT: {}, {} after it was switched off.", show(*latest_),
+                           show(now - switched_off_at_));
     }
-    faults.push_back({.kind = FaultKind::hv_not_off,
-                      .cause = cause,
-                      .remedy = "Keep the door shut, press the emergency stop and earth the output"});
+    if (is_contactor_welded()) {
+        return fmt::format("HV STAYED AT {} for {} after HV-off was confirmed: the contactor is probably welded.",
+                           show(*latest_), show(flat_until_ - confirmation_changed_at_));
+    }
+    if (confirmation_is_overdue(now)) return "HV-OFF IS NOT CONFIRMED. The daemon keeps trying.";
+    return std::nullopt;
+}
+
+void DischargeEvidence::check(Instant now, Faults& faults) const {
+    if (const std::optional<std::string> cause = why_not_off(now)) faults.push_back(hv_not_off(*cause));
+}
+
+Fault hv_not_off(const std::string& cause) {
+    return {.kind = FaultKind::hv_not_off,
+            .cause = cause,
+            .remedy = "Keep the door shut, press the emergency stop and earth the output"};
 }
 
 }  // namespace twistbench

@@ -14,6 +14,7 @@ using Unmet = std::vector<UnmetCondition>;
 std::string reason_for(DischargeEvidence::Doubt doubt) {
     switch (doubt) {
         case DischargeEvidence::Doubt::late_rise: return "HV was coming on a moment ago, and may still rise.";
+        case DischargeEvidence::Doubt::barely_safe: return "The voltage has only just fallen below its safe level.";
         case DischargeEvidence::Doubt::dead_monitor: break;
     }
     return "The voltage reading may be dead, so the whole discharge time is waited out.";
@@ -27,7 +28,10 @@ void check_supply(const DoorFacts& facts, Unmet& unmet) {
     }
 
     if (!facts.voltage) {
-        unmet.push_back({.condition = DoorCondition::voltage_known, .reason = "The voltage is unknown."});
+        // A supply that the open door has cut off was discharged when it fell silent.
+        const bool is_cut_off = facts.door_visit && !facts.all_readings_fresh;
+        if (!is_cut_off)
+            unmet.push_back({.condition = DoorCondition::voltage_known, .reason = "The voltage is unknown."});
     } else if (facts.supply != Phase::discharged) {
         unmet.push_back(
             {.condition = DoorCondition::discharged,
@@ -78,6 +82,20 @@ void check_chamber(const DoorFacts& facts, const Bench& bench, Unmet& unmet) {
     }
 }
 
+void check_readings(const DoorFacts& facts, const Bench& bench, Unmet& unmet) {
+    const auto hold_back = [&](const char* reason) {
+        unmet.push_back({.condition = DoorCondition::instruments_answer, .reason = reason});
+    };
+    if (facts.all_readings_fresh) {
+        const std::optional<Temperature> doubted = facts.doubted_temperature;
+        if (doubted && !bench.limits.touch.contains(*doubted)) hold_back("A wild temperature is being read again.");
+    } else if (facts.door_visit) {
+        hold_back("An instrument is silent, as when the door cuts its power. HV was off when the door opened.");
+    } else {
+        hold_back("Not every instrument answers.");
+    }
+}
+
 }  // namespace
 
 Unmet unmet_door_conditions(const DoorFacts& facts, const Bench& bench) {
@@ -89,9 +107,7 @@ Unmet unmet_door_conditions(const DoorFacts& facts, const Bench& bench) {
     Unmet unmet;
     check_supply(facts, unmet);
     check_chamber(facts, bench, unmet);
-    if (!facts.all_readings_fresh) {
-        unmet.push_back({.condition = DoorCondition::instruments_answer, .reason = "Not every instrument answers."});
-    }
+    check_readings(facts, bench, unmet);
     if (facts.state == State::discharging || facts.state == State::returning) {
         unmet.push_back(
             {.condition = DoorCondition::bench_ready, .reason = "The bench is not ready for the next run."});

@@ -30,6 +30,7 @@ enum class DoorCondition {
     thermometer_trusted,
     /// The chamber has confirmed a set point that is safe to touch.
     setpoint_touchable,
+    /// Every instrument answers, and no reading that speaks against opening is being read again.
     instruments_answer,
     /// The last run is wound up, and the next is known.
     bench_ready,
@@ -67,13 +68,18 @@ struct DoorFacts {
     bool setpoint_touchable = false;
 
     bool all_readings_fresh = false;
+    /// The door has opened while that was safe, and may have cut the supply's power.
+    bool door_visit = false;
+    /// A wild temperature that is being read again.
+    std::optional<Temperature> doubted_temperature;
 };
 
 /// Empty when it is safe to open.
 std::vector<UnmetCondition> unmet_door_conditions(const DoorFacts& facts, const Bench& bench);
 
-/// Whether somebody who opened the door now could be hurt, which makes an open door a fault. The last two conditions
-/// only hold the verdict back: a bench that waits for its disk, or for a silent relay box, hurts nobody.
+/// Whether somebody who opened the door now could be hurt, which makes an open door a fault once the daemon has
+/// started. `instruments_answer` and `bench_ready` only hold the verdict back: a bench that waits for its disk, or for
+/// a silent relay box, hurts nobody.
 bool could_hurt(const std::vector<UnmetCondition>& unmet);
 
 }  // namespace twistbench

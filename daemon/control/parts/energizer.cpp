@@ -14,7 +14,8 @@ constexpr Duration ramp_step = std::chrono::milliseconds{100};
 Energizer::Action Energizer::advance(Instant now, const Facts& facts) {
     switch (step_) {
         case Step::off:
-            if (facts.run_is_live || !facts.hv_gone) return Action::none;
+            if (facts.run_is_live || !facts.reads_discharged) return Action::none;
+            if (facts.relays_must_wait) return Action::none;
             return move_to(Step::preparing, now, Action::write_outputs);
         case Step::preparing: return prepare(now, facts);
         case Step::committing: return commit(now, facts);
@@ -39,7 +40,7 @@ Energizer::Action Energizer::commit(Instant now, const Facts& facts) {
         since_ = now;
         return Action::none;
     }
-    if (!facts.hv_gone || !facts.detectors_read) return Action::none;
+    if (!facts.reads_discharged || !facts.detectors_read) return Action::none;
 
     // The last word goes to the interlock.
     if (!facts.interlock_just_read_closed) return Action::none;

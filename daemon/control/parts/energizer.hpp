@@ -22,8 +22,10 @@ public:
 
     /// What the steps wait for.
     struct Facts {
-        /// The supply is discharged, and the detectors have been read since.
-        bool hv_gone = false;
+        /// The supply reads discharged, and the detectors have been read since.
+        bool reads_discharged = false;
+        /// The relays may move only without voltage, and a doubt stands about its reading.
+        bool relays_must_wait = false;
         /// An earlier HV-on is not accounted for yet.
         bool run_is_live = false;
         bool outputs_confirmed = false;
@@ -45,6 +47,7 @@ public:
     void reset() { step_ = Step::off; }
 
     [[nodiscard]] Step step() const { return step_; }
+    /// When the step began. While committing, when the disk and the outputs were last waited for.
     [[nodiscard]] Instant since() const { return since_; }
     /// Whether the set points, the wave and the relays should stand ready for HV.
     [[nodiscard]] bool wants_outputs() const { return step_ != Step::off; }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <utility>
 
@@ -16,6 +17,7 @@ constexpr Kelvins step_noise{1};
 /// One stray reading must not stop a run.
 constexpr int reads_of_an_excursion = 3;
 constexpr int tries_at_soaking = 3;
+constexpr Duration look_at_ramp_every = std::chrono::seconds{10};
 
 }  // namespace
 
@@ -42,6 +44,12 @@ void EnvironmentControl::note_setpoint_confirmed(bool confirmed) {
     } else if (confirmed) {
         setpoint_is_touchable_ = true;
     }
+}
+
+bool EnvironmentControl::take_look_at_ramp(Instant now) {
+    if (now - ramp_seen_at_ < look_at_ramp_every) return false;
+    ramp_seen_at_ = now;
+    return true;
 }
 
 std::optional<Fault> EnvironmentControl::take(const Reading& reading, Kelvins tolerated) {

@@ -33,6 +33,11 @@ public:
     /// Call after each write of the set point has been asked for.
     void note_setpoint_confirmed(bool confirmed);
 
+    /// Whether it is time to see how far a ramping set point has come.
+    [[nodiscard]] bool take_look_at_ramp(Instant now);
+    /// The chamber is found at a set point that is not safe to touch.
+    void forget_setpoint() { setpoint_is_touchable_ = false; }
+
     /// Within `tolerated` of the set point, a chamber that gains nothing has not stalled. Returns a stall or a jump.
     [[nodiscard]] std::optional<Fault> take(const Reading& reading, Kelvins tolerated);
     /// The temperature went unseen, or the specimens are new.
@@ -65,6 +70,7 @@ private:
     ApproachWatch approach_{bench_.chamber};
     bool parked_ = true;
     Instant standstill_since_;
+    Instant ramp_seen_at_;
     Temperature setpoint_;
     Range<Temperature> band_;
     bool setpoint_is_touchable_ = false;

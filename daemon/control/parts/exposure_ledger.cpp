@@ -14,6 +14,7 @@ void ExposureLedger::Total::forget_before(Instant time) {
     // The last span stays, as it may still grow.
     while (spans.size() > 1 && spans.front().high <= time) {
         earlier += spans.front().high - spans.front().low;
+        forgotten_until = spans.front().high;
         spans.erase(spans.begin());
     }
 }
@@ -41,12 +42,22 @@ ExposureLedger::ExposureLedger(const InterruptedRun& run, Instant now)
 
 void ExposureLedger::count_certain(Range<Instant> span) {
     if (span.high <= span.low) return;
-    const bool extends_last = !certain_.spans.empty() && certain_.spans.back().low == span.low;
-    if (extends_last) {
-        certain_.spans.back() = span;
+    std::vector<Range<Instant>>& spans = certain_.spans;
+    if (!spans.empty() && span.low <= spans.back().high) {
+        spans.back().high = std::max(spans.back().high, span.high);
     } else {
-        certain_.spans.push_back(span);
+        spans.push_back(span);
     }
+}
+
+void ExposureLedger::retract_certain_since(Instant time) {
+    std::vector<Range<Instant>>& spans = certain_.spans;
+    if (spans.empty()) return;
+
+    // Of the spans that have been forgotten, any may have lain after that moment.
+    const Duration forgotten = std::max(Duration{}, certain_.forgotten_until - time);
+    certain_.earlier -= std::min(certain_.earlier, forgotten);
+    for (Range<Instant>& span : spans) span.high = std::clamp(time, span.low, span.high);
 }
 
 void ExposureLedger::begin_possible(Instant now) {
@@ -61,9 +72,11 @@ void ExposureLedger::count_possible_until(Window read) {
     possible_since_ = std::max(*possible_since_, read.arrived);
 }
 
-void ExposureLedger::skip_possible_until(Window read) {
-    if (!possible_since_) return;
-    possible_since_ = std::max(*possible_since_, read.sent);
+Duration ExposureLedger::skip_possible_until(Window read) {
+    if (!possible_since_) return {};
+    const Duration skipped = std::max(Duration{}, read.sent - *possible_since_);
+    *possible_since_ += skipped;
+    return skipped;
 }
 
 void ExposureLedger::expire_at(Instant deadline) {

@@ -4,15 +4,22 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstddef>
 #include <utility>
 
 #include "daemon/control/parts/bracket.hpp"
+#include "model/wording.hpp"
 
 namespace twistbench {
 namespace {
 
 constexpr Duration live_checkpoint_period = std::chrono::milliseconds{500};
 constexpr Duration resting_checkpoint_period = std::chrono::seconds{30};
+/// So many channels, and most of the living ones, do not break down within one poll.
+constexpr std::size_t channels_of_interference = 3;
+/// The totals have drifted apart once their gap has grown by this time, and by this share of the exposure meanwhile.
+constexpr Duration least_drift = std::chrono::seconds{1};
+constexpr double share_of_drift = 0.01;
 
 int count_failed(const std::vector<Specimen>& specimens) {
     const auto has_failed = [](const Specimen& one) { return one.life && one.life->outcome == Outcome::failed; };
@@ -31,20 +38,20 @@ OpenRun::OpenRun(const Bench& bench, const QueuedCampaign& campaign, const Inter
       specimens_{start.specimens},
       flags_{start.flags},
       progress_{start.checkpoint},
-      monitor_{bench, stress_, ExposureLedger{start, now}} {}
+      watch_{bench, stress_, ExposureLedger{start, now}} {}
 
 /// The order of these five stages is what keeps each true life inside its bracket.
-bool OpenRun::take_poll(const Poll& poll, BreakdownDetector& detector, std::optional<Instant> off_for_sure_since) {
+OpenRun::Trips OpenRun::take_poll(const Poll& poll, BreakdownDetector& detector, const SupplyFacts& supply) {
     // 1. Where the read-backs have not changed, the time up to this poll is exposure, for a breakdown in it too.
-    monitor_.count_unchanged(poll);
+    watch_.count_unchanged(poll);
 
     // 2. Breakdowns come before any change of the read-backs: one that pulls the voltage down has happened under the
     //    voltage of the read before.
-    const bool breakdown = record_breakdowns(detector);
+    Trips trips = record_breakdowns(poll, detector);
 
     // 3. The read-backs are judged with the knowledge of who is left, and that the voltage may have dipped.
-    const StressMonitor::Verdict verdict = monitor_.judge(
-        poll, {.specimens = specimens_, .breakdown = breakdown, .off_for_sure_since = off_for_sure_since});
+    const StressWatch::Verdict verdict =
+        watch_.judge(poll, {.specimens = specimens_, .breakdown = trips.surge_at.has_value(), .supply = supply});
 
     // 4. The clear reads that this stress has outlasted now prove their specimens whole.
     detector.confirm_healthy(verdict.certain_span);
@@ -52,26 +59,66 @@ bool OpenRun::take_poll(const Poll& poll, BreakdownDetector& detector, std::opti
     // 5. The rise ends last, so that a breakdown in the poll that first shows the set point is one of the rise.
     if (verdict.voltage_at_setpoint) {
         mark_risen();
-        // HV that is seen to be there has not been ended by the watchdog.
-        if (bench_.instruments[poll.instrument].offers(Signal::voltage)) note_watchdog_fed(poll.finished);
+        // HV that is seen to be there had not been ended by the watchdog when that read was sent.
+        for (const Reading& reading : poll.readings) {
+            if (reading.signal == Signal::voltage) note_watchdog_fed(reading.when.sent);
+        }
     }
-    return breakdown;
+    return trips;
 }
 
-bool OpenRun::record_breakdowns(const BreakdownDetector& detector) {
-    bool any = false;
+OpenRun::Trips OpenRun::record_breakdowns(const Poll& poll, BreakdownDetector& detector) {
+    Trips trips;
+    std::vector<ChannelId> tripped;
     for (ChannelId channel{1}; channel.number <= bench_.channels; ++channel.number) {
         if (!is_alive(channel) || !detector.is_tripped(channel)) continue;
-        record_end(channel, bracket_breakdown(channel, detector));
-        any = true;
+        tripped.push_back(channel);
+        trips.surge_at = std::max(detector.tripped_at(channel), trips.surge_at.value_or(Instant::min()));
     }
-    return any;
+    if (tripped.empty()) return trips;
+
+    if (!holds_trips_ && is_interference(tripped, poll, detector)) {
+        hold_trips();
+        flag(RunFlag::interference);
+        for (const ChannelId channel : tripped) trips.interference.push_back(channel.number);
+    }
+    if (holds_trips_) {
+        // These latches are about to be cleared, which must not pass for healthy specimens.
+        detector.distrust_latches();
+        return trips;
+    }
+
+    for (const ChannelId channel : tripped) {
+        if (detector.is_arcing(channel)) flag(RunFlag::arcing);
+        record_end(channel, bracket_breakdown(channel, detector));
+    }
+    trips.breakdown = true;
+    return trips;
+}
+
+bool OpenRun::is_interference(const std::vector<ChannelId>& tripped, const Poll& poll,
+                              const BreakdownDetector& detector) const {
+    if (tripped.size() < channels_of_interference) return false;
+    const auto at_steady_stress = [&](ChannelId channel) { return detector.tripped_at_steady_stress(channel); };
+    if (!std::all_of(tripped.begin(), tripped.end(), at_steady_stress)) return false;
+
+    // Where several instruments share the channels, each is judged by its own.
+    const SignalConfig* detecting = bench_.instruments[poll.instrument].find(bench_.detection.signal());
+    if (detecting == nullptr) return false;
+    std::size_t living = 0;
+    for (int number = detecting->channels.low; number <= detecting->channels.high; ++number) {
+        if (is_alive({number})) ++living;
+    }
+    return 2 * tripped.size() > living;
 }
 
 /// The low total when the specimen was last proved whole, and the high total when it was first seen tripped.
 Lifespan OpenRun::bracket_breakdown(ChannelId channel, const BreakdownDetector& detector) const {
-    if (!has_risen()) return Lifespan::on_rise();
-    return failure_between(monitor_.low(detector.healthy_at(channel)), monitor_.high(detector.tripped_at(channel)));
+    if (!has_risen() && !watch_.voltage().may_hide_exposure()) return Lifespan::on_rise();
+
+    const Exposure proved = watch_.low(detector.healthy_at(channel));
+    const Exposure low = std::max(Exposure{}, proved - detector.longest_pause_of_arcs(channel));
+    return failure_between(low, watch_.high(detector.tripped_at(channel)));
 }
 
 void OpenRun::record_end(ChannelId channel, const Lifespan& life) {
@@ -99,11 +146,49 @@ void OpenRun::begin_live() {
 void OpenRun::end_live() {
     progress_.live = false;
     checkpoint_is_outdated_ = true;
-    monitor_.ledger().end_possible();
+    watch_.ledger().end_possible();
+}
+
+void OpenRun::switch_off() {
+    if (watch_.voltage().may_hide_exposure()) mark_risen();
+    watch_.switch_off();
+    totals_at_start_of_aging_.reset();
+}
+
+void OpenRun::begin_aging(Instant now) {
+    const std::optional<Exposure> high = watch_.high(now);
+    if (high) totals_at_start_of_aging_ = {.low = watch_.low(now), .high = *high};
+}
+
+void OpenRun::retract_exposure_since(Instant time) {
+    end_certainty();
+    watch_.ledger().retract_certain_since(time);
+    checkpoint_is_outdated_ = true;
+}
+
+void OpenRun::warn_if_totals_drift(Instant now) {
+    if (!totals_at_start_of_aging_ || has_flag(RunFlag::uncertain_exposure)) return;
+    const Exposure possible = *progress_.high - totals_at_start_of_aging_->high;
+    const Exposure certain = watch_.low(now) - totals_at_start_of_aging_->low;
+
+    // The low total always lags by a poll, and by the averaging of noise.
+    const Duration lag = bench_.supply.settle + watch_.voltage().filter().delay();
+    const Duration drift = possible - certain - lag;
+    if (drift < least_drift || to_seconds(drift) < share_of_drift * to_seconds(possible)) return;
+
+    flag(RunFlag::uncertain_exposure);
+    journal_.add(LogEntry{
+        .level = Level::warning,
+        .kind = EventKind::warning,
+        .message =
+            fmt::format("Only {} of the last {} under voltage are certain exposure, so the brackets of run {} are "
+                        "growing wide. Check the read-backs and the links, or raise tolerance under [supply].",
+                        show(certain), show(possible), key().number),
+        .run = key()});
 }
 
 void OpenRun::note_watchdog_fed(Instant time) {
-    if (unattended_limit_) monitor_.ledger().expire_at(time + *unattended_limit_);
+    if (unattended_limit_) watch_.ledger().expire_at(time + *unattended_limit_);
 }
 
 void OpenRun::end(RunEnd reason) {
@@ -140,7 +225,7 @@ Instant OpenRun::all_healthy_at(const BreakdownDetector& detector) const {
 }
 
 Exposure OpenRun::exposure(const BreakdownDetector& detector) const {
-    return monitor_.low(all_healthy_at(detector));
+    return watch_.low(all_healthy_at(detector));
 }
 
 std::optional<RunEnd> OpenRun::stop_rule_met(const BreakdownDetector& detector) const {
@@ -165,15 +250,16 @@ void OpenRun::checkpoint(Instant now, const BreakdownDetector& detector) {
     if (low > progress_.low) last_gain_at_ = now;
     progress_.at = now;
     progress_.low = low;
-    progress_.high = monitor_.high(now);
+    progress_.high = watch_.high(now);
 
     // Until every counter has been read, the stored ones stand.
     std::vector<double> counters = detector.counters();
     if (!counters.empty()) progress_.counters = std::move(counters);
 
+    warn_if_totals_drift(now);
     journal_.add(progress_);
     checkpoint_is_outdated_ = false;
-    monitor_.ledger().forget_before(all_healthy_at(detector));
+    watch_.ledger().forget_before(all_healthy_at(detector));
 }
 
 void OpenRun::close(Instant now, const BreakdownDetector& detector) {

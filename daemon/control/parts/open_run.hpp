@@ -7,7 +7,7 @@
 #include "config/campaign.hpp"
 #include "daemon/control/parts/breakdown_detector.hpp"
 #include "daemon/control/parts/journal.hpp"
-#include "daemon/control/parts/stress_monitor.hpp"
+#include "daemon/control/parts/stress_watch.hpp"
 #include "daemon/records/records.hpp"
 #include "drivers/bench_io.hpp"
 #include "model/instant.hpp"
@@ -19,6 +19,15 @@ namespace twistbench {
 /// The specimens in the chamber: their exposure, their breakdowns, and what is recorded of them.
 class OpenRun {
 public:
+    /// What a poll has shown of the specimens.
+    struct Trips {
+        /// When the latest new trip was first read. Its surge may have killed the voltage monitor.
+        std::optional<Instant> surge_at;
+        bool breakdown = false;
+        /// The channels that have tripped together, and are not recorded.
+        std::vector<int> interference;
+    };
+
     OpenRun(const Bench& bench, const QueuedCampaign& campaign, const InterruptedRun& start, Instant now,
             Journal& journal);
 
@@ -27,14 +36,21 @@ public:
     [[nodiscard]] const Procedure& procedure() const { return procedure_; }
     [[nodiscard]] const std::vector<Specimen>& specimens() const { return specimens_; }
     [[nodiscard]] bool is_alive(ChannelId channel) const { return twistbench::is_alive(specimens_, channel); }
-    [[nodiscard]] const StressMonitor& monitor() const { return monitor_; }
+    [[nodiscard]] const StressWatch& watch() const { return watch_; }
 
     /// A run is live from "about to energize" until HV is gone and the detectors have been read once more.
     [[nodiscard]] bool is_live() const { return progress_.live; }
     void begin_live();
     void end_live();
-    void switch_on(Instant now) { monitor_.switch_on(now); }
-    void switch_off() { monitor_.switch_off(); }
+    void switch_on(Instant now) { watch_.switch_on(now); }
+    void switch_off();
+    void begin_aging(Instant now);
+    void resume() { watch_.keep_blind_time(); }
+    void note_silence(InstrumentId instrument) { watch_.note_silence(instrument); }
+    /// An output has dropped, so no more exposure is certain before HV comes on again.
+    void end_certainty() { watch_.end_certainty(); }
+    /// An output that carries the stress was last seen right at this time, and is found wrong now.
+    void retract_exposure_since(Instant time);
     /// The hardware watchdog was fed no later than this, so it bounds how long HV can last unseen.
     void note_watchdog_fed(Instant time);
 
@@ -52,8 +68,13 @@ public:
     [[nodiscard]] bool has_flag(RunFlag flag) const;
     void flag(RunFlag flag);
 
-    /// Turns a poll, which the detector has seen already, into exposure and breakdowns. Says whether one broke down.
-    bool take_poll(const Poll& poll, BreakdownDetector& detector, std::optional<Instant> off_for_sure_since);
+    /// Turns a poll, which the detector has seen already, into exposure and breakdowns.
+    Trips take_poll(const Poll& poll, BreakdownDetector& detector, const SupplyFacts& supply);
+    /// After interference no trip is recorded, until HV is gone and the latches are cleared. A specimen that has really
+    /// broken down trips again in the next rise, and its bracket holds the time of this trip.
+    void hold_trips() { holds_trips_ = true; }
+    void release_trips() { holds_trips_ = false; }
+    [[nodiscard]] bool holds_trips() const { return holds_trips_; }
 
     [[nodiscard]] std::optional<RunEnd> stop_rule_met(const BreakdownDetector& detector) const;
     /// What every living specimen has certainly withstood.
@@ -67,7 +88,16 @@ public:
     void close(Instant now, const BreakdownDetector& detector);
 
 private:
-    bool record_breakdowns(const BreakdownDetector& detector);
+    /// The two totals at one moment.
+    struct Totals {
+        Exposure low{};
+        Exposure high{};
+    };
+
+    Trips record_breakdowns(const Poll& poll, BreakdownDetector& detector);
+    [[nodiscard]] bool is_interference(const std::vector<ChannelId>& tripped, const Poll& poll,
+                                       const BreakdownDetector& detector) const;
+    void warn_if_totals_drift(Instant now);
     [[nodiscard]] Lifespan bracket_breakdown(ChannelId channel, const BreakdownDetector& detector) const;
     void record_end(ChannelId channel, const Lifespan& life);
     [[nodiscard]] Instant all_healthy_at(const BreakdownDetector& detector) const;
@@ -84,8 +114,11 @@ private:
     /// Its time and exposures are those of the last checkpoint; the rest is current.
     Checkpoint progress_;
     bool checkpoint_is_outdated_ = true;
-    StressMonitor monitor_;
+    StressWatch watch_;
     Instant last_gain_at_;
+    bool holds_trips_ = false;
+    /// Empty unless the run is aging, with an upper bound.
+    std::optional<Totals> totals_at_start_of_aging_;
 };
 
 }  // namespace twistbench

@@ -13,6 +13,10 @@ constexpr Duration retry_after = std::chrono::milliseconds{100};
 /// A write that only waits its turn behind others on a slow link gets this many times as long as one that has failed.
 constexpr int allowance_for_waiting = 10;
 
+bool switches_off(const Command& command) {
+    return command.makes_safe() || (is_switch(command.signal) && command.value == 0);
+}
+
 bool is_written_before(const Command& a, const Command& b) {
     return std::pair{write_order(a.signal), a.channel} < std::pair{write_order(b.signal), b.channel};
 }
@@ -71,7 +75,7 @@ void Outputs::release(Signal signal) {
 }
 
 void Outputs::write_again(Output& output) {
-    if (!output.wanted || output.command.switches_hv_on()) return;
+    if (!output.wanted || output.left_as_found || output.command.switches_hv_on()) return;
     output.due = true;
     may_be_pending_ = true;
 }
@@ -88,14 +92,48 @@ void Outputs::repeat(Signal signal) {
 
 void Outputs::repeat_all_of(InstrumentId instrument) {
     for (Output& output : outputs_) {
-        if (output.command.instrument == instrument && !output.under_way) write_again(output);
+        const Command& command = output.command;
+        if (command.instrument != instrument || output.under_way) continue;
+        const bool is_read_back = bench_.instruments[instrument].find(command.signal)->read.has_value();
+        if (is_read_back && !switches_off(command)) continue;
+        write_again(output);
     }
 }
 
-void Outputs::repeat_all() {
+void Outputs::repeat_stress_outputs() {
     for (Output& output : outputs_) {
+        if (is_thermal(output.command.signal)) continue;
+        output.left_as_found = false;
+        output.was_held = false;
         if (!output.under_way) write_again(output);
     }
+}
+
+void Outputs::restore(Signal signal) {
+    for (Output& output : outputs_of(signal)) {
+        output.left_as_found = false;
+        output.was_held = false;
+        write_again(output);
+    }
+}
+
+Outputs::Change Outputs::take(InstrumentId instrument, const Drift& drift) {
+    for (Output& output : outputs_of(drift.signal)) {
+        const Command& command = output.command;
+        if (command.instrument != instrument || command.channel != drift.channel) continue;
+        if (!output.was_held) break;
+
+        output.was_held = false;
+        output.confirmed = false;
+        if (switches_off(command)) {
+            write_again(output);
+            return Change::found_on;
+        }
+        // A repeat of it that is waiting or has been refused must not be tried again.
+        output = {.command = command, .wanted = true, .left_as_found = true};
+        return Change::found_wrong;
+    }
+    return Change::irrelevant;
 }
 
 void Outputs::take(const Written& written) {
@@ -106,6 +144,8 @@ void Outputs::take(const Written& written) {
         output.confirmed = !output.error;
         if (output.confirmed) {
             output.unconfirmed_since.reset();
+            output.was_held = true;
+            output.ramping_at = written.ramping_at;
         } else {
             output.due = !output.command.switches_hv_on();
             output.retry_at = written.finished + retry_after;
@@ -140,6 +180,25 @@ bool Outputs::is_confirmed(Signal signal) const {
     return std::all_of(outputs.begin(), outputs.end(), [](const Output& output) { return output.confirmed; });
 }
 
+std::optional<double> Outputs::ramping_at(Signal signal) const {
+    for (const Output& output : outputs_of(signal)) {
+        if (output.ramping_at) return output.ramping_at;
+    }
+    return std::nullopt;
+}
+
+bool Outputs::is_being_written(Signal signal) const {
+    const std::span<const Output> outputs = outputs_of(signal);
+    return std::any_of(outputs.begin(), outputs.end(), [](const Output& output) { return output.under_way; });
+}
+
+bool Outputs::is_relay_open(ChannelId channel) const {
+    const std::span<const Output> relays = outputs_of(Signal::connect);
+    if (channel.index() >= relays.size()) return false;
+    const Output& relay = relays[channel.index()];
+    return relay.confirmed && relay.command.value == 0;
+}
+
 bool Outputs::all_confirmed() const {
     if (!may_be_pending_) return true;
     return std::none_of(outputs_.begin(), outputs_.end(), [](const Output& output) { return output.is_pending(); });
@@ -155,20 +214,31 @@ bool Outputs::has_failed(const Output& output, Instant now) const {
     return now - *output.unconfirmed_since > allowed;
 }
 
+Fault Outputs::fault_of(const Output& output) const {
+    const Command& command = output.command;
+    return {.kind = is_thermal(command.signal) ? FaultKind::chamber : FaultKind::output,
+            .cause = fmt::format("The {} did not confirm {}: {}.", bench_.instruments[command.instrument].name,
+                                 output_name(command.signal, command.channel), output.error.value_or("no answer")),
+            .remedy = "Check that it is in remote mode and shows no error of its own"};
+}
+
 void Outputs::check(Instant now, Faults& faults) const {
     if (!may_be_pending_) return;
-    const auto failed =
-        std::find_if(outputs_.begin(), outputs_.end(), [&](const Output& output) { return has_failed(output, now); });
-    if (failed == outputs_.end()) return;
 
-    const Command& command = failed->command;
-    std::string what{name_of(command.signal)};
-    if (is_per_channel(command.signal)) what += fmt::format(" of channel {}", command.channel.number);
-    faults.push_back(
-        {.kind = is_thermal(command.signal) ? FaultKind::chamber : FaultKind::output,
-         .cause = fmt::format("The {} did not confirm {}: {}.", bench_.instruments[command.instrument].name, what,
-                              failed->error.value_or("no answer")),
-         .remedy = "Check that it is in remote mode and shows no error of its own"});
+    // The first of each kind, so that a supply's failure does not hide the chamber's.
+    bool supply_has_failed = false;
+    bool chamber_has_failed = false;
+    for (const Output& output : outputs_) {
+        bool& reported = is_thermal(output.command.signal) ? chamber_has_failed : supply_has_failed;
+        if (reported || !has_failed(output, now)) continue;
+        faults.push_back(fault_of(output));
+        reported = true;
+    }
+}
+
+std::string output_name(Signal signal, ChannelId channel) {
+    if (!is_per_channel(signal)) return std::string{name_of(signal)};
+    return fmt::format("{} of channel {}", name_of(signal), channel.number);
 }
 
 }  // namespace twistbench

@@ -20,6 +20,16 @@ namespace twistbench {
 /// Every failed write is tried again, except HV-on, which is never written twice.
 class Outputs {
 public:
+    /// What an output that has changed by itself means.
+    enum class Change {
+        /// It is being written anyway, or nothing depends on it.
+        irrelevant,
+        /// It should be off or zero.
+        found_on,
+        /// It should hold another value. It is left as it was found, until `restore` or a new value is wanted.
+        found_wrong,
+    };
+
     explicit Outputs(const Bench& bench);
 
     void want(Signal signal, double value, ChannelId channel = {});
@@ -31,9 +41,15 @@ public:
     void repeat_now(Signal signal);
     /// These write again only what has no write under way.
     void repeat(Signal signal);
+    /// What it could read back as off, it is not told to switch on again.
     void repeat_all_of(InstrumentId instrument);
-    void repeat_all();
+    /// All that switches or shapes the stress.
+    void repeat_stress_outputs();
+    /// Writes a signal again, also where it was found wrong.
+    void restore(Signal signal);
     void take(const Written& written);
+    /// An output that was found on is switched off again. Nothing is ever switched back on.
+    Change take(InstrumentId instrument, const Drift& drift);
 
     /// Appends the writes that are due, those that make the bench safe first.
     void issue(Instant now, std::vector<Command>& commands);
@@ -42,6 +58,10 @@ public:
 
     /// Whether every instrument that has this output has confirmed what is wanted now.
     [[nodiscard]] bool is_confirmed(Signal signal) const;
+    /// Where a set point that reads back as a ramp stood when it was last confirmed.
+    [[nodiscard]] std::optional<double> ramping_at(Signal signal) const;
+    [[nodiscard]] bool is_being_written(Signal signal) const;
+    [[nodiscard]] bool is_relay_open(ChannelId channel) const;
     /// Whether nothing is left to write.
     [[nodiscard]] bool all_confirmed() const;
     void check(Instant now, Faults& faults) const;
@@ -53,13 +73,17 @@ private:
         Command command;
         bool wanted = false;
         bool confirmed = false;
+        /// The instrument has held this value, so a write of it only repeats what should be there.
+        bool was_held = false;
         /// It is to be written, but not before `retry_at`.
         bool due = false;
         Instant retry_at;
         bool under_way = false;
+        bool left_as_found = false;
         /// Since the first write that no confirmation has followed.
         std::optional<Instant> unconfirmed_since;
         std::optional<std::string> error;
+        std::optional<double> ramping_at;
 
         [[nodiscard]] bool is_pending() const { return due || unconfirmed_since; }
     };
@@ -69,6 +93,7 @@ private:
     void want(Output& output, double value);
     void write_again(Output& output);
     [[nodiscard]] bool has_failed(const Output& output, Instant now) const;
+    [[nodiscard]] Fault fault_of(const Output& output) const;
 
     struct Slice {
         std::size_t first = 0;
@@ -84,5 +109,8 @@ private:
     /// False only while no output is pending, which spares looking at them.
     bool may_be_pending_ = false;
 };
+
+/// "hv_on", "connect of channel 3".
+std::string output_name(Signal signal, ChannelId channel);
 
 }  // namespace twistbench

@@ -13,6 +13,8 @@ namespace {
 
 /// Connecting and identifying take longer than a poll.
 constexpr Duration first_answer_allowance = std::chrono::seconds{3};
+/// The contacts of one door switch do not open at the same instant.
+constexpr Duration door_contact_spread = std::chrono::milliseconds{500};
 
 }  // namespace
 
@@ -23,17 +25,26 @@ Readings::Readings(const Bench& bench, Instant start) : bench_{bench}, start_{st
     }
 }
 
+void Readings::begin_step() {
+    interlock_just_read_ = false;
+    voltage_just_read_ = false;
+}
+
 void Readings::take(const Poll& poll) {
     Source& source = sources_.at(poll.instrument);
     source.answered_at = poll.finished;
     source.trouble.reset();
+    if (!source.alarm) source.alarm_since = poll.finished;
     source.alarm = poll.alarm;
 
     for (const Reading& reading : poll.readings) {
         switch (reading.signal) {
-            case Signal::voltage: voltage_ = {poll.instrument, std::abs(reading.value)}; break;
-            case Signal::temperature: temperature_ = {poll.instrument, reading.value}; break;
-            case Signal::frequency: frequency_ = {poll.instrument, reading.value}; break;
+            case Signal::voltage:
+                voltage_ = {poll.instrument, std::abs(reading.value), reading.when.sent};
+                voltage_just_read_ = true;
+                break;
+            case Signal::temperature: temperature_ = {poll.instrument, reading.value, reading.when.sent}; break;
+            case Signal::frequency: frequency_ = {poll.instrument, reading.value, reading.when.sent}; break;
             case Signal::interlock_ok:
                 source.interlock = reading.value == 1 ? Interlock::closed : Interlock::open;
                 source.interlock_sent_at = reading.when.sent;
@@ -97,10 +108,16 @@ bool Readings::interlock_closed(Instant since) const {
     });
 }
 
-void Readings::check_links(Instant now, Faults& faults) const {
+void Readings::check_links(Instant now, Excuse excuse, Faults& faults) const {
     for (InstrumentId id = 0; id < sources_.size(); ++id) {
         if (!is_stale(id, now)) continue;
         const Source& source = sources_[id];
+
+        // With the door open, the door itself and the temperature must still be watched.
+        const bool must_answer =
+            source.interlock != Interlock::absent || bench_.instruments[id].offers(Signal::temperature);
+        if (excuse == Excuse::door_visit && !must_answer) continue;
+
         const Duration silence = now - source.answered_at.value_or(start_);
         const std::string why = source.trouble ? ": " + *source.trouble : "";
         faults.push_back(
@@ -111,32 +128,32 @@ void Readings::check_links(Instant now, Faults& faults) const {
 }
 
 void Readings::check_values(Instant now, Faults& faults) const {
-    check_limits(now, faults);
+    check_voltage(now, faults);
     check_numbers(faults);
     check_temperature(now, faults);
-    check_alarms(faults);
 }
 
-void Readings::check_limits(Instant now, Faults& faults) const {
+void Readings::check_voltage(Instant now, Faults& faults) const {
     const Limits& limits = bench_.limits;
-    const double with_margin = 1 + limits.margin;
-
     const std::optional<Voltage> volts = voltage(now);
-    if (volts && *volts > limits.voltage * with_margin) {
-        faults.push_back({.kind = FaultKind::over_limit,
-                          .cause = fmt::format("The voltage read {}, above this bench's limit of {}.", show(*volts),
-                                               show(limits.voltage)),
-                          .remedy = "Check the supply and its divider"});
-    }
+    if (!volts || *volts <= limits.voltage * (1 + limits.margin)) return;
+    faults.push_back({.kind = FaultKind::over_limit,
+                      .cause = fmt::format("The voltage read {}, above this bench's limit of {}.", show(*volts),
+                                           show(limits.voltage)),
+                      .remedy = "Check the supply and its divider"});
+}
 
-    // A generator at rest reads 0 Hz, so a frequency that is too low shows as a wrong read-back instead.
+void Readings::check_frequency(Instant now, Instant hv_on_since, Faults& faults) const {
     const std::optional<Frequency> hertz = frequency(now);
-    if (hertz && *hertz > limits.frequency.high * with_margin) {
-        faults.push_back({.kind = FaultKind::over_limit,
-                          .cause = fmt::format("The frequency read {}, above this bench's limit of {}.", show(*hertz),
-                                               show(limits.frequency.high)),
-                          .remedy = "Check the generator"});
-    }
+    if (!hertz || frequency_->sent_at < hv_on_since) return;
+
+    // A frequency that is too low shows as a wrong read-back instead.
+    const Limits& limits = bench_.limits;
+    if (*hertz <= limits.frequency.high * (1 + limits.margin)) return;
+    faults.push_back({.kind = FaultKind::over_limit,
+                      .cause = fmt::format("The frequency read {}, above this bench's limit of {}.", show(*hertz),
+                                           show(limits.frequency.high)),
+                      .remedy = "Check the generator"});
 }
 
 void Readings::check_numbers(Faults& faults) const {
@@ -166,14 +183,34 @@ void Readings::check_temperature(Instant now, Faults& faults) const {
                       .remedy = "Check the chamber and its sensor"});
 }
 
-void Readings::check_alarms(Faults& faults) const {
+void Readings::check_alarms(Excuse excuse, Faults& faults) const {
     for (InstrumentId id = 0; id < sources_.size(); ++id) {
-        if (!sources_[id].alarm) continue;
-        const InstrumentConfig& instrument = bench_.instruments[id];
-        faults.push_back({.kind = instrument.offers(Signal::temperature) ? FaultKind::chamber : FaultKind::alarm,
-                          .cause = fmt::format("The {} reports: {}.", instrument.name, *sources_[id].alarm),
-                          .remedy = "Clear the alarm at the instrument"});
+        if (sources_[id].alarm && !is_alarm_excused(id, excuse)) faults.push_back(alarm_of(id));
     }
+}
+
+bool Readings::is_alarm_excused(InstrumentId id, Excuse excuse) const {
+    if (bench_.instruments[id].offers(Signal::temperature)) return false;
+    switch (excuse) {
+        case Excuse::door_visit: return true;
+        case Excuse::at_rest: return !interlock_closed(sources_[id].alarm_since + door_contact_spread);
+        case Excuse::none: break;
+    }
+    return false;
+}
+
+std::optional<Fault> Readings::first_alarm() const {
+    for (InstrumentId id = 0; id < sources_.size(); ++id) {
+        if (sources_[id].alarm) return alarm_of(id);
+    }
+    return std::nullopt;
+}
+
+Fault Readings::alarm_of(InstrumentId id) const {
+    const InstrumentConfig& instrument = bench_.instruments[id];
+    return {.kind = instrument.offers(Signal::temperature) ? FaultKind::chamber : FaultKind::alarm,
+            .cause = fmt::format("The {} reports: {}.", instrument.name, *sources_[id].alarm),
+            .remedy = "Clear the alarm at the instrument"};
 }
 
 }  // namespace twistbench

@@ -17,13 +17,26 @@ enum class VoltageEvidence { unknown, safe, live };
 /// The latest readings, and whether they can be trusted.
 class Readings {
 public:
+    /// What may be wrong with the supply's side of the bench without being a fault.
+    enum class Excuse {
+        none,
+        /// HV is gone, so an alarm can wait for the interlock to show whether the door has caused it.
+        at_rest,
+        /// The door may have cut its power or inhibited it.
+        door_visit,
+    };
+
     Readings(const Bench& bench, Instant start);
 
     /// A new event begins: what was read before is no longer "just read".
-    void begin_step() { interlock_just_read_ = false; }
+    void begin_step();
     void take(const Poll& poll);
     void take(const LinkTrouble& trouble) { sources_.at(trouble.instrument).trouble = trouble.reason; }
 
+    /// Whether its last exchange has failed.
+    [[nodiscard]] bool is_in_trouble(InstrumentId id) const { return sources_.at(id).trouble.has_value(); }
+    /// The first instrument that shows an alarm.
+    [[nodiscard]] std::optional<Fault> first_alarm() const;
     /// Whether every instrument has answered, and recently enough.
     [[nodiscard]] bool all_fresh(Instant now) const;
     /// Empty when not read yet, stale, or not a number.
@@ -31,6 +44,7 @@ public:
     [[nodiscard]] std::optional<Temperature> temperature(Instant now) const;
     [[nodiscard]] std::optional<Frequency> frequency(Instant now) const;
     [[nodiscard]] VoltageEvidence voltage_evidence(Instant now) const;
+    [[nodiscard]] bool voltage_just_read() const { return voltage_just_read_; }
     /// Chambers report a broken sensor as an alarm, and may show any temperature meanwhile.
     [[nodiscard]] bool thermometer_in_alarm() const;
 
@@ -40,9 +54,12 @@ public:
     [[nodiscard]] bool interlock_closed(Instant since = {}) const;
     [[nodiscard]] bool interlock_just_read() const { return interlock_just_read_; }
 
-    void check_links(Instant now, Faults& faults) const;
-    /// Readings beyond the bench's limits, and the devices' own alarms.
+    void check_links(Instant now, Excuse excuse, Faults& faults) const;
+    /// Readings beyond the bench's limits, and readings without a value.
     void check_values(Instant now, Faults& faults) const;
+    /// With its output off, a generator may stand at any frequency. So only reads under HV count.
+    void check_frequency(Instant now, Instant hv_on_since, Faults& faults) const;
+    void check_alarms(Excuse excuse, Faults& faults) const;
 
 private:
     enum class Interlock { absent, unread, open, closed };
@@ -51,21 +68,24 @@ private:
         /// Why its last exchange failed, and what it complains of itself.
         std::optional<std::string> trouble;
         std::optional<std::string> alarm;
+        Instant alarm_since;
         Interlock interlock = Interlock::absent;
         Instant interlock_sent_at;
     };
     struct Value {
         InstrumentId source = 0;
         double number = 0;
+        Instant sent_at;
     };
 
     [[nodiscard]] bool is_stale(InstrumentId id, Instant now) const;
     template <class Level>
     [[nodiscard]] std::optional<Level> trusted(const std::optional<Value>& value, Instant now) const;
-    void check_limits(Instant now, Faults& faults) const;
+    void check_voltage(Instant now, Faults& faults) const;
     void check_numbers(Faults& faults) const;
     void check_temperature(Instant now, Faults& faults) const;
-    void check_alarms(Faults& faults) const;
+    [[nodiscard]] bool is_alarm_excused(InstrumentId id, Excuse excuse) const;
+    [[nodiscard]] Fault alarm_of(InstrumentId id) const;
 
     const Bench& bench_;
     Instant start_;
@@ -74,6 +94,7 @@ private:
     std::optional<Value> temperature_;
     std::optional<Value> frequency_;
     bool interlock_just_read_ = false;
+    bool voltage_just_read_ = false;
 };
 
 }  // namespace twistbench

@@ -1,18 +1,57 @@
 #include "daemon/control/parts/voltage_course.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 
 namespace twistbench {
+namespace {
+
+/// Near the set point: within this share of it, or this many tolerances.
+constexpr double near_share = 0.12;
+constexpr double near_tolerances = 3;
+/// A plateau holds its level within this share of the tolerance.
+constexpr double plateau_resolution = 0.25;
+/// A contactor closes within this time, and a voltage that is read as missing for longer may have been there.
+constexpr Duration longest_unseen_rise = std::chrono::milliseconds{400};
+/// A rise spends less than this part of its time near any one level.
+constexpr int parts_of_a_rise = 4;
+
+}  // namespace
 
 VoltageCourse::VoltageCourse(const Bench& bench, Voltage setpoint)
     : setpoint_{setpoint.value},
       tolerance_{bench.supply.tolerance * setpoint.value},
-      safe_voltage_{bench.limits.safe_voltage.value} {}
+      near_{std::max(near_share * setpoint_, near_tolerances * tolerance_)},
+      safe_voltage_{bench.limits.safe_voltage.value},
+      filter_{tolerance_, near_},
+      plateau_{plateau_resolution * tolerance_, bench.supply.settle / 2} {}
 
 void VoltageCourse::switch_on(Instant now) {
+    progress_ = Progress::rising;
     latest_ = {.sent = now, .place = Place::below};
+    switched_on_at_ = now;
+    watchdog_has_acted_ = false;
     peak_ = 0;
+    filter_.restart();
+    plateau_.restart(now);
+}
+
+void VoltageCourse::switch_off() {
+    keep_present_doubt();
+    if (progress_ == Progress::rising) possible_offset_ = std::max(possible_offset_, near_);
+    progress_ = Progress::off;
+}
+
+/// The voltage leaves the level where it stood, so no later read can show whether that was wrong or its reading.
+void VoltageCourse::keep_present_doubt() {
+    if (may_hide_exposure()) has_hidden_exposure_ = true;
+    possible_offset_ = std::max(possible_offset_, present_offset());
+}
+
+void VoltageCourse::keep_blind_time() {
+    earlier_blind_time_ += blind_time_;
+    blind_time_ = {};
 }
 
 void VoltageCourse::take(const Reading& reading, const Context& context, ExposureLedger& ledger) {
@@ -25,19 +64,53 @@ void VoltageCourse::take(const Reading& reading, const Context& context, Exposur
               .direction = direction,
               .extreme = extreme_with(volts, direction)};
 
+    const bool turns_down = latest_.direction == Direction::rising && direction == Direction::falling;
+    const bool drops = volts < latest_.volts - tolerance_;
+    if (progress_ == Progress::rising && (turns_down || drops)) keep_present_doubt();
+
+    // After a restart, nothing says that a voltage near its set point is not on it.
+    const bool is_first_after_restart = !latest_.is_real && progress_ == Progress::off;
+    if (is_first_after_restart && next.place != Place::inside && distance_of(volts) <= near_) possible_offset_ = near_;
+
     // At the set point, the high total simply runs on.
-    if (next.place != Place::inside) {
-        if (may_have_touched_setpoint(next, reading.when, context)) {
-            ledger.count_possible_until(reading.when);
-        } else {
-            ledger.skip_possible_until(reading.when);
-            const bool hv_wanted = !context.off_for_sure_since;
-            if (hv_wanted) next.skipped = reading.when.arrived - latest_.sent;
-        }
-    }
+    if (next.place != Place::inside) account_for(next, reading.when, context, ledger);
+
+    // A monitor that shows a voltage was not dead before either.
+    if (volts >= safe_voltage_) blind_time_ = {};
 
     latest_ = next;
     peak_ = std::max(peak_, volts);
+    if (progress_ != Progress::off) follow_level(reading);
+}
+
+/// The time from the read before to one outside the tolerance.
+void VoltageCourse::account_for(Read& next, Window when, const Context& context, ExposureLedger& ledger) {
+    if (ledger.has_expired(when.sent)) watchdog_has_acted_ = true;
+    if (may_have_touched_setpoint(next, when, context)) {
+        ledger.count_possible_until(when);
+        return;
+    }
+
+    const Duration skipped = ledger.skip_possible_until(when);
+    if (context.supply.monitor_is_suspect && next.volts < safe_voltage_) {
+        if (!watchdog_has_acted_) blind_time_ += skipped;
+        return;
+    }
+    const double nearest = std::min(distance_of(latest_.volts), distance_of(next.volts));
+    skipped_.add(nearest / setpoint_, skipped);
+    if (progress_ != Progress::off) next.skipped = when.arrived - latest_.sent;
+}
+
+void VoltageCourse::follow_level(const Reading& reading) {
+    filter_.take(latest_.volts - setpoint_, reading.when);
+    if (progress_ != Progress::rising) return;
+    plateau_.take(latest_.volts, reading.when.sent);
+    if (filter_.good_as_of()) progress_ = Progress::reached;
+}
+
+/// In volts, from the edge of the tolerance.
+double VoltageCourse::distance_of(double volts) const {
+    return std::abs(volts - setpoint_) - tolerance_;
 }
 
 VoltageCourse::Place VoltageCourse::place_of(double volts) const {
@@ -68,7 +141,8 @@ bool VoltageCourse::may_have_touched_setpoint(const Read& next, Window when, con
 
     // Between two reads on the same side, the voltage can have touched its set point only by turning round.
     // After HV-off it can have done so until that took effect.
-    if (context.off_for_sure_since) return latest_.sent < *context.off_for_sure_since;
+    const std::optional<Instant> off_since = context.supply.off_for_sure_since;
+    if (off_since) return latest_.sent < *off_since;
     if (context.after_breakdown) return true;
     return latest_.direction == Direction::rising && next.direction == Direction::falling;
 }
@@ -79,14 +153,58 @@ bool VoltageCourse::is_within_tolerance(double volts) const {
 
 bool VoltageCourse::has_collapsed() const {
     if (!latest_.is_real || !is_too_low()) return false;
-    const bool has_fallen = latest_.volts < peak_ - tolerance_ / 2;
+    const bool has_fallen = latest_.volts < peak_ - tolerance_ / 2 - filter_.noise_bound();
     return has_fallen || latest_.volts < safe_voltage_;
 }
 
-Duration VoltageCourse::unsettled_time() const {
+/// Where the rise has come to rest, if that is a live voltage outside the tolerance.
+std::optional<double> VoltageCourse::settled_off() const {
+    const std::optional<double> level = plateau_.plateau();
+    if (progress_ != Progress::rising || !level) return std::nullopt;
+    if (*level < safe_voltage_ || is_within_tolerance(*level)) return std::nullopt;
+
+    const bool has_moved_on = std::abs(latest_.volts - *level) > near_ / 2;
+    if (has_moved_on) return std::nullopt;
+    return level;
+}
+
+std::optional<Voltage> VoltageCourse::settled_just_off() const {
+    const std::optional<double> level = settled_off();
+    if (!level || distance_of(*level) > near_) return std::nullopt;
+    return Voltage{*level};
+}
+
+/// How far off the reading would be, beyond the tolerance, if the voltage were good at this moment.
+double VoltageCourse::present_offset() const {
+    if (progress_ == Progress::off || !latest_.is_real) return 0;
+
+    // The true tolerance reaches on beyond the level that is read.
+    const double beyond = 2 * tolerance_;
+    if (const std::optional<double> level = settled_off()) return distance_of(*level) + beyond;
+
+    const bool is_near = latest_.place != Place::inside && distance_of(latest_.volts) <= near_;
+    return is_near ? distance_of(latest_.volts) + beyond : 0;
+}
+
+Duration VoltageCourse::doubtful_time() const {
+    const double offset = std::max(possible_offset_, present_offset());
+    Duration time = skipped_.within((offset + filter_.noise_bound()) / setpoint_);
+    time += earlier_blind_time_ + blind_time_;
+
     // A voltage that seems to be on its way up may have touched its set point before the last read, and turned round.
-    const bool seems_to_rise = is_too_low() && latest_.direction == Direction::rising;
-    return seems_to_rise ? latest_.skipped : Duration{};
+    if (is_too_low() && latest_.direction == Direction::rising) time += latest_.skipped;
+    return time;
+}
+
+bool VoltageCourse::may_hide_exposure() const {
+    if (has_hidden_exposure_ || settled_off()) return true;
+
+    // It has not been seen to settle yet, but has stayed near its set point for longer than a rise does.
+    const Duration time_near = skipped_.within(present_offset() / setpoint_);
+    if (time_near > (latest_.sent - switched_on_at_) / parts_of_a_rise && time_near > Duration{}) return true;
+
+    const Duration unseen = skipped_.within(possible_offset_ / setpoint_) + earlier_blind_time_ + blind_time_;
+    return unseen > longest_unseen_rise;
 }
 
 }  // namespace twistbench

@@ -27,6 +27,9 @@ std::string meaning_of(const std::string& flag) {
         {"temperature-excursion", "the temperature left its band under HV"},
         {"stress-gap", "a read-back strayed briefly; that time is not counted"},
         {"rearmed", "a breakdown tripped the supply, which came back by itself"},
+        {"interference", "most channels tripped at once, which was taken for interference, and were tried again"},
+        {"arcing", "a specimen was counted as failed because of repeated short over-currents"},
+        {"uncertain-exposure", "the read-backs left more than 1 % of the exposure uncertain"},
         {"wave-unverified", "nothing on the bench showed that the wave reached the specimens"},
     };
     const auto found = meanings.find(flag);

@@ -1,17 +1,26 @@
-#include "daemon/control/parts/stress_monitor.hpp"
+#include "daemon/control/parts/stress_watch.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <iterator>
 #include <utility>
 
 #include "model/wording.hpp"
 
 namespace twistbench {
+namespace {
 
-StressMonitor::StressMonitor(const Bench& bench, const Stress& stress, ExposureLedger ledger)
+bool carries_stress(const InstrumentConfig& instrument) {
+    return std::any_of(instrument.signals.begin(), instrument.signals.end(),
+                       [](const SignalConfig& config) { return shapes_stress(config.signal); });
+}
+
+}  // namespace
+
+StressWatch::StressWatch(const Bench& bench, const Stress& stress, ExposureLedger ledger)
     : bench_{bench}, stress_{stress}, ledger_{std::move(ledger)}, voltage_{bench, stress.voltage} {
     std::vector<Signal> signals{Signal::voltage, Signal::frequency, Signal::wave_ok};
     if (bench.detection.min_current) signals.push_back(Signal::current);
@@ -21,18 +30,43 @@ StressMonitor::StressMonitor(const Bench& bench, const Stress& stress, ExposureL
             if (bench.instruments[id].offers(signal)) read_backs_.push_back({.instrument = id, .signal = signal});
         }
     }
+    for (InstrumentId id = 0; id < bench.instruments.size(); ++id) {
+        if (carries_stress(bench.instruments[id])) carriers_.push_back({.instrument = id});
+    }
 }
 
-void StressMonitor::switch_on(Instant now) {
+void StressWatch::switch_on(Instant now) {
     on_since_ = now;
     was_switched_on_ = true;
     breakdown_since_voltage_read_ = false;
     for (ReadBack& read_back : read_backs_) read_back.good_since.reset();
+    for (Carrier& carrier : carriers_) carrier.answering = {now, now};
     voltage_.switch_on(now);
     ledger_.begin_possible(now);
 }
 
-void StressMonitor::count_unchanged(const Poll& poll) {
+void StressWatch::switch_off() {
+    end_certainty();
+    voltage_.switch_off();
+}
+
+void StressWatch::note_silence(InstrumentId instrument) {
+    for (Carrier& carrier : carriers_) {
+        if (carrier.instrument == instrument) carrier.fell_silent = true;
+    }
+}
+
+void StressWatch::note_answer(const Poll& poll) {
+    const Instant asked_at = poll.readings.empty() ? poll.finished : poll.readings.back().when.sent;
+    for (Carrier& carrier : carriers_) {
+        if (carrier.instrument != poll.instrument) continue;
+        if (carrier.fell_silent) carrier.answering.low = poll.finished;
+        carrier.fell_silent = false;
+        carrier.answering.high = asked_at;
+    }
+}
+
+void StressWatch::count_unchanged(const Poll& poll) {
     if (!is_certain()) return;
     // Between slow reads, a breakdown's dip may have come and gone.
     if (bench_.instruments[poll.instrument].poll > shortest_dip) return;
@@ -47,13 +81,17 @@ void StressMonitor::count_unchanged(const Poll& poll) {
     ledger_.count_certain(*certain_span());
 }
 
-bool StressMonitor::is_unchanged(const Reading& reading) const {
-    if (reading.signal == Signal::voltage) return voltage_.is_within_tolerance(reading.value);
+bool StressWatch::is_unchanged(const Reading& reading) const {
+    if (reading.signal == Signal::voltage) {
+        // One noisy read shows nothing.
+        return !voltage_.filter().is_averaging() && voltage_.is_within_tolerance(reading.value);
+    }
     if (reading.signal == Signal::frequency) return is_set_frequency(reading.value);
     return false;
 }
 
-StressMonitor::Verdict StressMonitor::judge(const Poll& poll, const Context& context) {
+StressWatch::Verdict StressWatch::judge(const Poll& poll, const Context& context) {
+    note_answer(poll);
     if (context.breakdown) note_breakdown();
 
     for (const Reading& reading : poll.readings) {
@@ -69,7 +107,7 @@ StressMonitor::Verdict StressMonitor::judge(const Poll& poll, const Context& con
     return {.certain_span = span, .voltage_at_setpoint = voltage_.is_at_setpoint()};
 }
 
-void StressMonitor::note_breakdown() {
+void StressWatch::note_breakdown() {
     breakdown_since_voltage_read_ = true;
 
     // Where the voltage is read too seldom to show a breakdown's dip, the time up to its next read is not certain.
@@ -77,32 +115,33 @@ void StressMonitor::note_breakdown() {
     if (bench_.instruments[voltage.instrument].poll > shortest_dip) voltage.interrupted = true;
 }
 
-void StressMonitor::take_voltage(const Reading& reading, InstrumentId instrument, const Context& context) {
+void StressWatch::take_voltage(const Reading& reading, InstrumentId instrument, const Context& context) {
     if (!std::isfinite(reading.value)) return;
     voltage_.take(reading,
                   {.after_breakdown = breakdown_since_voltage_read_,
                    .longest_gap = bench_.instruments[instrument].stale_after,
-                   .off_for_sure_since = context.off_for_sure_since},
+                   .supply = context.supply},
                   ledger_);
     breakdown_since_voltage_read_ = false;
 }
 
-void StressMonitor::take_read_back(ReadBack& read_back, const Reading& reading,
-                                   const std::vector<Specimen>& specimens) {
+void StressWatch::take_read_back(ReadBack& read_back, const Reading& reading, const std::vector<Specimen>& specimens) {
     if (read_back.interrupted) read_back.good_since.reset();
     read_back.interrupted = false;
     read_back.value = reading.value;
-    read_back.good_until = reading.when.sent;
-
     if (!is_good(read_back, reading, specimens)) {
         read_back.good_since.reset();
-    } else if (!read_back.good_since) {
-        read_back.good_since = reading.when.arrived;
+        return;
     }
+
+    // An average speaks for the middle of its reads.
+    const Window as_of = reading.signal == Signal::voltage ? *voltage_.filter().good_as_of() : reading.when;
+    if (!read_back.good_since) read_back.good_since = as_of.arrived;
+    read_back.good_until = as_of.sent;
 }
 
-bool StressMonitor::is_good(ReadBack& read_back, const Reading& reading, const std::vector<Specimen>& specimens) {
-    if (reading.signal == Signal::voltage) return std::isfinite(reading.value) && voltage_.is_at_setpoint();
+bool StressWatch::is_good(ReadBack& read_back, const Reading& reading, const std::vector<Specimen>& specimens) {
+    if (reading.signal == Signal::voltage) return std::isfinite(reading.value) && voltage_.filter().good_as_of();
     if (reading.signal == Signal::frequency) return is_set_frequency(reading.value);
     if (reading.signal == Signal::wave_ok) return reading.value == 1;
 
@@ -118,33 +157,43 @@ bool StressMonitor::is_good(ReadBack& read_back, const Reading& reading, const s
     return true;
 }
 
-bool StressMonitor::is_set_frequency(double hertz) const {
+bool StressWatch::is_set_frequency(double hertz) const {
     return std::abs(hertz / stress_.frequency.value - 1) <= bench_.supply.tolerance;
 }
 
-bool StressMonitor::is_certain() const {
+bool StressWatch::is_certain() const {
     if (!on_since_) return false;
     return std::all_of(read_backs_.begin(), read_backs_.end(),
                        [](const ReadBack& read_back) { return read_back.good_since.has_value(); });
 }
 
-std::optional<Range<Instant>> StressMonitor::certain_span() const {
+bool StressWatch::is_undecided() const {
+    if (!on_since_ || !voltage_.filter().is_undecided()) return false;
+    return std::all_of(std::next(read_backs_.begin()), read_backs_.end(),
+                       [](const ReadBack& read_back) { return read_back.good_since.has_value(); });
+}
+
+std::optional<Range<Instant>> StressWatch::certain_span() const {
     if (!is_certain()) return std::nullopt;
     Range<Instant> span{*on_since_, Instant::max()};
     for (const ReadBack& read_back : read_backs_) {
         span.low = std::max(span.low, *read_back.good_since);
         span.high = std::min(span.high, read_back.good_until);
     }
+    for (const Carrier& carrier : carriers_) {
+        span.low = std::max(span.low, carrier.answering.low);
+        span.high = std::min(span.high, carrier.answering.high);
+    }
     return span;
 }
 
-std::optional<Exposure> StressMonitor::high(Instant time) const {
+std::optional<Exposure> StressWatch::high(Instant time) const {
     const std::optional<Exposure> counted = ledger_.high(time);
     if (!counted) return std::nullopt;
-    return *counted + voltage_.unsettled_time();
+    return *counted + voltage_.doubtful_time();
 }
 
-Fault StressMonitor::complaint() const {
+Fault StressWatch::complaint() const {
     const auto first_wrong = std::find_if(read_backs_.begin(), read_backs_.end(),
                                           [](const ReadBack& read_back) { return !read_back.good_since; });
     const ReadBack& wrong = first_wrong == read_backs_.end() ? read_backs_.front() : *first_wrong;

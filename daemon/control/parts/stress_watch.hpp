@@ -15,16 +15,16 @@
 namespace twistbench {
 
 /// Judges from the read-backs whether a run's stress is on, and keeps its exposure ledger accordingly.
-/// The voltage alone decides when the stress may be on; it is on for certain only while every read-back agrees.
-class StressMonitor {
+/// The voltage alone decides when the stress may be on; it is on for certain only while every read-back agrees,
+/// and every instrument that carries it answers.
+class StressWatch {
 public:
     /// What a poll's read-backs are judged against.
     struct Context {
         const std::vector<Specimen>& specimens;
         /// The same poll has shown a breakdown.
         bool breakdown = false;
-        /// From DischargeEvidence.
-        std::optional<Instant> off_for_sure_since;
+        SupplyFacts supply;
     };
     struct Verdict {
         /// From when until when every read-back has shown the stress, if they all still do.
@@ -32,10 +32,14 @@ public:
         bool voltage_at_setpoint = false;
     };
 
-    StressMonitor(const Bench& bench, const Stress& stress, ExposureLedger ledger);
+    StressWatch(const Bench& bench, const Stress& stress, ExposureLedger ledger);
 
     void switch_on(Instant now);
-    void switch_off() { on_since_.reset(); }
+    void switch_off();
+    void end_certainty() { on_since_.reset(); }
+    void keep_blind_time() { voltage_.keep_blind_time(); }
+    /// An exchange with the instrument has failed. If it carries the stress, the time until it answers is not certain.
+    void note_silence(InstrumentId instrument);
     /// Counts the time up to those of the poll's read-backs that are as good as before, and draws no other conclusion.
     void count_unchanged(const Poll& poll);
     Verdict judge(const Poll& poll, const Context& context);
@@ -44,7 +48,10 @@ public:
     [[nodiscard]] const VoltageCourse& voltage() const { return voltage_; }
     [[nodiscard]] bool was_switched_on() const { return was_switched_on_; }
     [[nodiscard]] bool is_certain() const;
-    /// The least and the most exposure that a specimen can have had by then.
+    /// The stress is not certain, but only because the voltage's noise has yet to be averaged.
+    [[nodiscard]] bool is_undecided() const;
+    /// The least and the most exposure that a specimen can have had by then. The most includes all the time that
+    /// is in doubt at present.
     [[nodiscard]] Exposure low(Instant time) const { return ledger_.low(time); }
     [[nodiscard]] std::optional<Exposure> high(Instant time) const;
     /// The first read-back that is wrong, with the voltage first.
@@ -64,6 +71,15 @@ private:
         ChannelId channel;
     };
 
+    /// An instrument that switches or shapes the stress. What it does while it is silent, nobody knows.
+    struct Carrier {
+        InstrumentId instrument = 0;
+        /// Its answers in a row.
+        Range<Instant> answering;
+        bool fell_silent = false;
+    };
+
+    void note_answer(const Poll& poll);
     void note_breakdown();
     void take_voltage(const Reading& reading, InstrumentId instrument, const Context& context);
     void take_read_back(ReadBack& read_back, const Reading& reading, const std::vector<Specimen>& specimens);
@@ -78,6 +94,7 @@ private:
     VoltageCourse voltage_;
     /// The voltage's comes first.
     std::vector<ReadBack> read_backs_;
+    std::vector<Carrier> carriers_;
     std::optional<Instant> on_since_;
     bool was_switched_on_ = false;
     bool breakdown_since_voltage_read_ = false;

@@ -1,0 +1,71 @@
+#include "daemon/control/parts/second_look.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/units.hpp"
+
+namespace twistbench {
+namespace {
+
+constexpr int most_held_back = 2;
+/// A move that has just begun may still gather speed.
+constexpr double growth_of_a_step = 3;
+
+/// Whether the value lies between two others, or within `slack` of them.
+bool is_between(double value, double one, double other, double slack) {
+    return Range<double>{std::min(one, other) - slack, std::max(one, other) + slack}.contains(value);
+}
+
+}  // namespace
+
+bool SecondLook::believes(const Reading& reading, double usual_step) {
+    const bool is_plausible = is_on_course(reading, usual_step) || bears_out_doubted(reading.value, usual_step);
+    if (is_plausible || held_back_ == most_held_back) {
+        accept(reading);
+        return true;
+    }
+    doubted_ = reading.value;
+    ++held_back_;
+    return false;
+}
+
+void SecondLook::expect(double value, Instant now) {
+    doubted_.reset();
+    held_back_ = 0;
+    believed_ = {.at = now, .value = value};
+}
+
+void SecondLook::accept(const Reading& reading) {
+    doubted_.reset();
+    held_back_ = 0;
+
+    Believed next{.at = reading.when.arrived, .value = reading.value};
+    if (believed_ && next.at > believed_->at) {
+        const double slope = (next.value - believed_->value) / to_seconds(next.at - believed_->at);
+        if (std::isfinite(slope)) next.slope = slope;
+    }
+    believed_ = next;
+}
+
+bool SecondLook::is_on_course(const Reading& reading, double usual_step) const {
+    if (!believed_) return false;
+    if (!std::isfinite(believed_->value)) return !std::isfinite(reading.value);
+
+    // It may have stopped where it was, or gone on as it went.
+    const double stopped = believed_->value;
+    const double gone_on = stopped + believed_->slope * to_seconds(reading.when.arrived - believed_->at);
+    return is_between(reading.value, stopped, gone_on, usual_step);
+}
+
+bool SecondLook::bears_out_doubted(double value, double usual_step) const {
+    if (!doubted_) return false;
+    if (!std::isfinite(*doubted_)) return !std::isfinite(value);
+
+    // It stays where the doubted reading was, or goes on the same way.
+    const bool has_course = believed_ && std::isfinite(believed_->value);
+    const double step = has_course ? *doubted_ - believed_->value : 0;
+    return is_between(value, *doubted_, *doubted_ + growth_of_a_step * step, usual_step);
+}
+
+}  // namespace twistbench
