@@ -7,6 +7,7 @@
 #include <utility>
 #include <variant>
 
+#include "tests/support/files.hpp"
 #include "tests/support/random_campaign.hpp"
 
 namespace twistbench {
@@ -85,10 +86,43 @@ std::string text_of(const Trace& trace) {
                        text_of(value_of(trace.voltage)));
 }
 
+std::string text_of(const std::optional<ChannelId>& channel) {
+    return channel ? fmt::to_string(channel->number) : "none";
+}
+
+std::string text_of(const Bench& bench) {
+    const SimulationConfig& physics = bench.simulation;
+    std::string text = fmt::format(
+        "bench: {} by {} confirm {} cold {} watchdog {} software ramp {}; ramp {} discharge {} trips {} noise {} "
+        "strays "
+        "{} sag {} for {} door cuts {}; polls",
+        name_of(bench.detection.trip), name_of(bench.detection.signal()), bench.detection.confirm,
+        bench.detection.cold_switching, text_of(bench.unattended_limit()), text_of(bench.supply.ramp), physics.ramp,
+        text_of(physics.discharge), physics.supply_trips, physics.voltage_noise, physics.stray_readings, physics.sag,
+        text_of(physics.sag_time), physics.door_cuts_supply);
+    for (const InstrumentConfig& instrument : bench.instruments) text += ' ' + text_of(instrument.poll);
+    return text;
+}
+
+/// What is really so, which the controller does not know.
+std::string truth_of(Scenario& bench) {
+    const Plant& plant = bench.truth();
+    const Mishaps& mishaps = plant.mishaps();
+    std::string text =
+        fmt::format("truth: stressing {} door {} stuck {} gain {} monitor {} welded {} sputtering {} broken",
+                    plant.is_stressing(), mishaps.door_open, mishaps.supply_stuck, mishaps.supply_gain,
+                    mishaps.monitor_gain, text_of(mishaps.welded_relay), text_of(mishaps.sputtering));
+    for (ChannelId channel{1}; channel.number <= bench.bench().channels; ++channel.number) {
+        if (plant.is_broken(channel)) text += fmt::format(" {}", channel.number);
+    }
+    return text;
+}
+
 class Transcript {
 public:
-    void add_step(const Scenario& bench, const Actions& actions) {
+    void add_step(Scenario& bench, const Actions& actions) {
         now_ = bench.now();
+        add_truth(bench);
         for (const Command& command : actions.commands) {
             add(fmt::format("command {} to {}: {} {} = {}", command.id, command.instrument, name_of(command.signal),
                             command.channel.number, command.value));
@@ -105,6 +139,12 @@ public:
 private:
     void add(const std::string& line) { text += fmt::format("{} {}\n", now_.time_since_epoch().count(), line); }
 
+    void add_truth(Scenario& bench) {
+        const std::string truth = truth_of(bench);
+        if (truth != truth_) add(truth);
+        truth_ = truth;
+    }
+
     void add_status(const Scenario& bench) {
         const Snapshot now = bench.status();
         const std::string status = fmt::format(
@@ -114,6 +154,7 @@ private:
     }
 
     Instant now_;
+    std::string truth_;
     std::string status_;
 };
 
@@ -122,9 +163,12 @@ private:
 std::string transcript_of(std::uint64_t seed) {
     Transcript transcript;
     RandomTally tally;
-    run_random_campaign(seed, tally, [&](Scenario& bench) {
+    const auto attach = [&](Scenario& bench) {
+        transcript.text = text_of(bench.bench()) + '\n';
         bench.tamper_actions = [&](Actions& actions) { transcript.add_step(bench, actions); };
-    });
+    };
+    const std::string broken = complaint([&] { run_random_campaign(seed, tally, attach); });
+    if (!broken.empty()) transcript.text += broken + '\n';
     return std::move(transcript.text);
 }
 
