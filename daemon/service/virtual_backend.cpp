@@ -33,6 +33,10 @@ bool waits_for_a_person(const Controller& controller) {
     }
 }
 
+bool ends_wait_for_campaign(const Message& message) {
+    return std::holds_alternative<QueuedCampaign>(message.event) || std::holds_alternative<Shutdown>(message.event);
+}
+
 class VirtualBackend final : public Backend {
 public:
     VirtualBackend(const Bench& bench, VirtualOptions options) : bench_{bench}, options_{std::move(options)} {}
@@ -46,8 +50,11 @@ public:
     void attach(Inbox& /*inbox*/, const Controller& controller) override { mount_specimens(controller); }
 
     void wait(Inbox& inbox, const Controller& controller, std::vector<Message>& messages) override {
-        inbox.collect(messages, {});
-        if (!messages.empty()) return;
+        // When `run` submits its campaign must not show in the lifespans, so virtual time stands still until then.
+        const bool stands_still = awaits_campaign_ && controller.started() && controller.state() == State::idle;
+        inbox.collect(messages, stands_still ? wait_at_horizon : Duration{});
+        if (std::any_of(messages.begin(), messages.end(), ends_wait_for_campaign)) awaits_campaign_ = false;
+        if (stands_still || !messages.empty()) return;
 
         if (is_time_to_load(controller)) {
             next_load_at_ = now() + retry_load_after;
@@ -100,6 +107,7 @@ private:
 
     VirtualBench bench_;
     VirtualOptions options_;
+    bool awaits_campaign_ = options_.auto_load;
     Instant start_ = bench_.now();
     Instant horizon_ = start_;
     Instant next_load_at_;

@@ -197,8 +197,11 @@ BenchEvent VirtualBench::poll(InstrumentId id) {
     result.drifts = device.audit.read_back(plant_, when.sent);
 
     device.last_poll = plan.started;
-    if (device.polls_owed > 0) --device.polls_owed;
-    if (device.filter.skips_read_backs()) device.owe_polls(1);
+    if (device.filter.skips_read_backs()) {
+        device.owe_polls(1);
+    } else if (device.polls_owed > 0) {
+        --device.polls_owed;
+    }
     return result;
 }
 

@@ -113,8 +113,7 @@ TEST_CASE("readings fault beyond the limits and their margins, while set points 
     Scenario fast{at_limits};
     misread(fast.age_for(1s), Signal::frequency, 21'100);
     fast.plant();
-    // One read of the frequency, and the second look.
-    CHECK(fast.wait(10ms).has_fault(FaultKind::over_limit));
+    CHECK(fast.wait(5ms).has_fault(FaultKind::over_limit));
     Scenario hot{{.lives = {forever}, .extra = "excursion = 'flag'", .runs = at_limits.runs}};
     CHECK(hot.age_for(1s).change([](Mishaps& mishaps) { mishaps.temperature_error = {4}; }).wait(1min).state() ==
           State::aging);
