@@ -67,7 +67,8 @@ bool LinkSchedule::Station::read_backs_may_wait(Instant now, Pace pace) const {
     return next_poll_at_latest < polled_whole_at + shortest_dip;
 }
 
-LinkSchedule::LinkSchedule(const Bench& bench, const std::vector<InstrumentId>& instruments) {
+LinkSchedule::LinkSchedule(const Bench& bench, const std::vector<InstrumentId>& instruments)
+    : cold_switching_{bench.detection.cold_switching} {
     for (const InstrumentId id : instruments) {
         const Station added{.id = id, .config = &bench.instruments.at(id)};
         if (added.config->offers(Signal::hv_on)) {
@@ -116,6 +117,7 @@ const LinkSchedule::Station& LinkSchedule::first_due(Pace pace) const {
 bool LinkSchedule::write_goes_first(const Station& to_poll, Instant now, Pace pace) const {
     if (!has_waiting()) return false;
     if (hv_off_is_waiting()) return true;
+    if (to_poll.connected && to_poll.owes_voltage_read) return false;
 
     // A long row of writes must not let the readings go stale: writes and polls then take turns.
     if (!wrote_last_) return true;
@@ -150,7 +152,12 @@ bool LinkSchedule::is_too_old(const Write& write, Instant now) const {
 void LinkSchedule::write_ended(const Command& command) {
     // A heartbeat changes nothing that a poll could show.
     if (command.signal == Signal::heartbeat) return;
-    station(command.instrument).written_since_poll = true;
+    Station& written = station(command.instrument);
+    written.written_since_poll = true;
+
+    // With cold switching HV goes off at each breakdown, and only a read before it has decayed can prove its monitor.
+    const bool can_prove_monitor = cold_switching_ && written.config->offers(Signal::voltage);
+    written.owes_voltage_read = can_prove_monitor && command.switches_hv_off();
 }
 
 Instant LinkSchedule::poll_due(InstrumentId instrument, Pace pace) const {
@@ -164,6 +171,7 @@ LinkSchedule::PollPlan LinkSchedule::start_poll(InstrumentId instrument, Instant
                         .reads = polled.read_backs_may_wait(now, pace) ? Reads::trips : Reads::usual,
                         .after_write = polled.written_since_poll};
     polled.written_since_poll = false;
+    polled.owes_voltage_read = false;
     polled.polled_at = now;
 
     // Polls keep to a grid, so that the period does not grow by each wake-up's delay. One that is early, or a whole

@@ -94,6 +94,8 @@ private:
         const InstrumentConfig* config = nullptr;
         bool connected = false;
         bool written_since_poll = false;
+        /// HV-off was its last write, and the voltage is to be read before anything else is written.
+        bool owes_voltage_read = false;
         /// The start of the last poll, and of the last one that included the read-backs.
         Instant polled_at;
         Instant polled_whole_at;
@@ -115,6 +117,7 @@ private:
     std::vector<Station> stations_;
     std::deque<Write> waiting_;
     bool wrote_last_ = false;
+    bool cold_switching_;
 };
 
 }  // namespace twistbench

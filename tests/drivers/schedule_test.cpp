@@ -105,6 +105,20 @@ TEST_CASE_FIXTURE(SharedLink, "HV-off goes first, then what makes safe, then the
     CHECK(steps(8) == std::vector{6, 4, 5, 3, 1, 2, polled, idled});
 }
 
+TEST_CASE("with cold switching the voltage is read straight after HV-off") {
+    Bench bench = simulated_bench(1);
+    bench.detection.cold_switching = true;
+    const InstrumentId supply = 1;
+    LinkSchedule schedule{bench, {supply}};
+    schedule.connected(supply);
+    schedule.start_poll(supply, {}, Pace::full);
+    schedule.enqueue({.instrument = supply, .signal = Signal::voltage_setpoint}, {});
+    schedule.write_ended({.instrument = supply, .signal = Signal::hv_on});
+    CHECK(std::holds_alternative<LinkSchedule::PollTurn>(schedule.next({}, Pace::full)));
+    schedule.start_poll(supply, {}, Pace::full);
+    CHECK(std::holds_alternative<LinkSchedule::Write>(schedule.next({}, Pace::full)));
+}
+
 TEST_CASE_FIXTURE(SharedLink, "a command replaces the one that waits for the same output, and no other") {
     send(1, Signal::hv_on, 1);
     send(2, Signal::connect, 1, 1);
