@@ -154,6 +154,8 @@ int Session::close(int status) {
     if (!left.hv_off) {
         log_line(Level::error,
                  "HV COULD NOT BE CONFIRMED OFF. Keep the door shut, press the emergency stop and earth the output.");
+    } else if (left.voltage_unverified) {
+        log_line(Level::warning, "The voltage is unverified: earth the output before you touch anything.");
     }
     if (!left.set_to_ambient) {
         log_line(Level::error,

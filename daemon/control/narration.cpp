@@ -42,13 +42,8 @@ std::string summary_of_returning(const Snapshot& bench) {
                        temperature_of(bench));
 }
 
-bool is_unmet(const Snapshot& bench, DoorCondition condition) {
-    return std::any_of(bench.unsafe_because.begin(), bench.unsafe_because.end(),
-                       [&](const UnmetCondition& unmet) { return unmet.condition == condition; });
-}
-
 std::string summary_of_discharging(const Snapshot& bench) {
-    if (is_unmet(bench, DoorCondition::hv_off_confirmed)) return "HV has been told to go off.";
+    if (bench.is_unmet(DoorCondition::hv_off_confirmed)) return "HV has been told to go off.";
     if (bench.voltage_unverified) return "HV is switched off, and the discharge time is being waited out.";
     return "HV is switched off, and the supply is discharging.";
 }

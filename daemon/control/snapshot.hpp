@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -66,6 +67,11 @@ struct Snapshot {
     /// What is happening, and the next thing to do.
     std::string summary;
     std::string next_action;
+
+    [[nodiscard]] bool is_unmet(DoorCondition condition) const {
+        return std::any_of(unsafe_because.begin(), unsafe_because.end(),
+                           [&](const UnmetCondition& unmet) { return unmet.condition == condition; });
+    }
 };
 
 }  // namespace twistbench

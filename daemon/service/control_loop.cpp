@@ -73,7 +73,10 @@ void ControlLoop::work() {
     }
 
     const Snapshot last = controller_.snapshot();
-    left_as_ = {.hv_off = last.hv == Hv::off, .set_to_ambient = last.set_to_ambient};
+    const bool is_waited_out = last.voltage_unverified && !last.is_unmet(DoorCondition::voltage_trusted);
+    left_as_ = {.hv_off = last.hv == Hv::off || is_waited_out,
+                .voltage_unverified = last.voltage_unverified,
+                .set_to_ambient = last.set_to_ambient};
     backend_.detach();
 }
 

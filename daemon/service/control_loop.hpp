@@ -21,7 +21,9 @@ namespace twistbench {
 
 /// What the instruments had confirmed when the control loop ended.
 struct LeftAs {
+    /// It reads as discharged, or else its whole discharge time is over.
     bool hv_off = false;
+    bool voltage_unverified = false;
     bool set_to_ambient = false;
 };
 
