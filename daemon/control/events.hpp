@@ -28,6 +28,8 @@ struct Request {
     std::string campaign;
     /// For `load` and `skip`, the run that the operator was shown.
     std::optional<int> run;
+    /// For `stop`: the chamber goes to ambient too, as nothing will watch it for a while.
+    bool parks = false;
 };
 
 /// The first `batches` batches of records are durable. With an error, the next one could not be written.

@@ -211,6 +211,7 @@ std::optional<std::string> carry_out(Parts& parts, const Request& request) {
     }
     if (hv_status(parts) != Hv::off) parts.told.hv_off_ordered = true;
     pause_run(parts);
+    if (request.parks) parts.environment.park();
     return std::nullopt;
 }
 

@@ -162,7 +162,7 @@ void Daemon::log_durably(LogEntry entry, Duration timeout) {
 
 void Daemon::stop_for_sleep() {
     sleep_under_way_ = true;
-    request({.verb = Verb::stop, .who = "system sleep"});
+    request({.verb = Verb::stop, .who = "system sleep", .parks = true});
 }
 
 std::future<Daemon::Answer> Daemon::post(Event event) {

@@ -124,9 +124,14 @@ void SleepGuard::switch_off_within(Duration limit) {
                          "needs more time to discharge, raise InhibitDelayMaxSec in logind.conf."};
     try {
         daemon_.stop_for_sleep();
-        if (await_hv_off(deadline)) {
+        const LeftAs left = await_confirmations(deadline);
+        if (left.hv_off) {
             outcome.level = Level::warning;
-            outcome.message = "HV is confirmed off before the sleep. Nothing watches the chamber until the PC wakes.";
+            outcome.message = "HV is confirmed off before the sleep.";
+        }
+        if (!left.set_to_ambient) {
+            outcome.level = Level::error;
+            outcome.message += " The chamber has not confirmed its ambient set point, and nothing watches it now.";
         }
         daemon_.log_durably(outcome, time_to_store);
     } catch (const Refusal& no_answer) {
@@ -134,14 +139,17 @@ void SleepGuard::switch_off_within(Duration limit) {
     }
 }
 
-bool SleepGuard::await_hv_off(Instant deadline) {
+LeftAs SleepGuard::await_confirmations(Instant deadline) {
+    LeftAs left;
     // The clock counts a sleep too, so a reading from after it is never taken for one from before.
     while (BenchClock::now() < deadline) {
-        const std::optional<Snapshot> now = daemon_.snapshot();
-        if (now && now->hv == Hv::off) return true;
+        if (const std::optional<Snapshot> now = daemon_.snapshot()) {
+            left = {.hv_off = now->hv == Hv::off, .set_to_ambient = now->set_to_ambient};
+        }
+        if (left.hv_off && left.set_to_ambient) break;
         if (!rest(hv_look_period)) break;
     }
-    return false;
+    return left;
 }
 
 // For both.

@@ -35,7 +35,7 @@ private:
     void watch_for_sleep();
     void watch_on(Logind& logind);
     void switch_off_within(Duration limit);
-    bool await_hv_off(Instant deadline);
+    LeftAs await_confirmations(Instant deadline);
 
     void set_warning(Job job, const std::optional<std::string>& warning);
     /// False when the guard is ending.

@@ -228,6 +228,13 @@ TEST_CASE("a set point that is still ramping down from heat is not safe to open"
     CHECK(bench.wait(11s).status().safe_to_open);
 }
 
+TEST_CASE("the stop before a sleep parks the chamber too") {
+    Scenario bench;
+    CHECK(bench.age_for(1s).ask({.verb = Verb::stop, .parks = true}) == "");
+    CHECK(bench.wait(1s).status().set_to_ambient);
+    CHECK(bench.resume().run_to_end().brackets(1, 60s));
+}
+
 TEST_CASE("a shutdown knows whether the chamber has confirmed ambient") {
     CHECK(Scenario{}.age_for(1s).shut_down().status().set_to_ambient);
     CHECK_FALSE(Scenario{}.age_for(1s).set_link(chamber_link, false).shut_down().status().set_to_ambient);
