@@ -98,7 +98,8 @@ void BreakdownDetector::follow_arcs(Channel& channel, Window when, Stressed stre
 }
 
 void BreakdownDetector::note_short_over_current(Channel& channel) {
-    ArcSeries& series = channel.series ? *channel.series : channel.series.emplace();
+    if (!channel.series) channel.series = ArcSeries{};
+    ArcSeries& series = *channel.series;
 
     // The inrush of a rise is no arc, nor is what a neighbour's breakdown induces.
     if (!channel.onset.alone || !channel.onset.at_steady_stress) return;
