@@ -77,8 +77,9 @@ bool read_instruments(const Table& instruments, Bench& bench) {
     for (const std::string& name : names) {
         const Table table = instruments.table(name);
         if (!table) continue;
-        if (auto instrument = read_instrument(table, bench.channels))
+        if (auto instrument = read_instrument(table, bench.channels)) {
             bench.instruments.push_back(std::move(*instrument));
+        }
     }
     return bench.instruments.size() == names.size();
 }

@@ -30,8 +30,9 @@ void read_campaign_heading(const Table& root, Campaign& campaign) {
 
     if (const auto name = heading.text("name")) {
         campaign.name = trim(*name);
-        if (!is_valid_campaign_name(campaign.name))
+        if (!is_valid_campaign_name(campaign.name)) {
             heading.error("name", "name must be one line of 1 to 200 characters.");
+        }
     }
     campaign.material = heading.text("material").value_or("");
     campaign.description = heading.text("description").value_or("");

@@ -89,8 +89,9 @@ void read_resync(const Table& table, InstrumentConfig& instrument) {
 /// The keys that a profile gives defaults for and the bench file may override.
 void read_polling(const Table& table, InstrumentConfig& instrument, PendingSettings& pending) {
     instrument.poll = table.duration("poll").value_or(instrument.poll);
-    if (!poll_periods.contains(instrument.poll))
+    if (!poll_periods.contains(instrument.poll)) {
         table.error("poll", "poll must be from 0.1 ms to 10 s. Check its unit.");
+    }
 
     instrument.timeout = table.duration("timeout").value_or(instrument.timeout);
     if (!reply_timeouts.contains(instrument.timeout)) {
@@ -168,8 +169,9 @@ void read_modbus_setup(const Table& table, const EntryReader& entries, Range<int
         table.error("a set-up step writes a number to a coil or a holding register.");
     }
     if (!entries.applies(table)) return;
-    for (int index = 0; index < count; ++index)
+    for (int index = 0; index < count; ++index) {
         instrument.setup.push_back({.at = first.advanced(index), .value = value});
+    }
 }
 
 /// The sections that a profile and an instrument's table may both have.

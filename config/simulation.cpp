@@ -18,8 +18,9 @@ constexpr double least_simulated_shape = 0.2;
 
 double read_scatter(const Table& table, std::string_view key, double otherwise) {
     const double value = table.number(key).value_or(otherwise);
-    if (!simulated_scatters.contains(value))
+    if (!simulated_scatters.contains(value)) {
         table.error(key, fmt::format("{} is a scatter in log10, from 0 to 3.", key));
+    }
     return value;
 }
 

@@ -70,10 +70,9 @@ std::optional<Number> parse_all_of(std::string_view text) {
     if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
 
     Number value{};
-    const char* const text_end = text.data() + text.size();
-    const auto [number_end, error] = std::from_chars(text.data(), text_end, value);
+    const auto [number_end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
     if (error != std::errc{}) return std::nullopt;
-    if (number_end != text_end) return std::nullopt;
+    if (number_end != text.data() + text.size()) return std::nullopt;
     return value;
 }
 

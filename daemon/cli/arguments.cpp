@@ -69,8 +69,9 @@ std::optional<double> Arguments::share(const std::string& option) const {
     const std::string number{trim(replace_all(with_decimal_point, "%", ""))};
     const auto percent = parse_number(number);
     const bool in_range = percent && *percent > 0 && *percent < 100;
-    if (!in_range)
+    if (!in_range) {
         throw BadInput{fmt::format("{} {} must be a percentage between 0 and 100.", option, in_quotes(given))};
+    }
 
     // A bare 0.95 is more likely to mean 95 % than 0.95 %.
     const bool has_percent_sign = given.find('%') != std::string::npos;

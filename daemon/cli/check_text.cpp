@@ -141,8 +141,9 @@ std::string campaign_text(const Campaign& campaign, const Bench* bench) {
     if (campaign.runs.empty()) return text;
 
     text += runs_text(campaign);
-    if (campaign.procedure.duty_cycle)
+    if (campaign.procedure.duty_cycle) {
         text += fmt::format("  Duty cycle: {:g} %\n", 100 * *campaign.procedure.duty_cycle);
+    }
     if (campaign.rise_time_s) text += fmt::format("  Rise time: {:g} ns\n", *campaign.rise_time_s * 1e9);
     for (const std::string& note : campaign.design_notes) text += wrapped("  ", note);
     text += duration_text(campaign, bench);

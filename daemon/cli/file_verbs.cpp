@@ -61,8 +61,9 @@ void check_against_bench(const Campaign& campaign, const Bench& bench) {
     print(fmt::format("  It fits {}.\n", printable(bench.name)));
 
     const bool needs_manual_duty = campaign.procedure.duty_cycle && !bench.offers(Signal::duty_setpoint);
-    if (needs_manual_duty)
+    if (needs_manual_duty) {
         print("  That bench has no duty_setpoint: the duty cycle is only recorded, so set it by hand.\n");
+    }
 }
 
 int check(const Arguments& arguments) {

@@ -106,8 +106,9 @@ void add_present_precision(const Planning& planning, const Sample& sample, Plan&
 
 void add_notes_on_runs(const Planning& planning, const Sample& sample, Plan& plan) {
     const bool adds_little = plan.runs.empty() || plan.runs.front().narrowing() < least_narrowing;
-    if (adds_little)
+    if (adds_little) {
         plan.notes.emplace_back("No run would add much. If few specimens fail, max_exposure is too short.");
+    }
 
     if (const auto warning = form_warning_for(planning, sample)) plan.notes.push_back(*warning);
 

@@ -70,8 +70,9 @@ void follow_setpoint(Parts& parts) {
     // Each write shows where the ramp is by then. That matters only once nothing else keeps the door shut.
     const bool waits_for_ramp =
         ramp_is_untouchable && parts.chamber_is_set_to_ambient() && parts.chamber_is_touchable();
-    if (waits_for_ramp && parts.environment.take_look_at_ramp(parts.now))
+    if (waits_for_ramp && parts.environment.take_look_at_ramp(parts.now)) {
         parts.outputs.repeat(Signal::temperature_setpoint);
+    }
 }
 
 void drive_chamber(Parts& parts) {

@@ -84,8 +84,9 @@ Objection load(Parts& parts, const Request& request) {
     if (Objection objection = objection_to_hv(parts)) return objection;
 
     const int specimens = parts.queue.current().procedure.specimens;
-    if (Objection objection = objection_to_labels(request.labels, static_cast<std::size_t>(specimens)))
+    if (Objection objection = objection_to_labels(request.labels, static_cast<std::size_t>(specimens))) {
         return objection;
+    }
 
     const std::vector<int> tripped = parts.detector.showing_over_current(specimens);
     if (!tripped.empty()) {

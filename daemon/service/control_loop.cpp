@@ -27,13 +27,13 @@ bool is_routine(const Record& record) {
 
 }  // namespace
 
-ControlLoop::ControlLoop(const Bench& bench, Recovered recovered, Backend& backend, Inbox& inbox, StoreWriter& writer,
-                         LogSink log_sink)
+ControlLoop::ControlLoop(const Bench& bench, const Recovered& recovered, Backend& backend, Inbox& inbox,
+                         StoreWriter& writer, LogSink log_sink)
     : backend_{backend},
       inbox_{inbox},
       writer_{writer},
       log_sink_{std::move(log_sink)},
-      controller_{bench, std::move(recovered), backend.now()} {}
+      controller_{bench, recovered, backend.now()} {}
 
 ControlLoop::~ControlLoop() {
     shut_down();

@@ -33,7 +33,7 @@ public:
     /// Gets each log entry. It runs on the loop, and must not block.
     using LogSink = std::function<void(const LogEntry&, WallTime)>;
 
-    ControlLoop(const Bench& bench, Recovered recovered, Backend& backend, Inbox& inbox, StoreWriter& writer,
+    ControlLoop(const Bench& bench, const Recovered& recovered, Backend& backend, Inbox& inbox, StoreWriter& writer,
                 LogSink log_sink);
     /// Makes the bench safe first, as `shut_down` does.
     ~ControlLoop();

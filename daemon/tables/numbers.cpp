@@ -26,8 +26,9 @@ std::string without_text_markers(std::string text) {
     if (text.starts_with('\'')) text.erase(0, 1);
 
     const bool is_formula = text.starts_with(formula_start) && text.ends_with('"');
-    if (is_formula && text.size() > formula_bytes)
+    if (is_formula && text.size() > formula_bytes) {
         return text.substr(formula_start.size(), text.size() - formula_bytes);
+    }
     return text;
 }
 

@@ -32,8 +32,9 @@ std::vector<Location> read_locations(const SignalConfig& signal) {
 /// A quantity with no value is NaN. A switch or a counter cannot be, as that would pass for "on".
 double input_value(const SignalConfig& signal, double raw, TemperatureScale scale) {
     if (std::isnan(raw) && signal.signal == Signal::wave_ok) return 0;
-    if (std::isnan(raw) && signal.counts)
+    if (std::isnan(raw) && signal.counts) {
         throw DeviceError{"a trip counter gives no value. Check its address or query"};
+    }
     return physical_value(signal, raw, scale);
 }
 

@@ -38,8 +38,9 @@ BareLoop::~BareLoop() {
 Instant BareLoop::switch_on() {
     modbus_write_bit(link_.get(), trip_reset_coil, 1);
     modbus_write_bit(link_.get(), trip_reset_coil, 0);
-    for (int channel = 0; channel < channels_; ++channel)
+    for (int channel = 0; channel < channels_; ++channel) {
         modbus_write_bit(link_.get(), first_connect_coil + channel, 1);
+    }
 
     const Instant sent = BenchClock::now();
     modbus_write_bit(link_.get(), hv_coil, 1);

@@ -113,8 +113,9 @@ void crash_link_under_hv(const Bench& bench, const Scratch& /*folder*/) {
     links.await_all_safe();
     links.renew(Pace::full);
     for (InstrumentId id = 0; id < bench.instruments.size(); ++id) {
-        if (bench.instruments[id].offers(Signal::hv_on))
+        if (bench.instruments[id].offers(Signal::hv_on)) {
             links.send({.instrument = id, .signal = Signal::hv_on, .value = 1});
+        }
     }
     std::this_thread::sleep_for(30s);
 }

@@ -18,7 +18,8 @@ int main(int count, char** words) {
     const bool well_formed = arguments.size() == 1 || in_full;
     const auto seeds = well_formed ? parse_number_list(arguments.front(), largest_seed) : std::nullopt;
     if (!seeds) {
-        fmt::print(stderr, "Usage: twistbench-record SEEDS [--full]\nPrints a digest of each seed, or all its steps.\n");
+        fmt::print(stderr,
+                   "Usage: twistbench-record SEEDS [--full]\nPrints a digest of each seed, or all its steps.\n");
         return 2;
     }
 

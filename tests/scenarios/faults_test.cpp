@@ -194,8 +194,9 @@ TEST_CASE("HV does not come on before that is on disk") {
 TEST_CASE("a failed HV-on is a fault, and is not tried again") {
     Scenario bench;
     bench.tamper_event = [](Event& event) {
-        if (auto* written = std::get_if<Written>(&event); written != nullptr && written->command.switches_hv_on())
+        if (auto* written = std::get_if<Written>(&event); written != nullptr && written->command.switches_hv_on()) {
             written->error = "refused";
+        }
     };
     CHECK(bench.load().until(State::fault).wait(1min).has_fault(FaultKind::output));
     CHECK(std::count_if(bench.commands.begin(), bench.commands.end(),
@@ -290,8 +291,9 @@ TEST_CASE("read-backs that stray too often for any exposure to count are a fault
     Scenario bench{{.lives = {forever}, .bench = [](Bench& own) { own.supply.settle = 1s; }}};
     bench.age_for(10s).tamper_event = [count = 0](Event& event) mutable {
         auto* poll = std::get_if<Poll>(&event);
-        if (poll != nullptr && poll->instrument == inverter_link && ++count % 3 != 0)
+        if (poll != nullptr && poll->instrument == inverter_link && ++count % 3 != 0) {
             poll->readings.back().value *= 1.04;
+        }
     };
     CHECK(bench.wait(2min).has_fault(FaultKind::read_back));
     CHECK_SAYS(bench.log(), "no exposure can be counted");

@@ -42,7 +42,10 @@ std::function<void(Scenario&)> on_outcomes(const std::function<void(SpecimenEnde
     return [=](Scenario& bench) {
         bench.tamper_actions = [=](Actions& actions) {
             for (Record& record : actions.records) {
-                if (auto* ended = std::get_if<SpecimenEnded>(&record)) return bug(*ended, actions.records);
+                if (auto* ended = std::get_if<SpecimenEnded>(&record)) {
+                    bug(*ended, actions.records);
+                    return;
+                }
             }
         };
     };
@@ -66,9 +69,10 @@ TEST_CASE("random campaigns keep every invariant") {
         INFO("replay it with TWISTBENCH_SEEDS=", seed);
         CHECK(complaint([&] { run_random_campaign(static_cast<std::uint64_t>(seed), tally); }) == "");
     }
-    if (chosen != nullptr)
+    if (chosen != nullptr) {
         MESSAGE(seeds.size(), " campaigns, ", tally.lifespans, " lifespans, ", tally.faults, " faults, ", tally.crashes,
                 " interruptions, ", tally.verbs, " stray verbs");
+    }
 }
 
 TEST_CASE("a seed replays exactly") {
@@ -77,8 +81,9 @@ TEST_CASE("a seed replays exactly") {
         RandomTally tally;
         run_random_campaign(seed, tally, [&](Scenario& bench) {
             bench.tamper_actions = [&](Actions& actions) {
-                for (const Command& command : actions.commands)
+                for (const Command& command : actions.commands) {
                     sent.push_back(command.value + to_seconds(bench.now().time_since_epoch()));
+                }
             };
         });
         return sent;

@@ -114,8 +114,9 @@ void Chaos::add_mishap(Trouble trouble, Mishaps& mishaps) {
         case Trouble::generator: mishaps.generator_dead = true; break;
         case Trouble::gain:
             // Two errors of the same voltage can cancel.
-            if (mishaps.supply_gain == 1 && mishaps.monitor_gain == 1)
+            if (mishaps.supply_gain == 1 && mishaps.monitor_gain == 1) {
                 mishaps.supply_gain = random_.chance(0.5) ? 0.8 : 1.2;
+            }
             break;
         case Trouble::clip:
             // Only a current can show an open clip.

@@ -34,8 +34,9 @@ std::optional<Fault> ApproachWatch::on_its_way(const TemperatureRead& read, Temp
     // An overshoot first moves away, so in its first windows its gain counts from its crest.
     const Kelvins to_go = distance(read.temperature, setpoint);
     const bool may_crest = has_overshot && windows_of_overshoot_ < windows_to_crest;
-    if (may_crest && to_go > distance(window_start_->temperature, setpoint))
+    if (may_crest && to_go > distance(window_start_->temperature, setpoint)) {
         window_start_->temperature = read.temperature;
+    }
 
     const Kelvins gain{distance(window_start_->temperature, setpoint).value - to_go.value};
     const bool window_is_over = read.at - window_start_->at >= rules_.approach_window;

@@ -30,8 +30,9 @@ void check_supply(const DoorFacts& facts, Unmet& unmet) {
     if (!facts.voltage) {
         // A supply that the open door has cut off was discharged when it fell silent.
         const bool is_cut_off = facts.door_visit && !facts.all_readings_fresh;
-        if (!is_cut_off)
+        if (!is_cut_off) {
             unmet.push_back({.condition = DoorCondition::voltage_known, .reason = "The voltage is unknown."});
+        }
     } else if (facts.supply != Phase::discharged) {
         unmet.push_back(
             {.condition = DoorCondition::discharged,
