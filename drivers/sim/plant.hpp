@@ -73,6 +73,8 @@ public:
 
     [[nodiscard]] const Mishaps& mishaps() const { return mishaps_; }
     [[nodiscard]] Voltage true_voltage() const { return {supply_.at(now_)}; }
+    /// A moment on, if nothing changes.
+    [[nodiscard]] Voltage true_voltage_at(Instant time) const { return {supply_.at(time)}; }
     Temperature true_temperature();
     [[nodiscard]] Duration true_exposure(ChannelId channel) const;
     /// The voltage is within the tolerance of the test level.

@@ -66,5 +66,6 @@ TEST_CASE("a software ramp starts with HV-on, and ends at the level") {
     CHECK(energizer.voltage_setpoint(t0 + 1s, {2000}, ramped) == Voltage{0});
     REQUIRE(energizer.advance(t0 + 1s, all_is_ready) == Action::switch_on);
     CHECK(energizer.voltage_setpoint(t0 + 1450ms, {2000}, ramped) == Voltage{500});
+    CHECK(energizer.voltage_setpoint(t0 + 1450ms, {505}, ramped) == Voltage{505});
     CHECK(energizer.voltage_setpoint(t0 + 1min, {2000}, ramped) == Voltage{2000});
 }

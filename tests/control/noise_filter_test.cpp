@@ -43,7 +43,7 @@ TEST_CASE_FIXTURE(Filtering, "a clean read-back is judged read by read, also at 
 TEST_CASE_FIXTURE(Filtering, "noise and ripple inside the tolerance never fail a level that has been learnt") {
     SUBCASE("normal") {
         read(300, [&] { return random.normal(); });
-        CHECK(read(100'000, [&] { return random.normal(); }) == 0);
+        CHECK(read(300'000, [&] { return random.normal(); }) == 0);
     }
     SUBCASE("ripple at 50 Hz") {
         const auto ripple = [&] { return 2.5 * std::sin(2 * M_PI * 50 * to_seconds(time)); };
@@ -64,6 +64,12 @@ TEST_CASE_FIXTURE(Filtering, "a deep dip shows at once, and a shallow one in the
     CHECK_FALSE(filter.good_as_of());
 }
 
+TEST_CASE_FIXTURE(Filtering, "a long sag is not learnt as noise") {
+    read(300, [&] { return random.normal(); });
+    read(150, [&] { return -11 + random.normal(); });
+    CHECK(filter.noise_bound() < 8);
+}
+
 TEST_CASE("a second look believes a steady course, and holds back one jump") {
     SecondLook look;
     const auto believes = [&](double celsius, Duration time) {
@@ -77,4 +83,8 @@ TEST_CASE("a second look believes a steady course, and holds back one jump") {
     CHECK_FALSE(believes(190, 4s));
     CHECK(believes(45, 5s));
     CHECK(believes(45, 6s));
+
+    // Noise between two reads in quick succession is no course.
+    CHECK(believes(45.1, 6s + 1ms));
+    CHECK_FALSE(believes(120, 7s));
 }

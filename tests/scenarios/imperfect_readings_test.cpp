@@ -247,8 +247,11 @@ TEST_CASE("harmless imperfections stop no campaign, and cost a survivor under 1 
         HarmlessOutcome outcome;
         CHECK(complaint([&] { outcome = run_harmless_campaign(static_cast<std::uint64_t>(seed)); }) == "");
         CHECK(outcome.worst_shortfall < 0.01);
-        if (outcome.finished) ++finished;
-        if (!outcome.finished) MESSAGE("it did not finish");
+        if (outcome.finished) {
+            ++finished;
+        } else {
+            MESSAGE("it did not finish: ", outcome.summary);
+        }
         survivors += outcome.survivors;
         worst = std::max(worst, outcome.worst_shortfall);
     }

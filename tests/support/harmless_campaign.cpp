@@ -59,6 +59,7 @@ HarmlessOutcome run_harmless_campaign(std::uint64_t seed) {
     }
     bench.check_store();
     outcome.finished = bench.state() == State::idle;
+    outcome.summary = bench.status().summary;
     return outcome;
 }
 

@@ -1,12 +1,15 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 
 namespace twistbench {
 
 struct HarmlessOutcome {
     /// It came to its end with no fault and no pause.
     bool finished = false;
+    /// The status at its end.
+    std::string summary;
     int survivors = 0;
     /// The largest share of its true exposure that a survivor was not credited with.
     double worst_shortfall = 0;

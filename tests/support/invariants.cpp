@@ -33,8 +33,9 @@ Duration slowest_poll(const Bench& bench) {
     return slowest + 5ms;
 }
 
-bool is_live(Plant& plant, const Limits& limits) {
-    return plant.true_voltage() >= limits.safe_voltage || plant.read(Signal::hv_on) != 0;
+/// The plant stands at its last exchange, which is a moment ago.
+bool is_live(Plant& plant, Instant now, const Limits& limits) {
+    return plant.true_voltage_at(now) >= limits.safe_voltage || plant.read(Signal::hv_on) != 0;
 }
 
 void check_setpoint(const Command& command, const Limits& limits) {
@@ -83,7 +84,8 @@ void Invariants::check_step(Instant now, const Event& event, const Actions& acti
     }
 
     // A snapshot takes time, and can be wrong only while the plant is dangerous.
-    const bool dangerous = is_live(plant, bench_.limits) || !bench_.limits.touch.contains(plant.true_temperature());
+    const bool dangerous =
+        is_live(plant, now, bench_.limits) || !bench_.limits.touch.contains(plant.true_temperature());
     const bool worth_a_look = !is_active(controller.state()) || !actions.records.empty();
     if (dangerous && worth_a_look) check_door(now, controller.snapshot(), plant);
 }
@@ -136,7 +138,7 @@ void Invariants::check_not_switched_back_on(const Command& command, Plant& plant
 
 void Invariants::check_door(Instant now, const Snapshot& snapshot, Plant& plant) const {
     if (!snapshot.safe_to_open) return;
-    require(!is_live(plant, bench_.limits), "safe to open was said while live");
+    require(!is_live(plant, now, bench_.limits), "safe to open was said while live");
 
     // The last reading has its noise and its age.
     const SimulationConfig& physics = bench_.simulation;

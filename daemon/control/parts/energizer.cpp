@@ -60,7 +60,11 @@ Voltage Energizer::voltage_setpoint(Instant now, Voltage level, const SupplyRule
     // A software ramp starts from zero, with HV-on.
     if (step_ != Step::rising) return {};
     const auto steps_begun = (now - since_) / ramp_step + 1;
-    return std::min(level, Voltage{*rules.ramp * to_seconds(steps_begun * ramp_step)});
+    const Voltage ramped{*rules.ramp * to_seconds(steps_begun * ramp_step)};
+
+    // It does not pause near the edge of the tolerance, where no reading can tell whether that is exposure.
+    const bool is_nearly_there = ramped >= level * (1 - 2 * rules.tolerance);
+    return is_nearly_there ? level : ramped;
 }
 
 }  // namespace twistbench

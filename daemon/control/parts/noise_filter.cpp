@@ -18,6 +18,7 @@ constexpr int turns_of_noise = 3;
 
 /// For normal noise, sigma = 1.4826 × the median absolute deviation.
 constexpr double sigmas_a_deviation = 1.4826;
+constexpr double slowest_fall = 0.95;
 constexpr double sigmas_of_one_read = 6;
 /// An average counts as good only this many of its standard errors inside the tolerance.
 constexpr double errors_of_proof = 3;
@@ -51,9 +52,14 @@ void NoiseFilter::restart() {
 void NoiseFilter::take(double error, Window when) {
     if (!row_.empty()) read_period_ = when.sent - previous_.sent;
     previous_ = when;
-    learn(error);
+    judge(error, when);
 
-    const bool was_good = good_as_of_.has_value();
+    // Once the noise is known, a dip must not pass for more of it.
+    const bool is_dip = !good_as_of_ && !undecided_ && history_.size() >= least_history;
+    if (!is_dip) learn(error);
+}
+
+void NoiseFilter::judge(double error, Window when) {
     good_as_of_.reset();
     if (std::abs(error) > tolerance_ + noise_bound()) {
         row_.clear();
@@ -65,9 +71,8 @@ void NoiseFilter::take(double error, Window when) {
     row_.push_back({error, when});
     if (row_.size() > longest_average) row_.pop_front();
 
-    // A good level stays good while the row grows to a new length.
+    // A short row can prove a good level too, if it lies well inside. It disproves nothing.
     undecided_ = row_.size() < length_;
-    if (undecided_ && !was_good) return;
     good_as_of_ = judge_average(std::min(length_, row_.size()));
 }
 
@@ -98,15 +103,25 @@ void NoiseFilter::learn(double error) {
 
 void NoiseFilter::estimate() {
     reads_since_estimate_ = 0;
-    sigma_ = 0;
-    length_ = 1;
-    if (history_.size() < least_history || !history_wanders()) return;
+    if (history_.size() < least_history || !history_wanders()) {
+        sigma_ = 0;
+        length_ = 1;
+        return;
+    }
 
     std::vector<double> values{history_.begin(), history_.end()};
     const double level = median_of(values);
     for (double& value : values) value = std::abs(value - level);
-    sigma_ = sigmas_a_deviation * median_of(values);
-    length_ = length_for(sigma_, tolerance_ - std::abs(level));
+    const double sigma = sigmas_a_deviation * median_of(values);
+
+    // In a month, some estimate is bound to come out far too low. So a settled one falls only slowly.
+    const bool is_settled = history_.size() == longest_history;
+    sigma_ = is_settled ? std::max(sigma, slowest_fall * sigma_) : sigma;
+
+    // The median has an error of its own, which is no offset.
+    const double level_error = sigma / std::sqrt(static_cast<double>(history_.size()));
+    const double offset = std::max(0.0, std::abs(level) - level_error);
+    length_ = length_for(sigma_, tolerance_ - offset);
 }
 
 bool NoiseFilter::history_wanders() const {

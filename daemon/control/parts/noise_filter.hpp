@@ -41,6 +41,7 @@ private:
         Window when;
     };
 
+    void judge(double error, Window when);
     void learn(double error);
     void estimate();
     [[nodiscard]] bool history_wanders() const;

@@ -8,7 +8,7 @@
 namespace twistbench {
 namespace {
 
-constexpr int most_held_back = 2;
+constexpr int most_held_back = 3;
 /// A move that has just begun may still gather speed.
 constexpr double growth_of_a_step = 3;
 
@@ -25,6 +25,7 @@ bool SecondLook::believes(const Reading& reading, double usual_step) {
         accept(reading);
         return true;
     }
+    doubted_step_ = step_to(reading.value);
     doubted_ = reading.value;
     ++held_back_;
     return false;
@@ -41,9 +42,9 @@ void SecondLook::accept(const Reading& reading) {
     held_back_ = 0;
 
     Believed next{.at = reading.when.arrived, .value = reading.value};
-    if (believed_ && next.at > believed_->at) {
-        const double slope = (next.value - believed_->value) / to_seconds(next.at - believed_->at);
-        if (std::isfinite(slope)) next.slope = slope;
+    if (believed_ && std::isfinite(next.value - believed_->value)) {
+        next.step = next.value - believed_->value;
+        next.step_time = next.at - believed_->at;
     }
     believed_ = next;
 }
@@ -53,9 +54,20 @@ bool SecondLook::is_on_course(const Reading& reading, double usual_step) const {
     if (!std::isfinite(believed_->value)) return !std::isfinite(reading.value);
 
     // It may have stopped where it was, or gone on as it went.
-    const double stopped = believed_->value;
-    const double gone_on = stopped + believed_->slope * to_seconds(reading.when.arrived - believed_->at);
-    return is_between(reading.value, stopped, gone_on, usual_step);
+    // A step between two reads that followed closely is mostly noise, and cannot be carried far.
+    double steps = 0;
+    if (believed_->step_time > Duration{}) {
+        const double elapsed = to_seconds(reading.when.arrived - believed_->at);
+        steps = std::min(elapsed / to_seconds(believed_->step_time), growth_of_a_step);
+    }
+    return is_between(reading.value, believed_->value, believed_->value + steps * believed_->step, usual_step);
+}
+
+/// From the last reading, believed or not. Zero when either has no value.
+double SecondLook::step_to(double value) const {
+    if (!doubted_ && !believed_) return 0;
+    const double step = value - (doubted_ ? *doubted_ : believed_->value);
+    return std::isfinite(step) ? step : 0;
 }
 
 bool SecondLook::bears_out_doubted(double value, double usual_step) const {
@@ -63,9 +75,7 @@ bool SecondLook::bears_out_doubted(double value, double usual_step) const {
     if (!std::isfinite(*doubted_)) return !std::isfinite(value);
 
     // It stays where the doubted reading was, or goes on the same way.
-    const bool has_course = believed_ && std::isfinite(believed_->value);
-    const double step = has_course ? *doubted_ - believed_->value : 0;
-    return is_between(value, *doubted_, *doubted_ + growth_of_a_step * step, usual_step);
+    return is_between(value, *doubted_, *doubted_ + growth_of_a_step * doubted_step_, usual_step);
 }
 
 }  // namespace twistbench

@@ -4,10 +4,11 @@
 
 #include "drivers/bench_io.hpp"
 #include "model/instant.hpp"
+#include "model/units.hpp"
 
 namespace twistbench {
 
-/// Holds back a wild reading of a signal until the next one bears it out. It never holds back more than two in a row.
+/// Holds back a wild reading of a signal until the next one bears it out. It never holds back more than three in a row.
 class SecondLook {
 public:
     /// Whether to believe the reading. It is wild if it is the first, is not a number, or lies further than
@@ -23,16 +24,20 @@ private:
     struct Believed {
         Instant at;
         double value = 0;
-        /// For each second, since the one before.
-        double slope = 0;
+        /// From the one before.
+        double step = 0;
+        Duration step_time{};
     };
 
     void accept(const Reading& reading);
+    [[nodiscard]] double step_to(double value) const;
     [[nodiscard]] bool is_on_course(const Reading& reading, double usual_step) const;
     [[nodiscard]] bool bears_out_doubted(double value, double usual_step) const;
 
     std::optional<Believed> believed_;
     std::optional<double> doubted_;
+    /// To the doubted reading, from the one before it.
+    double doubted_step_ = 0;
     int held_back_ = 0;
 };
 
