@@ -155,7 +155,9 @@ int conclude(const Bench& bench, LinkSet& links, Inbox& inbox, const std::option
     }
 
     const char* hv = is_read_back(bench, Signal::hv_on) ? "HV is off, and reads" : "HV-off was sent, and HV reads";
-    std::string text = fmt::format("{} {}.", hv, show(*seen.voltage));
+    std::string text =
+        fmt::format("{} {}. A dead monitor reads the same, so earth the output before you touch anything.", hv,
+                    show(*seen.voltage));
     if (failures.empty()) {
         // A set point that ramps has been seen to start on its way, and no more.
         const char* how = is_read_back(bench, Signal::temperature_setpoint) ? "has accepted" : "was sent";

@@ -32,6 +32,13 @@ std::string status_line(std::string_view label, const std::string& text) {
     return wrapped(fmt::format("{:<10}", label), text);
 }
 
+/// True also for a daemon of an older release, which names no conditions.
+bool is_unmet(const Json& status, const char* condition) {
+    if (!status.contains("unsafe_because")) return true;
+    const Json& unmet = status.at("unsafe_because");
+    return std::any_of(unmet.begin(), unmet.end(), [&](const Json& one) { return one.at("condition") == condition; });
+}
+
 const char* door_verdict_text(const Json& status) {
     if (status.at("safe_to_open") == true) {
         const bool unverified = status.value("voltage_unverified", false);
@@ -39,7 +46,13 @@ const char* door_verdict_text(const Json& status) {
     }
     if (status.at("hv") == "live") return "KEEP SHUT: HV IS LIVE";
     if (status.at("hv") == "off") return "KEEP SHUT";
-    return "KEEP SHUT: HV IS NOT CONFIRMED OFF";
+    if (is_unmet(status, "hv-off-confirmed") || is_unmet(status, "voltage-known")) {
+        return "KEEP SHUT: HV IS NOT CONFIRMED OFF";
+    }
+    if (is_unmet(status, "discharged") || is_unmet(status, "voltage-trusted")) {
+        return "KEEP SHUT: THE DISCHARGE IS NOT PROVED";
+    }
+    return "NOT KNOWN WHILE THE SUPPLY IS SILENT";
 }
 
 /// "- The supply still reads 1.2 kV. About 13 s more."

@@ -19,7 +19,7 @@ std::string value_of_output(Signal signal, double value) {
 }
 
 std::string describe_drift(const InstrumentConfig& instrument, const Drift& drift) {
-    return fmt::format("The {}'s {} has changed by itself from {} to {}.", instrument.name,
+    return fmt::format("At the {}, {} has changed by itself from {} to {}.", instrument.name,
                        output_name(drift.signal, drift.channel), value_of_output(drift.signal, drift.written),
                        value_of_output(drift.signal, drift.found));
 }
@@ -72,6 +72,7 @@ void react_to_lost_stress(Parts& parts, const Drift& drift, const std::string& c
     // The voltage has a read-back of its own, which has kept the exposure true.
     const bool is_of_supply = drift.signal == Signal::hv_on || drift.signal == Signal::voltage_setpoint;
     if (!is_of_supply) parts.run->retract_exposure_since(drift.last_seen_right);
+    if (drift.signal == Signal::hv_on) parts.run->note_supply_off(parts.now - drift.last_seen_right);
     if (!parts.energizer.wants_outputs()) return;
 
     // A breakdown that trips the supply drops these too, and may not have been read yet.

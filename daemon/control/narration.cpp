@@ -113,7 +113,7 @@ std::string summary_of(const Snapshot& bench) {
 std::string next_action_of(const Snapshot& bench) {
     std::string action = usual_action(bench);
     if (!bench.voltage_unverified || !bench.safe_to_open) return action;
-    return "The voltage is unverified: earth the output before you touch anything. " + action;
+    return "The voltage is unverified: earth the output before you touch anything, and check its monitor. " + action;
 }
 
 }  // namespace twistbench

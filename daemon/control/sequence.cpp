@@ -25,7 +25,7 @@ bool hv_is_accounted_for(const Parts& parts) {
 }
 
 /// A run's last breakdown may have killed the monitor, and once HV is off nothing can show otherwise. So the ordinary
-/// end of a run waits for one more read of the voltage. No fault, `stop` or door does.
+/// end of a run waits a moment for the voltage to hold. No fault, `stop` or door does.
 bool awaits_proof_of_monitor(const Parts& parts) {
     if (!parts.discharge.is_on() || !parts.discharge.monitor_is_suspect()) return false;
     return parts.strays.breakdown_is_recent(parts.now);

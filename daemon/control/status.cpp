@@ -10,6 +10,9 @@ namespace {
 
 /// As measured on the last such move, or else as the bench file expects.
 double rate_toward_ambient(const Parts& parts) {
+    // It may have stopped.
+    if (has_fault(parts.latched, FaultKind::chamber)) return 0;
+
     const ChamberRules& rules = parts.bench.chamber;
     const ApproachWatch& approach = parts.environment.approach();
     const bool is_cold = parts.readings.temperature(parts.now).value_or(rules.ambient) < rules.ambient;

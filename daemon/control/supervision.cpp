@@ -46,8 +46,16 @@ void react_to_tripped_supply(Parts& parts) {
     if (parts.run->spend_rearm()) {
         parts.log(
             Level::warning, EventKind::rearm,
-            "The breakdown also tripped the supply. HV comes back by itself, and the gap is not counted as exposure.");
+            "The voltage went with the breakdown. HV comes back by itself, and the gap is not counted as exposure.");
         change_state(parts, Trigger::energize_again);
+        return;
+    }
+    const bool is_known_off = parts.strays.lost_output().has_value();
+    if (parts.discharge.monitor_is_suspect() && !is_known_off) {
+        latch_fault(
+            parts, {.kind = FaultKind::read_back,
+                    .cause = "The voltage vanished at a breakdown, which has tripped the supply or killed its monitor.",
+                    .remedy = "Check both. If the supply often trips, raise rearm under [detection]"});
         return;
     }
     latch_fault(parts, {.kind = FaultKind::read_back,

@@ -29,7 +29,14 @@ function verdictOf(status) {
     const detail = comesOn ? "HV will come on by itself." : "HV is off, but it is not safe to open.";
     return { style: "shut", headline: "■ KEEP DOOR SHUT", detail };
   }
-  return { style: "unknown", headline: "? HV NOT CONFIRMED OFF", detail: "Keep the door shut." };
+  const unmet = new Set((status.unsafe_because || []).map((one) => one.condition));
+  if (unmet.has("hv-off-confirmed") || unmet.has("voltage-known")) {
+    return { style: "unknown", headline: "? HV NOT CONFIRMED OFF", detail: "Keep the door shut." };
+  }
+  if (unmet.has("discharged") || unmet.has("voltage-trusted")) {
+    return { style: "unknown", headline: "? DISCHARGE NOT PROVED", detail: "Keep the door shut." };
+  }
+  return { style: "shut", headline: "? SUPPLY SILENT", detail: "HV was off when the door opened." };
 }
 
 /** @param {Verdict} verdict */

@@ -178,7 +178,7 @@ void Plant::update_detectors() {
 
 void Plant::puncture(Channel& channel) {
     channel.broken = true;
-    if (mishaps_.surge_kills_monitor) mishaps_.monitor_gain = 0;
+    if (mishaps_.surge_kills_monitor) set_monitor_gain(0);
     if (config_.supply_trips) {
         cut_supply();
     } else if (config_.sag > 0) {
@@ -200,7 +200,7 @@ double Plant::read(Signal signal, ChannelId channel) {
         case Signal::trip: return read_trip(channel);
         case Signal::current: return read_current(channel);
         case Signal::interlock_ok: return as_switch(!mishaps_.door_open);
-        case Signal::voltage: return errors_.voltage(supply_.at(now_) * mishaps_.monitor_gain);
+        case Signal::voltage: return read_voltage();
         case Signal::frequency: return errors_.frequency(has_wave() ? output(Signal::frequency_setpoint) : 0);
         case Signal::wave_ok: return as_switch(has_wave());
         case Signal::alarm: return as_switch(mishaps_.chamber_alarm);
@@ -236,6 +236,21 @@ double Plant::read_current(ChannelId id) {
 
     // A bipolar square wave moves the charge 2 C V twice in each period: I = 4 C V f.
     return 4 * pair_capacitance * supply_.at(now_) * output(Signal::frequency_setpoint);
+}
+
+void Plant::set_monitor_gain(double gain) {
+    if (gain == 0 && mishaps_.monitor_gain != 0) {
+        monitor_died_at_ = now_;
+        volts_at_monitor_death_ = supply_.at(now_) * mishaps_.monitor_gain;
+    }
+    mishaps_.monitor_gain = gain;
+}
+
+double Plant::read_voltage() {
+    const bool is_fading = mishaps_.monitor_gain == 0 && mishaps_.monitor_filter > Duration{};
+    if (!is_fading) return errors_.voltage(supply_.at(now_) * mishaps_.monitor_gain);
+    const double time_constants = to_seconds(now_ - monitor_died_at_) / to_seconds(mishaps_.monitor_filter);
+    return volts_at_monitor_death_ * std::exp(-time_constants);
 }
 
 double Plant::read_temperature() {
@@ -344,6 +359,7 @@ void Plant::mount(const SimulatedRun& specimens, std::optional<Stress> level, Du
 
 void Plant::set(const Mishaps& mishaps) {
     accrue_exposure();
+    set_monitor_gain(mishaps.monitor_gain);
     mishaps_ = mishaps;
     update_chamber();
     chamber_.stalled = mishaps.chamber_stalled;

@@ -33,6 +33,8 @@ struct Mishaps {
 
     /// The voltage reading over the true voltage: 0 for a dead monitor.
     double monitor_gain = 1;
+    /// Once it is dead, its reading fades with this time constant.
+    Duration monitor_filter{};
     /// The next breakdown kills the monitor.
     bool surge_kills_monitor = false;
     /// It stays shut, and reads back as it was told.
@@ -112,6 +114,8 @@ private:
     double read_current(ChannelId id);
     double read_trip(ChannelId id);
     double read_temperature();
+    double read_voltage();
+    void set_monitor_gain(double gain);
 
     /// Each change comes between these two: the first books the time up to now, and the second looks ahead.
     void accrue_exposure();
@@ -137,6 +141,8 @@ private:
     Instant next_event_ = never;
     Instant watchdog_expiry_ = never;
     Instant sag_ends_at_ = never;
+    Instant monitor_died_at_;
+    double volts_at_monitor_death_ = 0;
 
     ChamberModel chamber_;
     SupplyModel supply_;

@@ -18,6 +18,7 @@ using Doubt = DischargeEvidence::Doubt;
 struct SwitchedOff {
     SwitchedOff() {
         supply.switch_on(t0 - 1s);
+        read(2000, -30ms);
         read(2000, -10ms);
         supply.switch_off(t0);
     }
@@ -87,7 +88,7 @@ TEST_CASE_FIXTURE(SwitchedOff, "only a live voltage that is read after the surge
     CHECK_FALSE(supply.monitor_is_suspect());
 }
 
-TEST_CASE("a voltage that vanishes under HV puts the monitor in doubt, and one that decays does not") {
+TEST_CASE("a voltage that vanishes under HV or fades puts the monitor in doubt, until it holds again") {
     const auto is_suspect_after = [](const std::vector<double>& volts) {
         MonitorProof monitor{{50}};
         monitor.switch_on(t0);
@@ -100,5 +101,7 @@ TEST_CASE("a voltage that vanishes under HV puts the monitor in doubt, and one t
     };
     CHECK(is_suspect_after({0, 0}));
     CHECK(is_suspect_after({0, 2000, 0}));
-    CHECK_FALSE(is_suspect_after({0, 2000, 700, 0}));
+    CHECK(is_suspect_after({0, 2000, 2000, 1200, 700, 400}));
+    CHECK_FALSE(is_suspect_after({0, 2000, 2000, 700, 700}));
+    CHECK_FALSE(is_suspect_after({0, 2000, 2000, 0, 500, 1500}));
 }

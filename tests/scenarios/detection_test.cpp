@@ -84,7 +84,8 @@ TEST_CASE("nor is one during which the interlock opened") {
         .close_door()
         .wait(10s);
     CHECK(bench.has_fault(FaultKind::interlock));
-    CHECK(bench.status().hv == Hv::off);
+    CHECK(bench.plant().true_voltage() < Voltage{50});
+    CHECK(bench.plant().read(Signal::hv_on) == 0);
 }
 
 TEST_CASE("an open clip does not pass as a long life") {

@@ -50,6 +50,20 @@ TEST_CASE("a monitor that a breakdown has killed proves no discharge, wherever i
     }
 }
 
+TEST_CASE("nor does one whose reading fades away") {
+    for (const Duration filter : {5ms, 50ms, 200ms}) {
+        for (const bool is_last : {false, true}) {
+            Scenario bench{{.lives = {5s, is_last ? Duration{2s} : Duration{60s}},
+                            .runs = one_cool_run,
+                            .bench = discharge_slowly}};
+            bench.age_for(4s).change_now(arm_surge).change_now([&](Mishaps& own) { own.monitor_filter = filter; });
+            bench.until([&] { return bench.status().safe_to_open; }, 1min);
+            CHECK(bench.status().voltage_unverified);
+            if (!is_last) CHECK(bench.repair().ack().resume().run_to_end().brackets(2, 60s, 4));
+        }
+    }
+}
+
 TEST_CASE("the doubt about a monitor outlasts a restart, and ends when it is seen to work") {
     Scenario bench{{.lives = {5s, 60s}, .runs = one_cool_run, .bench = discharge_slowly}};
     bench.age_for(1s).change_now(arm_surge).until(State::fault).wait(2s).ack().crash(1s).wait(5s);

@@ -103,8 +103,32 @@ TEST_CASE("over-currents that come again and again are a breakdown, timed from b
     }
 }
 
+TEST_CASE("two specimens that arc in step are breakdowns too") {
+    Scenario bench{{.lives = {forever, forever}, .bench = [](Bench& own) {
+                        detect_by(own, Detector::bit);
+                        own.detection.confirm = 3;
+                    }}};
+    bench.age_for(5s).plant().break_down({1});
+    bench.plant().break_down({2});
+    bench.tamper_event = [reads = 0](Event& event) mutable {
+        auto* poll = std::get_if<Poll>(&event);
+        if (poll == nullptr || poll->instrument != inverter_link || reads++ % 2 == 0) return;
+        for (Reading& reading : poll->readings) std::fill(reading.channels.begin(), reading.channels.end(), 0);
+    };
+    CHECK(bench.run_to_end().result(2).flags == "arcing");
+}
+
+TEST_CASE("what the averaging of noise loses on a slow poll is warned of") {
+    Scenario bench{{.lives = {30s, forever}, .extra = "[stop]\nfailures = 1", .bench = [](Bench& own) {
+                        own.simulation.voltage_noise = 0.015;
+                        own.supply.settle = 300ms;
+                        split_off_io(own, 100ms, 10ms);
+                    }}};
+    CHECK_SAYS(bench.run_to_end().result(2).flags, "uncertain-exposure");
+}
+
 TEST_CASE("short over-currents on all channels together are no arcs") {
-    Scenario bench{{.lives = {20s, 30s}, .bench = [](Bench& own) {
+    Scenario bench{{.lives = {20s, 30s, 40s}, .bench = [](Bench& own) {
                         detect_by(own, Detector::bit);
                         own.detection.confirm = 3;
                     }}};

@@ -96,7 +96,8 @@ void Chaos::break_something() {
         case supply_trip:
             // A trip would cut a surge short.
             if (bench_.plant().mishaps().supply_gain > 1) wait_until_seen();
-            bench_.plant().trip_supply();
+            // Behind a monitor that has just died, nothing shows when.
+            if (!hidden_.monitor_may_be_dead()) bench_.plant().trip_supply();
             break;
         default:
             seen_at_ = bench_.now() + time_to_be_seen;

@@ -9,8 +9,11 @@
 namespace twistbench {
 namespace {
 
-/// This many short over-currents, each within the pause of the one before, are an arcing specimen.
-constexpr int arcs_of_a_breakdown = 5;
+/// Short over-currents, each within the pause of the one before, are an arcing specimen: five of its own, or twenty
+/// that it shares with one other channel.
+constexpr int weight_of_arcing = 20;
+constexpr int weight_alone = 4;
+constexpr int weight_in_a_pair = 1;
 constexpr Duration pause_that_ends_arcs = std::chrono::seconds{10};
 /// One that something else can explain is forgotten sooner.
 constexpr Duration pause_that_ends_a_glitch = std::chrono::seconds{1};
@@ -24,15 +27,12 @@ BreakdownDetector::BreakdownDetector(const Bench& bench)
 void BreakdownDetector::take(const Reading& reading, Stressed stressed) {
     if (reading.signal != rules_.signal()) return;
 
-    int onsets = 0;
-    Channel* last_onset = nullptr;
+    std::vector<Channel*> onsets;
     for (std::size_t i = 0; i < reading.channels.size(); ++i) {
         Channel& channel = channels_.at(reading.first.index() + i);
-        if (!take_channel(channel, reading.channels[i], reading.when, stressed)) continue;
-        ++onsets;
-        last_onset = &channel;
+        if (take_channel(channel, reading.channels[i], reading.when, stressed)) onsets.push_back(&channel);
     }
-    if (onsets == 1) last_onset->onset.alone = true;
+    for (Channel* channel : onsets) channel->onset.channels = static_cast<int>(onsets.size());
 }
 
 bool BreakdownDetector::take_channel(Channel& channel, double value, Window when, Stressed stressed) const {
@@ -92,7 +92,8 @@ void BreakdownDetector::follow_arcs(Channel& channel, Window when, Stressed stre
     if (ends_unconfirmed && stressed != Stressed::no) {
         note_short_over_current(channel);
     } else if (channel.series) {
-        const Duration allowed = channel.series->arcs > 0 ? pause_that_ends_arcs : pause_that_ends_a_glitch;
+        const Duration allowed =
+            channel.series->weight >= weight_alone ? pause_that_ends_arcs : pause_that_ends_a_glitch;
         if (channel.series->pause > allowed) channel.series.reset();
     }
 }
@@ -102,10 +103,10 @@ void BreakdownDetector::note_short_over_current(Channel& channel) {
     ArcSeries& series = *channel.series;
 
     // The inrush of a rise is no arc, nor is what a neighbour's breakdown induces.
-    if (!channel.onset.alone || !channel.onset.at_steady_stress) return;
-    if (series.arcs > 0) series.longest_pause = std::max(series.longest_pause, series.pause);
+    if (channel.onset.channels > 2 || !channel.onset.at_steady_stress) return;
+    if (series.weight > 0) series.longest_pause = std::max(series.longest_pause, series.pause);
     series.pause = {};
-    ++series.arcs;
+    series.weight += channel.onset.channels == 1 ? weight_alone : weight_in_a_pair;
 }
 
 void BreakdownDetector::take_clear_read(Channel& channel, Window when, Stressed stressed) const {
@@ -186,7 +187,7 @@ bool BreakdownDetector::is_tripped(const Channel& channel) const {
 }
 
 bool BreakdownDetector::is_arcing(const Channel& channel) {
-    return channel.series && channel.series->arcs >= arcs_of_a_breakdown;
+    return channel.series && channel.series->weight >= weight_of_arcing;
 }
 
 Duration BreakdownDetector::longest_pause_of_arcs(ChannelId channel) const {

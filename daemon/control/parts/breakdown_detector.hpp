@@ -62,8 +62,8 @@ private:
     };
     /// Over-currents that were too short to be confirmed. While a series stands, no clear read proves anything.
     struct ArcSeries {
-        /// Those that can only have been the specimen's own.
-        int arcs = 0;
+        /// Each counts for as much as it is likely to be the specimen's own.
+        int weight = 0;
         /// The time under stress since the last one.
         Duration pause{};
         Duration longest_pause{};
@@ -72,8 +72,8 @@ private:
     struct Onset {
         bool at_steady_stress = false;
         bool after_a_gap = false;
-        /// No other channel began one in the same read, as they do when a neighbour breaks down.
-        bool alone = false;
+        /// How many channels began one in the same read. Many do when a neighbour breaks down.
+        int channels = 0;
     };
     struct Channel {
         std::optional<Instant> read_at;

@@ -229,7 +229,11 @@ std::optional<std::string> DischargeEvidence::why_not_off(Instant now) const {
 }
 
 void DischargeEvidence::check(Instant now, Faults& faults) const {
-    if (const std::optional<std::string> cause = why_not_off(now)) faults.push_back(hv_not_off(*cause));
+    const std::optional<std::string> cause = why_not_off(now);
+    if (!cause) return;
+    Fault fault = hv_not_off(*cause);
+    if (phase_ != Phase::off_unconfirmed) fault.remedy += ". Find out why the supply stayed on, and mend that";
+    faults.push_back(fault);
 }
 
 Fault hv_not_off(const std::string& cause) {

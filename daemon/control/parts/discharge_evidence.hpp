@@ -50,7 +50,7 @@ public:
     /// HV was off, and reads back as switched on.
     void note_found_on(Instant now) { confirm_off(now, false); }
     void take_voltage(const Reading& reading);
-    /// Until a read that is sent at `since` or later shows a live voltage.
+    /// Until reads that are sent at `since` or later show that it works.
     void suspect_monitor(Instant since) { monitor_.suspect(since); }
     /// HV may have been switched on a moment before the start.
     void expect_late_rise(Instant now);

@@ -8,30 +8,39 @@
 
 namespace twistbench {
 
-/// Whether the voltage monitor is known to work. A dead one reads zero, and so shows any discharge as finished.
+/// Whether the voltage monitor is known to work. A dead one drops or fades to zero, and so shows any discharge as
+/// finished.
 ///
-/// It is suspect after HV-on, after each breakdown, whose surge may have killed it, and when the voltage vanishes under
-/// HV. Only a later read of a live voltage clears it.
+/// It is suspect after HV-on, after each breakdown, whose surge may have killed it, and when the voltage falls away
+/// under HV. It is cleared by a live voltage that holds or rises, that outlasts any fading, or that begins to fall only
+/// after HV-off.
 class MonitorProof {
 public:
     explicit MonitorProof(Voltage safe_voltage) : safe_voltage_{safe_voltage} {}
 
     void switch_on(Instant now);
-    /// Only a read that is sent at `since` or later can show that it works.
+    /// Only reads that are sent at `since` or later can show that it works.
     void suspect(Instant since);
     /// `reading` must be a number.
     void take(const Reading& reading, bool hv_on);
 
-    [[nodiscard]] bool is_suspect() const { return suspect_since_ && last_live_at_ < *suspect_since_; }
+    [[nodiscard]] bool is_suspect() const { return suspect_since_.has_value(); }
 
 private:
+    struct Read {
+        Instant sent;
+        Voltage voltage;
+    };
+
+    [[nodiscard]] bool is_proof(const Read& read, bool hv_on);
+
     Voltage safe_voltage_;
     std::optional<Instant> suspect_since_;
-    /// When the last read of a live voltage was sent.
-    Instant last_live_at_ = Instant::min();
-    Voltage previous_;
-    /// Since HV-on.
-    Voltage peak_;
+    /// While suspect: the first of the live reads that have not fallen.
+    std::optional<Read> holding_since_;
+    bool has_fallen_under_hv_ = false;
+    /// The highest voltage since it was last cleared.
+    Voltage level_;
 };
 
 }  // namespace twistbench

@@ -93,6 +93,10 @@ OpenRun::Trips OpenRun::record_breakdowns(const Poll& poll, BreakdownDetector& d
         record_end(channel, bracket_breakdown(channel, detector));
     }
     trips.breakdown = true;
+
+    const std::optional<int> failures = procedure_.stop_at_failures;
+    const bool ends_run = failures && count_failed(specimens_) >= *failures;
+    if (ends_run && !failures_reached_at_) failures_reached_at_ = watch_.high(*trips.surge_at);
     return trips;
 }
 
@@ -152,6 +156,9 @@ void OpenRun::end_live() {
 void OpenRun::switch_off() {
     if (watch_.voltage().may_hide_exposure()) mark_risen();
     watch_.switch_off();
+
+    // What the averaging of noise had yet to count is lost now.
+    warn_if_totals_drift(progress_.at, bench_.supply.settle);
     totals_at_start_of_aging_.reset();
 }
 
@@ -166,13 +173,12 @@ void OpenRun::retract_exposure_since(Instant time) {
     checkpoint_is_outdated_ = true;
 }
 
-void OpenRun::warn_if_totals_drift(Instant now) {
+/// The low total may lag by `lag` without having lost anything.
+void OpenRun::warn_if_totals_drift(Instant now, Duration lag) {
     if (!totals_at_start_of_aging_ || has_flag(RunFlag::uncertain_exposure)) return;
     const Exposure possible = *progress_.high - totals_at_start_of_aging_->high;
     const Exposure certain = watch_.low(now) - totals_at_start_of_aging_->low;
 
-    // The low total always lags by a poll, and by the averaging of noise.
-    const Duration lag = bench_.supply.settle + watch_.voltage().filter().delay();
     const Duration drift = possible - certain - lag;
     if (drift < least_drift || to_seconds(drift) < share_of_drift * to_seconds(possible)) return;
 
@@ -256,7 +262,7 @@ void OpenRun::checkpoint(Instant now, const BreakdownDetector& detector) {
     std::vector<double> counters = detector.counters();
     if (!counters.empty()) progress_.counters = std::move(counters);
 
-    warn_if_totals_drift(now);
+    warn_if_totals_drift(now, bench_.supply.settle + watch_.voltage().filter().delay());
     journal_.add(progress_);
     checkpoint_is_outdated_ = false;
     watch_.ledger().forget_before(all_healthy_at(detector));
@@ -264,7 +270,8 @@ void OpenRun::checkpoint(Instant now, const BreakdownDetector& detector) {
 
 void OpenRun::close(Instant now, const BreakdownDetector& detector) {
     checkpoint(now, detector);
-    const Exposure survived = std::min(progress_.low, procedure_.max_exposure.value_or(Exposure::max()));
+    const Exposure survived = std::min({progress_.low, procedure_.max_exposure.value_or(Exposure::max()),
+                                        failures_reached_at_.value_or(Exposure::max())});
     for (ChannelId channel{1}; channel.index() < specimens_.size(); ++channel.number) {
         if (is_alive(channel)) record_end(channel, survival_of(survived));
     }

@@ -47,6 +47,7 @@ public:
     void begin_aging(Instant now);
     void resume() { watch_.keep_blind_time(); }
     void note_silence(InstrumentId instrument) { watch_.note_silence(instrument); }
+    void note_supply_off(Duration unseen) { watch_.note_supply_off(unseen); }
     /// An output has dropped, so no more exposure is certain before HV comes on again.
     void end_certainty() { watch_.end_certainty(); }
     /// An output that carries the stress was last seen right at this time, and is found wrong now.
@@ -97,7 +98,7 @@ private:
     Trips record_breakdowns(const Poll& poll, BreakdownDetector& detector);
     [[nodiscard]] bool is_interference(const std::vector<ChannelId>& tripped, const Poll& poll,
                                        const BreakdownDetector& detector) const;
-    void warn_if_totals_drift(Instant now);
+    void warn_if_totals_drift(Instant now, Duration lag);
     [[nodiscard]] Lifespan bracket_breakdown(ChannelId channel, const BreakdownDetector& detector) const;
     void record_end(ChannelId channel, const Lifespan& life);
     [[nodiscard]] Instant all_healthy_at(const BreakdownDetector& detector) const;
@@ -117,6 +118,8 @@ private:
     StressWatch watch_;
     Instant last_gain_at_;
     bool holds_trips_ = false;
+    /// HV stays on for a moment after the last failure that the run needs, and the survivors are censored no later.
+    std::optional<Exposure> failures_reached_at_;
     /// Empty unless the run is aging, with an upper bound.
     std::optional<Totals> totals_at_start_of_aging_;
 };

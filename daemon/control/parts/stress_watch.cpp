@@ -200,10 +200,16 @@ Fault StressWatch::complaint() const {
 
     switch (wrong.signal) {
         case Signal::voltage:
-            return {.kind = FaultKind::read_back,
-                    .cause = fmt::format("The voltage read {} while it was set to {}.", show(Voltage{wrong.value}),
-                                         show(stress_.voltage)),
-                    .remedy = "Check the supply's own protection and current limit, and look for a short"};
+            if (voltage_.is_within_tolerance(wrong.value)) {
+                return {.kind = FaultKind::read_back,
+                        .cause = "The voltage reading is too unsteady to show that it is within its tolerance.",
+                        .remedy = "Check the supply's ripple and its monitor, or raise tolerance under [supply]"};
+            }
+            return {
+                .kind = FaultKind::read_back,
+                .cause = fmt::format("The voltage read {} while it was set to {}.", show(Voltage{wrong.value}),
+                                     show(stress_.voltage)),
+                .remedy = "Check the supply's own protection, its current limit and its monitor, and look for a short"};
         case Signal::frequency:
             return {.kind = FaultKind::read_back,
                     .cause = fmt::format("The frequency read {} while it was set to {}.", show(Frequency{wrong.value}),

@@ -37,6 +37,7 @@ public:
     void switch_on(Instant now);
     void switch_off();
     void end_certainty() { on_since_.reset(); }
+    void note_supply_off(Duration unseen) { voltage_.note_supply_off(unseen); }
     void keep_blind_time() { voltage_.keep_blind_time(); }
     /// An exchange with the instrument has failed. If it carries the stress, the time until it answers is not certain.
     void note_silence(InstrumentId instrument);

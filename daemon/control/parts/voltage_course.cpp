@@ -31,7 +31,7 @@ void VoltageCourse::switch_on(Instant now) {
     progress_ = Progress::rising;
     latest_ = {.sent = now, .place = Place::below};
     switched_on_at_ = now;
-    watchdog_has_acted_ = false;
+    supply_is_known_off_ = false;
     peak_ = 0;
     filter_.restart();
     plateau_.restart(now);
@@ -47,6 +47,12 @@ void VoltageCourse::switch_off() {
 void VoltageCourse::keep_present_doubt() {
     if (may_hide_exposure()) has_hidden_exposure_ = true;
     possible_offset_ = std::max(possible_offset_, present_offset());
+}
+
+void VoltageCourse::note_supply_off(Duration unseen) {
+    supply_is_known_off_ = true;
+    // A voltage that went together with the supply really did go.
+    if (blind_time_ <= unseen) blind_time_ = {};
 }
 
 void VoltageCourse::keep_blind_time() {
@@ -75,8 +81,8 @@ void VoltageCourse::take(const Reading& reading, const Context& context, Exposur
     // At the set point, the high total simply runs on.
     if (next.place != Place::inside) account_for(next, reading.when, context, ledger);
 
-    // A monitor that shows a voltage was not dead before either.
-    if (volts >= safe_voltage_) blind_time_ = {};
+    // A monitor that is seen to work was not dead before either.
+    if (!context.supply.monitor_is_suspect) blind_time_ = {};
 
     latest_ = next;
     peak_ = std::max(peak_, volts);
@@ -85,16 +91,18 @@ void VoltageCourse::take(const Reading& reading, const Context& context, Exposur
 
 /// The time from the read before to one outside the tolerance.
 void VoltageCourse::account_for(Read& next, Window when, const Context& context, ExposureLedger& ledger) {
-    if (ledger.has_expired(when.sent)) watchdog_has_acted_ = true;
+    if (ledger.has_expired(when.sent)) supply_is_known_off_ = true;
     if (may_have_touched_setpoint(next, when, context)) {
         ledger.count_possible_until(when);
         return;
     }
 
     const Duration skipped = ledger.skip_possible_until(when);
-    if (context.supply.monitor_is_suspect && next.volts < safe_voltage_) {
-        if (!watchdog_has_acted_) blind_time_ += skipped;
-        return;
+    const bool reads_nothing = next.volts < safe_voltage_;
+    const bool may_be_dying = reads_nothing || next.direction == Direction::falling;
+    if (context.supply.monitor_is_suspect && may_be_dying) {
+        if (!supply_is_known_off_) blind_time_ += skipped;
+        if (reads_nothing) return;
     }
     const double nearest = std::min(distance_of(latest_.volts), distance_of(next.volts));
     skipped_.add(nearest / setpoint_, skipped);

@@ -39,6 +39,8 @@ public:
 
     void switch_on(Instant now);
     void switch_off();
+    /// HV reads back as off, and was last seen on this long ago.
+    void note_supply_off(Duration unseen);
     /// A person may have mended the monitor, so its working again says nothing of the time before.
     void keep_blind_time();
     /// `reading` must be a number. Keeps the ledger's high total.
@@ -98,8 +100,8 @@ private:
     PlateauWatch plateau_;
     Progress progress_ = Progress::off;
     Instant switched_on_at_;
-    /// Since then, even a dead monitor hides no stress.
-    bool watchdog_has_acted_ = false;
+    /// By its watchdog or its read-back. Since then, even a dead monitor hides no stress.
+    bool supply_is_known_off_ = false;
     /// Before the first read after a restart, the voltage must be taken to have been on.
     Read latest_;
     double peak_ = 0;
