@@ -8,16 +8,7 @@ using namespace twistbench;
 
 namespace {
 
-constexpr const char* usual_seeds =
-    "1-200,"
-    // A supply ignores HV-off at the start of its rise.
-    "12069,34678,47190,65088,83324,84477,84957,"
-    // The stress vanishes while a trip bit waits for its confirmation.
-    "5819,7766,9057,9117,10356,37790,77530,"
-    // The rise goes on unseen after HV-off has been asked for.
-    "7694,16001,24636,"
-    // The voltage touches its set point and turns round between two reads.
-    "44772";
+constexpr const char* usual_seeds = "1-1000";
 
 /// What the first seed says that notices the bug.
 std::string caught(const std::function<void(Scenario&)>& bug) {

@@ -13,6 +13,8 @@ constexpr std::size_t longest_history = 256;
 constexpr std::size_t reads_between_estimates = 64;
 constexpr std::size_t longest_average = 127;
 constexpr std::size_t long_average = 9;
+/// Noise can show a rise as finished so many reads too early.
+constexpr int reads_taken_on_trust = 2;
 /// A ramp turns once at most, and noise all the time.
 constexpr int turns_of_noise = 3;
 
@@ -141,6 +143,10 @@ double NoiseFilter::noise_bound() const {
 
 bool NoiseFilter::needs_every_read() const {
     return length_ >= long_average;
+}
+
+Duration NoiseFilter::unproved_time() const {
+    return sigma_ > 0 ? reads_taken_on_trust * read_period_ : Duration{};
 }
 
 Duration NoiseFilter::delay() const {

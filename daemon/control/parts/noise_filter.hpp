@@ -32,6 +32,8 @@ public:
     [[nodiscard]] bool is_averaging() const { return length_ > 1; }
     /// The average is so long that no read should be left out.
     [[nodiscard]] bool needs_every_read() const;
+    /// The first reads were judged singly, before their noise was known, so this much of their time is not proved.
+    [[nodiscard]] Duration unproved_time() const;
     /// How much later than a single read the average may show a good level.
     [[nodiscard]] Duration delay() const;
 

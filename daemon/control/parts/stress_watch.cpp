@@ -187,6 +187,10 @@ std::optional<Range<Instant>> StressWatch::certain_span() const {
     return span;
 }
 
+Exposure StressWatch::low(Instant time) const {
+    return std::max(Exposure{}, ledger_.low(time) - voltage_.filter().unproved_time());
+}
+
 std::optional<Exposure> StressWatch::high(Instant time) const {
     const std::optional<Exposure> counted = ledger_.high(time);
     if (!counted) return std::nullopt;

@@ -53,7 +53,7 @@ public:
     [[nodiscard]] bool is_undecided() const;
     /// The least and the most exposure that a specimen can have had by then. The most includes all the time that
     /// is in doubt at present.
-    [[nodiscard]] Exposure low(Instant time) const { return ledger_.low(time); }
+    [[nodiscard]] Exposure low(Instant time) const;
     [[nodiscard]] std::optional<Exposure> high(Instant time) const;
     /// The first read-back that is wrong, with the voltage first.
     [[nodiscard]] Fault complaint() const;

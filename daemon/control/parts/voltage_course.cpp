@@ -31,6 +31,7 @@ void VoltageCourse::switch_on(Instant now) {
     progress_ = Progress::rising;
     latest_ = {.sent = now, .place = Place::below};
     switched_on_at_ = now;
+    nothing_read_since_ = now;
     supply_is_known_off_ = false;
     peak_ = 0;
     filter_.restart();
@@ -86,6 +87,7 @@ void VoltageCourse::take(const Reading& reading, const Context& context, Exposur
 
     latest_ = next;
     peak_ = std::max(peak_, volts);
+    if (volts >= safe_voltage_) nothing_read_since_ = latest_.sent;
     if (progress_ != Progress::off) follow_level(reading);
 }
 
@@ -210,6 +212,9 @@ bool VoltageCourse::may_hide_exposure() const {
     // It has not been seen to settle yet, but has stayed near its set point for longer than a rise does.
     const Duration time_near = skipped_.within(present_offset() / setpoint_);
     if (time_near > (latest_.sent - switched_on_at_) / parts_of_a_rise && time_near > Duration{}) return true;
+
+    const bool is_blind = progress_ == Progress::rising && blind_time_ > Duration{};
+    if (is_blind && latest_.sent - nothing_read_since_ > longest_unseen_rise) return true;
 
     const Duration unseen = skipped_.within(possible_offset_ / setpoint_) + earlier_blind_time_ + blind_time_;
     return unseen > longest_unseen_rise;

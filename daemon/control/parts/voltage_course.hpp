@@ -100,6 +100,8 @@ private:
     PlateauWatch plateau_;
     Progress progress_ = Progress::off;
     Instant switched_on_at_;
+    /// The last read of a live voltage, or else HV-on.
+    Instant nothing_read_since_;
     /// By its watchdog or its read-back. Since then, even a dead monitor hides no stress.
     bool supply_is_known_off_ = false;
     /// Before the first read after a restart, the voltage must be taken to have been on.
