@@ -11,6 +11,8 @@
 #include "daemon/control/faults.hpp"
 #include "daemon/control/intake.hpp"
 #include "daemon/control/parts.hpp"
+#include "daemon/control/poll_intake.hpp"
+#include "daemon/control/restart.hpp"
 #include "daemon/control/sequence.hpp"
 #include "daemon/control/status.hpp"
 #include "daemon/control/verbs.hpp"

@@ -9,13 +9,10 @@
 /// Hands what has happened to the parts that it concerns.
 namespace twistbench {
 
-/// What the store held at the start.
-void take_recovered(Parts& parts, const Recovered& recovered);
 /// Comes before each event, or the first reading after a gap would hide the gap.
 void take_time(Parts& parts, Instant now);
 
 void take(Parts& parts, const Tick& tick);
-void take(Parts& parts, const Poll& poll);
 void take(Parts& parts, const Written& written);
 void take(Parts& parts, const LinkTrouble& trouble);
 void take(Parts& parts, const QueuedCampaign& campaign);
