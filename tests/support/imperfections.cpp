@@ -86,9 +86,12 @@ bool HiddenFailures::ages_undisturbed() {
 
     if (bench_.state() != State::aging || !bench_.all_is_in_order()) return false;
     const Exposure before = bench_.status().run->exposure;
+    const bool was_stressing = bench_.truth().is_stressing();
+    const int alive = bench_.status().run->alive();
     if (bench_.wait(time_of_steady_gain).state() != State::aging) return false;
+    if (bench_.status().run->alive() != alive) return false;
     if (bench_.status().run->exposure - before < time_of_steady_gain / 2) return false;
-    if (!bench_.truth().is_stressing()) return false;
+    if (!bench_.truth().is_stressing() || !was_stressing) return false;
 
     const Procedure& procedure = bench_.procedure();
     const Exposure soon = bench_.status().run->exposure + 2 * time_to_read_back;

@@ -57,7 +57,7 @@ void NoiseFilter::take(double error, Window when) {
     judge(error, when);
 
     // Once the noise is known, a dip must not pass for more of it.
-    const bool is_dip = !good_as_of_ && !undecided_ && history_.size() >= least_history;
+    const bool is_dip = !good_as_of_ && !undecided_ && knows_noise();
     if (!is_dip) learn(error);
 }
 
@@ -65,8 +65,7 @@ void NoiseFilter::judge(double error, Window when) {
     good_as_of_.reset();
     if (std::abs(error) > tolerance_ + noise_bound()) {
         row_.clear();
-        const bool noise_is_unknown = history_.size() < least_history;
-        undecided_ = noise_is_unknown && std::abs(error) <= reach_;
+        undecided_ = !knows_noise() && std::abs(error) <= reach_;
         return;
     }
 
@@ -105,7 +104,7 @@ void NoiseFilter::learn(double error) {
 
 void NoiseFilter::estimate() {
     reads_since_estimate_ = 0;
-    if (history_.size() < least_history || !history_wanders()) {
+    if (!knows_noise() || !history_wanders()) {
         sigma_ = 0;
         length_ = 1;
         return;
@@ -135,6 +134,10 @@ bool NoiseFilter::history_wanders() const {
         if (step != 0) last_step = step;
     }
     return turns >= turns_of_noise;
+}
+
+bool NoiseFilter::knows_noise() const {
+    return history_.size() >= least_history;
 }
 
 double NoiseFilter::noise_bound() const {

@@ -27,6 +27,7 @@ public:
     [[nodiscard]] std::optional<Window> good_as_of() const { return good_as_of_; }
     /// The level is not shown to be good, but the reads so far may be noise on a good one.
     [[nodiscard]] bool is_undecided() const { return undecided_; }
+    [[nodiscard]] bool knows_noise() const;
     /// How far a single read can be from the true level.
     [[nodiscard]] double noise_bound() const;
     [[nodiscard]] bool is_averaging() const { return length_ > 1; }

@@ -17,6 +17,13 @@ constexpr Duration longest_unseen_rise = std::chrono::milliseconds{400};
 /// A rise spends less than this part of its time near any one level.
 constexpr int parts_of_a_rise = 4;
 
+/// V(t) = V exp(-t / tau) is safe within the discharge time, and leaves the tolerance after tau × tolerance.
+Duration longest_decay_in_tolerance(const Bench& bench, Voltage setpoint) {
+    const double decays_to_safe = std::max(1.0, std::log(setpoint.value / bench.limits.safe_voltage.value));
+    const double longest_tau_s = to_seconds(bench.supply.discharge_timeout) / decays_to_safe;
+    return from_seconds(longest_tau_s * bench.supply.tolerance);
+}
+
 }  // namespace
 
 VoltageCourse::VoltageCourse(const Bench& bench, Voltage setpoint)
@@ -24,6 +31,7 @@ VoltageCourse::VoltageCourse(const Bench& bench, Voltage setpoint)
       tolerance_{bench.supply.tolerance * setpoint.value},
       near_{std::max(near_share * setpoint_, near_tolerances * tolerance_)},
       safe_voltage_{bench.limits.safe_voltage.value},
+      longest_decay_in_tolerance_{longest_decay_in_tolerance(bench, setpoint)},
       filter_{tolerance_, near_},
       plateau_{plateau_resolution * tolerance_, bench.supply.settle / 2} {}
 
@@ -40,7 +48,11 @@ void VoltageCourse::switch_on(Instant now) {
 
 void VoltageCourse::switch_off() {
     keep_present_doubt();
-    if (progress_ == Progress::rising) possible_offset_ = std::max(possible_offset_, near_);
+
+    // Neither the offset nor the noise of a reading is known before it has stood at its set point for a while.
+    const bool reading_is_untried =
+        progress_ == Progress::rising || (progress_ == Progress::reached && !filter_.knows_noise());
+    if (reading_is_untried) possible_offset_ = std::max(possible_offset_, near_);
     progress_ = Progress::off;
 }
 
@@ -52,8 +64,10 @@ void VoltageCourse::keep_present_doubt() {
 
 void VoltageCourse::note_supply_off(Duration unseen) {
     supply_is_known_off_ = true;
-    // A voltage that went together with the supply really did go.
-    if (blind_time_ <= unseen) blind_time_ = {};
+
+    // A voltage that was seen at its set point, and went together with the supply, really did go.
+    const bool went_with_supply = progress_ == Progress::reached && blind_time_ <= unseen;
+    if (went_with_supply) blind_time_ = std::min(blind_time_, longest_decay_in_tolerance_);
 }
 
 void VoltageCourse::keep_blind_time() {
@@ -201,8 +215,8 @@ Duration VoltageCourse::doubtful_time() const {
     Duration time = skipped_.within((offset + filter_.noise_bound()) / setpoint_);
     time += earlier_blind_time_ + blind_time_;
 
-    // A voltage that seems to be on its way up may have touched its set point before the last read, and turned round.
-    if (is_too_low() && latest_.direction == Direction::rising) time += latest_.skipped;
+    // A voltage that is too low may have touched its set point before the last read, and been pulled down again.
+    if (is_too_low()) time += latest_.skipped;
     return time;
 }
 

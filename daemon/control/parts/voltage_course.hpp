@@ -95,6 +95,7 @@ private:
     /// A reading that is no further off than this may be a good voltage, badly measured.
     double near_;
     double safe_voltage_;
+    Duration longest_decay_in_tolerance_;
 
     NoiseFilter filter_;
     PlateauWatch plateau_;
