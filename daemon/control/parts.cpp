@@ -40,6 +40,10 @@ bool Parts::chamber_is_touchable(Kelvins margin) const {
     return is_touchable(readings.temperature(now), bench, margin);
 }
 
+bool Parts::read_touchable_twice() const {
+    return temperature_look.last_two_within({bench.limits.touch.low.value, bench.limits.touch.high.value});
+}
+
 bool Parts::chamber_is_set_to_ambient() const {
     return environment.setpoint() == bench.chamber.ambient && outputs.is_confirmed(Signal::temperature_setpoint);
 }

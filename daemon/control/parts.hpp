@@ -82,6 +82,7 @@ struct Parts {
     /// Cold switching needs more than a reading that may be dead.
     [[nodiscard]] bool relays_must_wait() const;
     [[nodiscard]] bool chamber_is_touchable(Kelvins margin = {}) const;
+    [[nodiscard]] bool read_touchable_twice() const;
     [[nodiscard]] bool chamber_is_set_to_ambient() const;
     /// What may be wrong with the instruments at present without being a fault.
     [[nodiscard]] Readings::Excuse excuse() const;

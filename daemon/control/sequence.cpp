@@ -162,7 +162,8 @@ void step_discharging(Parts& parts) {
 }
 
 void step_returning(Parts& parts) {
-    if (parts.chamber_is_touchable(touch_margin) && !parts.queue.is_choosing()) offer_next_run(parts);
+    if (!parts.chamber_is_touchable(touch_margin) || !parts.read_touchable_twice()) return;
+    if (!parts.queue.is_choosing()) offer_next_run(parts);
 }
 
 void step_state(Parts& parts) {

@@ -20,12 +20,6 @@ double rate_toward_ambient(const Parts& parts) {
     return measured.value_or(rules.rate);
 }
 
-std::optional<Temperature> doubted_temperature(const Parts& parts) {
-    const std::optional<double> celsius = parts.temperature_look.doubted();
-    if (!celsius) return std::nullopt;
-    return Temperature{*celsius};
-}
-
 std::vector<Snapshot::Campaign> queue_status(const CampaignQueue& queue) {
     std::vector<Snapshot::Campaign> campaigns;
     for (const QueuedCampaign& campaign : queue.campaigns()) {
@@ -79,7 +73,7 @@ std::vector<UnmetCondition> door_verdict(const Parts& parts) {
                           .setpoint_touchable = parts.environment.setpoint_is_touchable(),
                           .all_readings_fresh = parts.readings.all_fresh(now),
                           .door_visit = parts.door_visit.is_under_way(),
-                          .doubted_temperature = doubted_temperature(parts)};
+                          .read_touchable_twice = parts.read_touchable_twice()};
     return unmet_door_conditions(facts, parts.bench);
 }
 

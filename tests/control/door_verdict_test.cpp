@@ -19,7 +19,8 @@ std::vector<UnmetCondition> unmet_with(const std::function<void(DoorFacts&)>& ch
                     .temperature = Temperature{23},
                     .chamber_rate = 0.05,
                     .setpoint_touchable = true,
-                    .all_readings_fresh = true};
+                    .all_readings_fresh = true,
+                    .read_touchable_twice = true};
     change(facts);
     return unmet_door_conditions(facts, simulated_bench(1));
 }
@@ -47,6 +48,7 @@ TEST_CASE("each condition of the door is unmet for its own cause") {
         {thermometer_trusted, true, [](DoorFacts& facts) { facts.sensor_fault_latched = true; }},
         {thermometer_trusted, true, [](DoorFacts& facts) { facts.thermometer_in_alarm = true; }},
         {setpoint_touchable, true, [](DoorFacts& facts) { facts.setpoint_touchable = false; }},
+        {temperature_confirmed, false, [](DoorFacts& facts) { facts.read_touchable_twice = false; }},
         {instruments_answer, false, [](DoorFacts& facts) { facts.all_readings_fresh = false; }},
         {bench_ready, false, [](DoorFacts& facts) { facts.state = State::returning; }},
     };

@@ -73,7 +73,7 @@ TEST_CASE("the doubt about a monitor outlasts a restart, and ends when it is see
     bench.repair().resume().until(State::aging).order(Verb::pause).wait(20s);
     CHECK(bench.status().safe_to_open);
     CHECK_FALSE(bench.crash(1s).status().voltage_unverified);
-    CHECK(bench.resume().run_to_end().brackets(2, 60s, 4));
+    CHECK(bench.resume().run_to_end().brackets(2, 60s, 5));
 }
 
 TEST_CASE("with cold switching no relay moves behind a monitor that may be dead") {

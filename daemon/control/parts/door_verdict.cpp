@@ -84,17 +84,17 @@ void check_chamber(const DoorFacts& facts, const Bench& bench, Unmet& unmet) {
 }
 
 void check_readings(const DoorFacts& facts, const Bench& bench, Unmet& unmet) {
-    const auto hold_back = [&](const char* reason) {
-        unmet.push_back({.condition = DoorCondition::instruments_answer, .reason = reason});
-    };
-    if (facts.all_readings_fresh) {
-        const std::optional<Temperature> doubted = facts.doubted_temperature;
-        if (doubted && !bench.limits.touch.contains(*doubted)) hold_back("A wild temperature is being read again.");
-    } else if (facts.door_visit) {
-        hold_back("An instrument is silent, as when the door cuts its power. HV was off when the door opened.");
-    } else {
-        hold_back("Not every instrument answers.");
+    const bool seems_touchable = facts.temperature && bench.limits.touch.contains(*facts.temperature);
+    if (seems_touchable && !facts.read_touchable_twice) {
+        unmet.push_back(
+            {.condition = DoorCondition::temperature_confirmed, .reason = "The temperature is being read again."});
     }
+
+    if (facts.all_readings_fresh) return;
+    const char* reason =
+        facts.door_visit ? "An instrument is silent, as when the door cuts its power. HV was off when the door opened."
+                         : "Not every instrument answers.";
+    unmet.push_back({.condition = DoorCondition::instruments_answer, .reason = reason});
 }
 
 }  // namespace
@@ -118,7 +118,12 @@ Unmet unmet_door_conditions(const DoorFacts& facts, const Bench& bench) {
 
 bool could_hurt(const Unmet& unmet) {
     return std::any_of(unmet.begin(), unmet.end(), [](const UnmetCondition& one) {
-        return one.condition != DoorCondition::instruments_answer && one.condition != DoorCondition::bench_ready;
+        switch (one.condition) {
+            case DoorCondition::temperature_confirmed:
+            case DoorCondition::instruments_answer:
+            case DoorCondition::bench_ready: return false;
+            default: return true;
+        }
     });
 }
 

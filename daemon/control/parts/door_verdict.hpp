@@ -30,7 +30,8 @@ enum class DoorCondition {
     thermometer_trusted,
     /// The chamber has confirmed a set point that is safe to touch.
     setpoint_touchable,
-    /// Every instrument answers, and no reading that speaks against opening is being read again.
+    /// The last two readings of the temperature are both safe to touch, so no single wild one can pass for that.
+    temperature_confirmed,
     instruments_answer,
     /// The last run is wound up, and the next is known.
     bench_ready,
@@ -38,7 +39,8 @@ enum class DoorCondition {
 template <>
 inline constexpr auto names_of<DoorCondition> =
     spelled("run-at-rest", "hv-off-confirmed", "voltage-known", "discharged", "voltage-trusted", "supply-trusted",
-            "temperature-touchable", "thermometer-trusted", "setpoint-touchable", "instruments-answer", "bench-ready");
+            "temperature-touchable", "thermometer-trusted", "setpoint-touchable", "temperature-confirmed",
+            "instruments-answer", "bench-ready");
 
 struct UnmetCondition {
     DoorCondition condition = DoorCondition::run_at_rest;
@@ -70,8 +72,7 @@ struct DoorFacts {
     bool all_readings_fresh = false;
     /// The door has opened while that was safe, and may have cut the supply's power.
     bool door_visit = false;
-    /// A wild temperature that is being read again.
-    std::optional<Temperature> doubted_temperature;
+    bool read_touchable_twice = false;
 };
 
 /// Empty when it is safe to open.

@@ -21,6 +21,7 @@ constexpr double share_of_falling_away = 0.5;
 void MonitorProof::switch_on(Instant now) {
     suspect(now);
     level_ = {};
+    holding_since_ = {.sent = now};
     has_fallen_under_hv_ = false;
 }
 
@@ -49,9 +50,11 @@ void MonitorProof::take(const Reading& reading, bool hv_on) {
 bool MonitorProof::is_proof(const Read& read, bool hv_on) {
     if (read.sent < *suspect_since_) return false;
     if (read.voltage < safe_voltage_) {
-        holding_since_.reset();
+        holding_since_ = read;
         return false;
     }
+    const bool has_risen_from_nothing = holding_since_ && holding_since_->voltage < safe_voltage_;
+    if (has_risen_from_nothing) return true;
     if (!hv_on && !has_fallen_under_hv_) return true;
     if (read.sent - *suspect_since_ >= longest_fading) return true;
 

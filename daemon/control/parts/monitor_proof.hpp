@@ -36,7 +36,7 @@ private:
 
     Voltage safe_voltage_;
     std::optional<Instant> suspect_since_;
-    /// While suspect: the first of the live reads that have not fallen.
+    /// While suspect: the first of the live reads that have not fallen, or the last that showed nothing.
     std::optional<Read> holding_since_;
     bool has_fallen_under_hv_ = false;
     /// The highest voltage since it was last cleared.

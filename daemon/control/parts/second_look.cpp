@@ -20,6 +20,9 @@ bool is_between(double value, double one, double other, double slack) {
 }  // namespace
 
 bool SecondLook::believes(const Reading& reading, double usual_step) {
+    last_but_one_ = last_;
+    last_ = reading.value;
+
     const bool is_plausible = is_on_course(reading, usual_step) || bears_out_doubted(reading.value, usual_step);
     if (is_plausible || held_back_ == most_held_back) {
         accept(reading);
@@ -29,6 +32,10 @@ bool SecondLook::believes(const Reading& reading, double usual_step) {
     doubted_ = reading.value;
     ++held_back_;
     return false;
+}
+
+bool SecondLook::last_two_within(Range<double> range) const {
+    return range.contains(last_) && range.contains(last_but_one_);
 }
 
 void SecondLook::expect(double value, Instant now) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 
 #include "drivers/bench_io.hpp"
@@ -19,6 +20,8 @@ public:
 
     /// The reading that is held back, until the next one comes.
     [[nodiscard]] std::optional<double> doubted() const { return doubted_; }
+    /// Whether the last two readings, believed or not, both lie in the range. One stray cannot bring that about.
+    [[nodiscard]] bool last_two_within(Range<double> range) const;
 
 private:
     struct Believed {
@@ -39,6 +42,8 @@ private:
     /// To the doubted reading, from the one before it.
     double doubted_step_ = 0;
     int held_back_ = 0;
+    double last_ = NAN;
+    double last_but_one_ = NAN;
 };
 
 }  // namespace twistbench
