@@ -33,6 +33,7 @@ Kelvins tolerated_offset(const Parts& parts) {
 
 bool is_believed(Parts& parts, const Reading& reading) {
     if (reading.signal == Signal::temperature) {
+        if (!parts.readings.temperature(parts.now)) parts.temperature_look.note_gap();
         return parts.temperature_look.believes(reading, wild_temperature_step.value);
     }
     if (reading.signal != Signal::frequency) return true;
@@ -108,11 +109,19 @@ void react_to_interference(Parts& parts, const std::vector<int>& channels) {
     parts.journal.mark_vital();
 }
 
+/// Any over-current may have brought a surge, also one that is never confirmed.
+void suspect_monitor_after_surges(Parts& parts) {
+    for (ChannelId channel{1}; channel.number <= parts.bench.channels; ++channel.number) {
+        if (!parts.run->is_alive(channel) || !parts.detector.shows_over_current(channel)) continue;
+        parts.discharge.suspect_monitor(parts.detector.tripped_at(channel));
+    }
+}
+
 void take_trips(Parts& parts, const Poll& poll) {
     const SupplyFacts supply{.off_for_sure_since = parts.discharge.off_for_sure_since(),
                              .monitor_is_suspect = parts.discharge.monitor_is_suspect()};
+    suspect_monitor_after_surges(parts);
     const OpenRun::Trips trips = parts.run->take_poll(poll, parts.detector, supply);
-    if (trips.surge_at) parts.discharge.suspect_monitor(*trips.surge_at);
     if (trips.breakdown) react_to_breakdown(parts);
     if (!trips.interference.empty()) react_to_interference(parts, trips.interference);
 }

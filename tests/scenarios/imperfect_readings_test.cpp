@@ -149,6 +149,7 @@ TEST_CASE("most channels tripping at once are held, and only those that trip aga
 
             CHECK(bench.wait(5s).has_fault(FaultKind::interference));
             CHECK(bench.lifespans().empty());
+            CHECK_FALSE(bench.status().voltage_unverified);
             bench.ack().resume().run_to_end();
             CHECK(bench.brackets(1, 40s, 2));
             CHECK(bench.brackets(2, life, 2));

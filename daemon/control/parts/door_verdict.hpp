@@ -79,8 +79,8 @@ struct DoorFacts {
 std::vector<UnmetCondition> unmet_door_conditions(const DoorFacts& facts, const Bench& bench);
 
 /// Whether somebody who opened the door now could be hurt, which makes an open door a fault once the daemon has
-/// started. `instruments_answer` and `bench_ready` only hold the verdict back: a bench that waits for its disk, or for
-/// a silent relay box, hurts nobody.
+/// started. `temperature_confirmed`, `instruments_answer` and `bench_ready` only hold the verdict back: a bench that
+/// waits for a second reading, a silent relay box or its disk hurts nobody.
 bool could_hurt(const std::vector<UnmetCondition>& unmet);
 
 }  // namespace twistbench

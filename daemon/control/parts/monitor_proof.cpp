@@ -26,7 +26,9 @@ void MonitorProof::switch_on(Instant now) {
 }
 
 void MonitorProof::suspect(Instant since) {
-    if (suspect_since_ && since <= *suspect_since_) return;
+    // A latch shows the same over-current again and again.
+    if (since <= last_cause_at_) return;
+    last_cause_at_ = since;
     suspect_since_ = since;
     holding_since_.reset();
 }

@@ -36,6 +36,7 @@ private:
 
     Voltage safe_voltage_;
     std::optional<Instant> suspect_since_;
+    Instant last_cause_at_ = Instant::min();
     /// While suspect: the first of the live reads that have not fallen, or the last that showed nothing.
     std::optional<Read> holding_since_;
     bool has_fallen_under_hv_ = false;

@@ -21,7 +21,7 @@ class OpenRun {
 public:
     /// What a poll has shown of the specimens.
     struct Trips {
-        /// When the latest new trip was first read. Its surge may have killed the voltage monitor.
+        /// When the latest new trip was first read. Its surge may have pulled the voltage down.
         std::optional<Instant> surge_at;
         bool breakdown = false;
         /// The channels that have tripped together, and are not recorded.

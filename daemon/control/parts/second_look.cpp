@@ -38,6 +38,10 @@ bool SecondLook::last_two_within(Range<double> range) const {
     return range.contains(last_) && range.contains(last_but_one_);
 }
 
+void SecondLook::note_gap() {
+    if (believed_) last_ = NAN;
+}
+
 void SecondLook::expect(double value, Instant now) {
     doubted_.reset();
     held_back_ = 0;

@@ -15,6 +15,8 @@ public:
     /// Whether to believe the reading. It is wild if it is the first, is not a number, or lies further than
     /// `usual_step` from the course of those before it.
     [[nodiscard]] bool believes(const Reading& reading, double usual_step);
+    /// The signal has gone unread for a while, so the last reading no longer counts as one of the last two.
+    void note_gap();
     /// From now on, a reading is wild unless it is near this value.
     void expect(double value, Instant now);
 
