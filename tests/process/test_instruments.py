@@ -197,11 +197,21 @@ def test_safe_leaves_a_serial_port_to_a_daemon_that_answers_and_takes_it_from_on
     with sim.daemon() as daemon:
         daemon.begin(one_run())
         daemon.wait_state("aging")
+        assert "The daemon has taken the stop" in daemon.ask("safe", "--bench", sim.bench).stdout
+        assert not supply.is_on()
+
+        # The chamber's new set point is a fault if the daemon has read it before the stop.
+        def is_aging_again():
+            for verb in ("ack", "resume"):
+                daemon.ask(verb, status=None)
+            return daemon.status()["state"] == "aging"
+
+        wait_for(is_aging_again, daemon.status)
         with daemon.frozen():
             assert "ANOTHER TWISTBENCH" in daemon.ask("safe", "--bench", sim.bench, status=1).stderr
             assert not supply.is_on()
-        wait_for(lambda: daemon.answers() and daemon.status()["hv"] == "off", daemon.status)
-        assert "The daemon has taken the stop" in daemon.ask("safe", "--bench", sim.bench).stdout
+        wait_for(lambda: daemon.answers() and daemon.status()["state"] in ("paused", "fault"), daemon.status)
+        assert not supply.is_on()
 
 
 def test_an_invert_that_was_meant_for_the_query_is_spelled_out_and_switches_nothing_on(sim):
