@@ -148,7 +148,9 @@ def finish_and_check(sim, daemon, channels):
 
 @pytest.fixture
 def running(tmp_path):
-    with Sim(tmp_path, lenient_bench(), [FOR_EVER] * 4) as sim, daemon_in(tmp_path, "--bench", sim.bench) as daemon:
+    # HV goes off straight after a breakdown here, and only a discharge that can be seen then proves the monitor.
+    bench = Sim(tmp_path, lenient_bench(), [FOR_EVER] * 4, discharge="150 ms")
+    with bench as sim, daemon_in(tmp_path, "--bench", sim.bench) as daemon:
         daemon.begin(one_run(specimens=4))
         daemon.wait_state("aging")
         yield sim, daemon

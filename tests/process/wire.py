@@ -11,7 +11,6 @@ QUICK = """
 chamber_rate = "200 K/s"
 chamber_lag = "0 s"
 ramp = "100 kV/s"
-discharge = "5 ms"
 """
 LOOPBACK_PORT = re.compile(r"(?<=127\.0\.0\.1:)\d+")
 # An export's times are rounded to this.
@@ -43,7 +42,7 @@ def lives_csv(lives, runs):
 class Sim:
     """Serves a bench file, with its ports and its serial paths made free. Each run's specimens have these lives."""
 
-    def __init__(self, folder, text, lives, runs=1):
+    def __init__(self, folder, text, lives, runs=1, discharge="5 ms"):
         self.folder = folder
         self.lives = lives
         self.bench = folder / "bench.toml"
@@ -53,7 +52,7 @@ class Sim:
         text = with_free_ports(text)
         text = text.replace("/tmp/twistbench-", f"{folder}/")
         text = text.replace("channels = 6", f"channels = {len(lives)}")
-        self.bench.write_text(text + QUICK)
+        self.bench.write_text(f'{text}{QUICK}discharge = "{discharge}"\n')
         self.replay.write_text(lives_csv(lives, runs))
 
     def __enter__(self):
