@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -14,6 +15,7 @@
 #include "model/design_channels.hpp"
 #include "model/names.hpp"
 #include "model/plan/plan_spec.hpp"
+#include "model/program.hpp"
 #include "model/terms.hpp"
 #include "model/units.hpp"
 
@@ -50,7 +52,7 @@ struct Procedure {
 struct PlannedRun {
     /// Its number in the design's standard order, whatever the order of running.
     int number = 0;
-    /// The levels that all its specimens share.
+    /// The levels that all its specimens share. A factor that its program moves has none.
     Condition stress;
     /// Each channel's own levels, such as its material. Empty when there are none.
     std::vector<Condition> by_channel;
@@ -58,7 +60,13 @@ struct PlannedRun {
     std::string role;
     /// In the campaign file.
     int line = 0;
+    /// Null for constant stress.
+    std::shared_ptr<const Program> program;
 
+    /// Its levels at this exposure, with those that its program moves.
+    [[nodiscard]] Condition levels_at(double exposure_s) const {
+        return program ? program->levels_at(exposure_s).completed_by(stress) : stress;
+    }
     /// By the planner, and not by the design.
     [[nodiscard]] bool is_chosen() const { return role == "adaptive" || role == "check"; }
     [[nodiscard]] bool is_listed() const { return role == "list"; }
@@ -78,6 +86,8 @@ struct Campaign {
     LevelLists levels;
     /// The factors that are modelled from the bench's readings, and that no run has a level for.
     Factors measured;
+    /// In the order of the file.
+    std::vector<std::shared_ptr<const Program>> programs;
     /// In the order of running.
     std::vector<PlannedRun> runs;
     /// What the user should know about the design, such as its aliases.

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "model/condition.hpp"
 #include "model/names.hpp"
+#include "model/stress_history.hpp"
 
 namespace twistbench {
 
@@ -44,10 +46,32 @@ struct Lifespan {
     friend bool operator==(const Lifespan&, const Lifespan&) = default;
 };
 
+/// The voltage at which a specimen broke down, in volts of amplitude. The true one lies between the two ends.
+struct BreakdownVoltage {
+    double value_v = 0;
+    double low_v = 0;
+    /// Empty for a survivor, which withstood `low_v`.
+    std::optional<double> high_v;
+
+    friend bool operator==(const BreakdownVoltage&, const BreakdownVoltage&) = default;
+};
+
+/// Where a moving stress stood when a specimen ended.
+struct StressAtEnd {
+    /// Under a program that moves the voltage, and for a failure in any run's first rise.
+    std::optional<BreakdownVoltage> voltage;
+    /// From 1, under steps.
+    std::optional<int> step;
+    /// From 1, under a cycle.
+    std::optional<int> cycle;
+
+    friend bool operator==(const StressAtEnd&, const StressAtEnd&) = default;
+};
+
 /// One row of a lifespan table.
 struct SpecimenResult {
     int run = 0;
-    /// The levels of its run, and its own.
+    /// The levels of its run, and its own. A factor that its program moves has none.
     Condition stress;
     Lifespan life;
     /// How many specimens the row stands for.
@@ -65,6 +89,12 @@ struct SpecimenResult {
     bool simulated = false;
     /// Time that the run spent at its temperature without HV.
     std::optional<double> unpowered_s;
+    /// Null without a program. The rows of a run share it.
+    std::shared_ptr<const StressHistory> history;
+    StressAtEnd at_end;
+
+    /// Whether its stress changed as it aged. A program of one step is constant stress.
+    [[nodiscard]] bool has_moving_stress() const { return history && !history->program.moved().empty(); }
 };
 
 using LifespanTable = std::vector<SpecimenResult>;

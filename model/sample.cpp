@@ -15,7 +15,7 @@ void RunSample::clear_lifespans() {
 
 bool is_usable(const SpecimenResult& row) {
     if (!row.excluded.empty() || row.count < 1) return false;
-    if (row.life.outcome == Outcome::failed_on_rise) return false;
+    if (row.life.outcome == Outcome::failed_on_rise || row.has_moving_stress()) return false;
     return row.life.value_s > 0;
 }
 

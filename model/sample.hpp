@@ -101,7 +101,7 @@ using Sample = std::vector<RunSample>;
 /// The cells of one run.
 using CellSpan = std::span<const RunSample>;
 
-/// Whether a row says anything about life under stress.
+/// Whether a row says anything about life under constant stress.
 bool is_usable(const SpecimenResult& row);
 /// The usable rows in cells, in order of run number. Specimens that cannot be coded are counted in `uncoded` and left
 /// out. Rows that differ in what the supply or the chamber sets are of different runs, unless it is `of_specimen`.

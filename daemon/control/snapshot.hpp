@@ -31,6 +31,8 @@ struct Snapshot {
         Factors given_at_load;
         bool open = false;
         Exposure exposure{};
+        /// The exposure at which its program stands.
+        Exposure program_position{};
         /// Empty until the run is loaded.
         std::vector<Specimen> specimens;
         std::vector<RunFlag> flags;

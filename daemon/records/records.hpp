@@ -147,6 +147,13 @@ struct SpecimenEnded {
     RunKey run;
     ChannelId channel;
     Lifespan life;
+    StressAtEnd at_end;
+};
+
+/// The next corner of the stress that a run under a program has really had.
+struct StressApplied {
+    RunKey run;
+    AppliedPoint point;
 };
 
 struct RunFlagged {
@@ -194,7 +201,7 @@ struct Trace {
 
 using Record =
     std::variant<RunPlanned, RunLoaded, Checkpoint, SpecimenEnded, RunFlagged, RunClosed, CampaignClosed, FaultsLatched,
-                 LogEntry, Trace, RunTerms, BenchUsed, ChannelMarked, CampaignRevised, QueueOrdered>;
+                 LogEntry, Trace, RunTerms, BenchUsed, ChannelMarked, CampaignRevised, QueueOrdered, StressApplied>;
 
 /// A campaign with runs still to do. An open run stays first in `pending` until it is closed.
 /// An adaptive one has none pending while the planner chooses.
@@ -217,6 +224,7 @@ struct Specimen {
     Condition levels;
     /// The channel was left empty.
     bool is_vacant = false;
+    StressAtEnd at_end;
 
     [[nodiscard]] bool is_alive() const { return !is_vacant && !life; }
 };
@@ -243,6 +251,8 @@ struct InterruptedRun {
     std::optional<Procedure> procedure;
     /// The bench file that it last ran under. Empty when that was not stored.
     std::optional<std::string> bench_text;
+    /// The last corner that is stored of its program.
+    std::optional<AppliedPoint> last_applied;
 };
 
 struct Recovered {

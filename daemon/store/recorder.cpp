@@ -152,6 +152,7 @@ struct RecordWriter {
     void operator()(const CampaignRevised& revised) const { write_revision(database, revised, at); }
 
     void operator()(const QueueOrdered& ordered) const { write_queue_order(database, ordered); }
+    void operator()(const StressApplied& /*applied*/) const {}
 
     void operator()(const LogEntry& entry) const { write_event(database, at, entry); }
 

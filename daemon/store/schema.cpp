@@ -377,10 +377,22 @@ CREATE TRIGGER table_remarks_are_never_deleted BEFORE DELETE ON table_remarks
 BEGIN SELECT RAISE(ABORT, 'append-only'); END;
 )sql";
 
+/// Programs, commissioning and wire traces. It only adds tables.
+constexpr const char* third_version = R"sql(
+-- Programs, and the stress that they applied
+
+-- Commissioning
+
+-- Wire traces
+
+-- The wave, as an oscilloscope saw it
+
+)sql";
+
 }  // namespace
 
 std::span<const char* const> schema_migrations() {
-    static constexpr std::array scripts{first_version, second_version};
+    static constexpr std::array scripts{first_version, second_version, third_version};
     return scripts;
 }
 
