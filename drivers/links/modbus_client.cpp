@@ -9,6 +9,7 @@
 #include <chrono>
 #include <new>
 #include <string>
+#include <thread>
 #include <utility>
 
 namespace twistbench {
@@ -237,6 +238,8 @@ void ModbusClient::write(Area area, int address, std::span<const std::uint16_t> 
     // The reply to this first try proves nothing, as it may be a late one to an earlier request.
     if (urgent && must_resynchronize()) {
         attach_transport();
+        // Without the gap, the unit would take it for the end of the frame before.
+        std::this_thread::sleep_for(frame_gap_);
         request();
     }
     exchange(request);

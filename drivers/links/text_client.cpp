@@ -106,7 +106,7 @@ std::string TextClient::exchange(const std::string& command, Request request, Wi
         if (rules_.echo) echo = receive(deadline);
         if (gets_reply) reply = receive(deadline);
         when.arrived = BenchClock::now();
-        ready_at_ = when.arrived + gap;
+        restart_gap(when.arrived);
     } catch (const LinkError& error) {
         fail(error);
     }
@@ -120,13 +120,24 @@ Instant TextClient::send(const std::string& command, Duration gap) {
     transport_.open(instrument_.timeout);
 
     // Whatever is waiting now cannot be the answer to a command that has not been sent.
-    transport_.drain();
+    discard_input({});
+    std::this_thread::sleep_for(ready_at_ - BenchClock::now());
     received_.clear();
 
     const Instant sent = BenchClock::now();
-    ready_at_ = sent + gap;
+    gap_ = gap;
+    restart_gap(sent);
     transport_.write(to_latin1(rules_.address + command + rules_.terminator), sent + instrument_.timeout);
     return sent;
+}
+
+/// The gap runs from the last byte in either direction, be that of a marker's reply, a late one or a garbled one.
+void TextClient::restart_gap(Instant last_byte) {
+    ready_at_ = last_byte + gap_;
+}
+
+void TextClient::discard_input(Duration quiet) {
+    if (const std::optional<Instant> heard_at = transport_.drain(quiet)) restart_gap(*heard_at);
 }
 
 /// Its reply is not read, as it could not be told from a late one to an earlier command.
@@ -168,6 +179,7 @@ std::string TextClient::receive(Instant deadline) {
         if (BenchClock::now() >= deadline) throw no_whole_reply(received_);
         const std::string more = transport_.read(deadline);
         if (more.empty()) throw no_whole_reply(received_);
+        restart_gap(BenchClock::now());
         received_ += more;
     }
 }
@@ -177,13 +189,13 @@ std::string TextClient::receive(Instant deadline) {
 void TextClient::resynchronize() {
     transport_.open(instrument_.timeout);
     if (marker_ == nullptr) {
-        transport_.drain(left_reply_unread_ ? instrument_.timeout : Duration{});
+        discard_input(left_reply_unread_ ? instrument_.timeout : Duration{});
         return;
     }
 
     const Instant sent = send(marker_->at.query, rules_.gap);
     await_marker(sent + instrument_.timeout);
-    transport_.drain(quiet_after_identity);
+    discard_input(quiet_after_identity);
 }
 
 void TextClient::await_marker(Instant deadline) {

@@ -29,6 +29,8 @@ private:
     std::string exchange(const std::string& command, Request request, Window& when);
     /// Returns the time of sending. The next command waits for `gap` after that.
     Instant send(const std::string& command, Duration gap);
+    void restart_gap(Instant last_byte);
+    void discard_input(Duration quiet);
     void send_unsynchronized(const std::string& command);
     std::string receive(Instant deadline);
     std::optional<std::string> take_received_line();
@@ -46,6 +48,8 @@ private:
     const Expectation* marker_ = nullptr;
     /// Bytes that are not yet part of a whole line.
     std::string received_;
+    /// The pause that the last command needs.
+    Duration gap_{};
     /// When the instrument takes the next command.
     Instant ready_at_;
     /// No reply to an earlier command can still be under way.

@@ -90,14 +90,17 @@ const char* remedy_for_opening(const std::string& device, int error_number) {
 
 }  // namespace
 
-void Transport::drain(Duration quiet) {
+std::optional<Instant> Transport::drain(Duration quiet) {
+    std::optional<Instant> heard_at;
     const Instant give_up = BenchClock::now() + quiet + longest_drain;
     while (!read(BenchClock::now() + quiet).empty()) {
-        if (BenchClock::now() > give_up) {
+        heard_at = BenchClock::now();
+        if (*heard_at > give_up) {
             throw LinkError{LinkError::Kind::garbled,
                             "the line is never quiet. Check the baud rate, and that nothing else talks on it"};
         }
     }
+    return heard_at;
 }
 
 std::unique_ptr<Transport> make_transport(const LinkAddress& address, PortLock lock) {

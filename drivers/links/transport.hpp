@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -26,8 +27,8 @@ public:
     /// What has arrived, after waiting for at least one byte. Empty when the deadline passes.
     virtual std::string read(Instant deadline) = 0;
 
-    /// Throws away what arrives until nothing has for this long.
-    void drain(Duration quiet = {});
+    /// Throws away what arrives until nothing has for this long. Returns when the last of it came, if any did.
+    std::optional<Instant> drain(Duration quiet = {});
     /// What to do after a failed exchange.
     virtual void recover(const LinkError& /*error*/) { close(); }
 
