@@ -7,6 +7,7 @@
 #include <set>
 #include <utility>
 
+#include "config/campaign_programs.hpp"
 #include "config/campaign_sections.hpp"
 #include "config/table.hpp"
 #include "config/text.hpp"
@@ -107,7 +108,7 @@ Factors Campaign::factors() const {
     for (const auto& [factor, level] : held) named.insert(factor);
     // Every run has the same ones.
     if (!runs.empty()) {
-        for (const auto& [factor, level] : runs.front().stress) named.insert(factor);
+        for (const Factor factor : runs.front().levels_at(0).factors()) named.insert(factor);
     }
     return {named.begin(), named.end()};
 }
@@ -138,6 +139,7 @@ Campaign parse_campaign(SourceFile source) {
     read_factors(root, {&document, campaign.source.name, thrown_away}, campaign);
     limit_factor_count(root, campaign);
 
+    read_programs(root, campaign);
     read_designs(root, campaign);
     // A list may name further factors.
     limit_factor_count(root, campaign);

@@ -11,6 +11,7 @@
 
 #include "config/campaign_fraction.hpp"
 #include "config/campaign_levels.hpp"
+#include "config/campaign_programs.hpp"
 #include "config/campaign_sections.hpp"
 #include "config/text.hpp"
 #include "model/design.hpp"
@@ -87,6 +88,7 @@ public:
             return {};
         }
 
+        refuse_program(table_);
         const int replicates = table_.integer("replicates", 1, 1000).value_or(1);
         const int default_centers = *type == DesignType::central_composite ? default_composite_center_points : 0;
         const int center_points = table_.integer("center_points", 0, 1000).value_or(default_centers);
@@ -378,6 +380,7 @@ void read_designs(const Table& root, Campaign& campaign) {
         campaign.runs.insert(campaign.runs.end(), runs.begin(), runs.end());
     }
     shuffle_if_asked(root.table("campaign"), campaign.runs);
+    settle_programs(root, campaign);
     check_levels_of_runs(root, campaign);
     assign_channels(root, campaign);
 }

@@ -8,6 +8,7 @@
 #include <set>
 #include <string>
 
+#include "config/campaign_programs.hpp"
 #include "config/campaign_sections.hpp"
 #include "config/factor_names.hpp"
 #include "config/quantity.hpp"
@@ -20,31 +21,6 @@ namespace {
 
 /// Each has its levels in memory.
 constexpr std::size_t most_assigned_specimens = 1'000'000;
-
-/// The factors that a table has a key for. Any other key is noted.
-Factors factors_named_in(const Table& table, const Campaign& campaign) {
-    const Factors nameable = nameable_factors(campaign);
-    Factors named;
-    for (const std::string& key : table.keys()) {
-        const auto factor = std::ranges::find(nameable, key, &Factor::name);
-        if (factor != nameable.end()) {
-            named.push_back(*factor);
-        } else if (const auto objection = objection_to_factor_name(key)) {
-            table.error(key, *objection);
-        } else {
-            table.error(key, fmt::format("unknown key \"{0}\". If it is a factor, add [factors.{0}].", key));
-        }
-    }
-    return named;
-}
-
-void refuse_level(const Table& table, Factor factor, const Campaign& campaign) {
-    const std::string_view name = factor.name();
-    std::string_view source = "the design gives each channel its own";
-    if (has_factor(campaign.measured, factor)) source = "it is only measured";
-    if (has_factor(campaign.procedure.given_at_load, factor)) source = "it is given for each specimen at `load`";
-    table.error(name, fmt::format("{0} has no level here: {1}. Remove it, or change [factors.{0}].", name, source));
-}
 
 FactorLevel read_one_level(const Table& table, Factor factor, const Campaign& campaign) {
     const std::string_view name = factor.name();
@@ -73,11 +49,20 @@ void read_channel_levels(const Table& table, Factor factor, const Campaign& camp
     }
 }
 
+bool may_have_level(const PlannedRun& run, Factor factor) {
+    if (run.stress.has(factor)) return true;
+    if (!run.program) return false;
+
+    // A program that is wrong names no factor, and may have been meant for any.
+    const Condition& programmed = run.program->segments.front().from;
+    return programmed.empty() || programmed.has(factor);
+}
+
 void note_runs_without(Factor factor, const Table& root, const Campaign& campaign) {
     // The runs of one design share a line.
     std::set<int> noted_lines;
     for (const PlannedRun& run : campaign.runs) {
-        if (run.stress.has(factor) || !noted_lines.insert(run.line).second) continue;
+        if (may_have_level(run, factor) || !noted_lines.insert(run.line).second) continue;
 
         const Place place{.file = campaign.source.name, .line = run.line};
         if (run.is_listed()) {
@@ -148,6 +133,34 @@ bool is_set_by_run(Factor factor, const Campaign& campaign) {
     return !spec || spec->scope == Scope::run;
 }
 
+Factors factors_named_in(const Table& table, const Campaign& campaign, std::string_view other_key) {
+    const Factors nameable = nameable_factors(campaign);
+    Factors named;
+    for (const std::string& key : table.keys()) {
+        if (key == other_key) continue;
+
+        const auto factor = std::ranges::find(nameable, key, &Factor::name);
+        if (factor != nameable.end()) {
+            named.push_back(*factor);
+        } else if (is_one_slip_apart(lower_case(key), other_key)) {
+            table.error(key, fmt::format("unknown key {}. Did you mean \"{}\"?", in_quotes(key), other_key));
+        } else if (const auto objection = objection_to_factor_name(key)) {
+            table.error(key, *objection);
+        } else {
+            table.error(key, fmt::format("unknown key \"{0}\". If it is a factor, add [factors.{0}].", key));
+        }
+    }
+    return named;
+}
+
+void refuse_level(const Table& table, Factor factor, const Campaign& campaign) {
+    const std::string_view name = factor.name();
+    std::string_view source = "the design gives each channel its own";
+    if (has_factor(campaign.measured, factor)) source = "it is only measured";
+    if (has_factor(campaign.procedure.given_at_load, factor)) source = "it is given for each specimen at `load`";
+    table.error(name, fmt::format("{0} has no level here: {1}. Remove it, or change [factors.{0}].", name, source));
+}
+
 std::vector<FactorLevel> read_levels(const Table& table, std::string_view key, Factor factor,
                                      const Campaign& campaign) {
     const std::vector<std::string> categories = campaign.analysis.spec_of(factor).value_or(FactorSpec{}).categories;
@@ -165,8 +178,9 @@ std::vector<FactorLevel> read_levels(const Table& table, std::string_view key, F
 }
 
 Condition read_fixed_levels(const Table& table, const Campaign& campaign) {
+    refuse_program(table);
     Condition fixed;
-    for (const Factor factor : factors_named_in(table, campaign)) {
+    for (const Factor factor : factors_named_in(table, campaign, "program")) {
         if (is_set_by_run(factor, campaign)) {
             fixed.set(factor, read_one_level(table, factor, campaign));
         } else {
@@ -178,7 +192,7 @@ Condition read_fixed_levels(const Table& table, const Campaign& campaign) {
 
 PlannedRun read_listed_run(const Table& table, const Campaign& campaign) {
     PlannedRun run{.stress = campaign.held, .role = "list", .line = table.place().line};
-    for (const Factor factor : factors_named_in(table, campaign)) {
+    for (const Factor factor : factors_named_in(table, campaign, "program")) {
         if (is_set_by_run(factor, campaign)) {
             run.stress.set(factor, read_one_level(table, factor, campaign));
         } else if (campaign.levels.has(factor)) {
@@ -187,6 +201,7 @@ PlannedRun read_listed_run(const Table& table, const Campaign& campaign) {
             refuse_level(table, factor, campaign);
         }
     }
+    give_program(table, campaign, run);
     return run;
 }
 
@@ -199,7 +214,7 @@ void check_levels_of_runs(const Table& root, Campaign& campaign) {
     const Factors declared = campaign.factors();
     std::set<Factor> named{declared.begin(), declared.end()};
     for (const PlannedRun& run : campaign.runs) {
-        for (const auto& [factor, level] : run.stress) named.insert(factor);
+        for (const Factor factor : run.levels_at(0).factors()) named.insert(factor);
     }
 
     for (const Factor factor : named) {

@@ -15,6 +15,10 @@ Factors nameable_factors(const Campaign& campaign);
 /// Whether a design gives all the specimens of a run one level of this factor.
 bool is_set_by_run(Factor factor, const Campaign& campaign);
 
+/// The factors that a table has a key for. Any key but those and `other_key` is noted.
+Factors factors_named_in(const Table& table, const Campaign& campaign, std::string_view other_key);
+/// Notes a level of a factor that no run sets.
+void refuse_level(const Table& table, Factor factor, const Campaign& campaign);
 /// One level or a list of them. One that is wrong, or that is not among its factor's categories, is left out.
 std::vector<FactorLevel> read_levels(const Table& table, std::string_view key, Factor factor, const Campaign& campaign);
 /// The levels that a sweep's `at` fixes.

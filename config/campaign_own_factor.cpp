@@ -39,7 +39,16 @@ WrittenLevels written_in_designs(const std::string& name, const Table& root) {
     return written;
 }
 
-/// The levels in quotes: those of its own table, or with none there, those of the designs.
+void add_written_in_programs(WrittenLevels& written, const std::string& name, const Table& root) {
+    const Table programs = root.table("programs");
+    for (const std::string& key : programs.keys()) {
+        const Table program = programs.table(key);
+        if (program.first_text("factor") == name) add_written(written, program, "from");
+        for (const Table& step : program.tables("steps")) add_written(written, step, name);
+    }
+}
+
+/// The levels in quotes: those of its own table, or with none there, those of the designs and the programs.
 WrittenLevels written_levels(const std::string& name, const Table& root) {
     const Table own = root.table("factors").table(name);
     WrittenLevels written;
@@ -48,7 +57,11 @@ WrittenLevels written_levels(const std::string& name, const Table& root) {
         has_levels = has_levels || own.has(key);
         add_written(written, own, key);
     }
-    return has_levels ? written : written_in_designs(name, root);
+    if (has_levels) return written;
+
+    written = written_in_designs(name, root);
+    add_written_in_programs(written, name, root);
+    return written;
 }
 
 bool starts_with_number(const std::string& level) {

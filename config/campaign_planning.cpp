@@ -105,7 +105,7 @@ AdaptiveSpec read_adaptive(const Table& table, const Campaign& campaign) {
 
 void read_planned_levels(const Table& table, Factor factor, Campaign& campaign) {
     const std::string_view key = factor.name();
-    const bool is_left_out = !campaign.runs.empty() && !campaign.runs.front().stress.has(factor);
+    const bool is_left_out = !campaign.runs.empty() && !campaign.runs.front().levels_at(0).has(factor);
     if (!campaign.analysis.spec_of(factor)) {
         table.error(key,
                     fmt::format("the {0} is not modelled, so it cannot be planned. Give [factors.{0}] a range.", key));

@@ -37,20 +37,6 @@ bool is_plain_name(std::string_view name) {
     return std::all_of(name.begin(), name.end(), [&](char c) { return is_letter(c) || is_ascii_digit(c) || c == '_'; });
 }
 
-/// Whether they differ by at most one letter that is added, dropped, changed or swapped with the next.
-bool is_one_slip_apart(std::string_view a, std::string_view b) {
-    while (!a.empty() && !b.empty() && a.front() == b.front()) {
-        a.remove_prefix(1);
-        b.remove_prefix(1);
-    }
-    while (!a.empty() && !b.empty() && a.back() == b.back()) {
-        a.remove_suffix(1);
-        b.remove_suffix(1);
-    }
-    if (a.size() <= 1 && b.size() <= 1) return true;
-    return a.size() == 2 && b.size() == 2 && a[0] == b[1] && a[1] == b[0];
-}
-
 /// The known factor that was probably meant. As a factor of its own, the name would never be set or watched.
 std::optional<std::string_view> probably_meant(std::string_view name) {
     // One slip turns a short name into another word: "field" into "yield".
@@ -68,6 +54,19 @@ std::optional<std::string_view> probably_meant(std::string_view name) {
 }
 
 }  // namespace
+
+bool is_one_slip_apart(std::string_view a, std::string_view b) {
+    while (!a.empty() && !b.empty() && a.front() == b.front()) {
+        a.remove_prefix(1);
+        b.remove_prefix(1);
+    }
+    while (!a.empty() && !b.empty() && a.back() == b.back()) {
+        a.remove_suffix(1);
+        b.remove_suffix(1);
+    }
+    if (a.size() <= 1 && b.size() <= 1) return true;
+    return a.size() == 2 && b.size() == 2 && a[0] == b[1] && a[1] == b[0];
+}
 
 std::optional<std::string> objection_to_factor_name(std::string_view name) {
     if (Factor::known(name)) return std::nullopt;

@@ -91,7 +91,7 @@ private:
 
     /// The rows also have what their bench had fixed, or only read.
     [[nodiscard]] bool is_set(Factor factor) const {
-        if (!campaign_.runs.empty()) return campaign_.runs.front().stress.has(factor);
+        if (!campaign_.runs.empty()) return campaign_.runs.front().levels_at(0).has(factor);
         if (bench_ == nullptr || bench_->factors.has(factor) || factor.is_of_specimen()) return true;
         return scale_of(factor, range_of(factor)).has_value();
     }

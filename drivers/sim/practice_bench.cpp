@@ -15,7 +15,7 @@ namespace {
 
 Factors factors_of_runs(const Campaign& campaign) {
     if (campaign.runs.empty()) return campaign.factors();
-    return campaign.runs.front().stress.factors();
+    return campaign.runs.front().levels_at(0).factors();
 }
 
 void remove_signal(Bench& bench, Signal signal) {
