@@ -44,8 +44,8 @@ std::optional<double> read_hold(const Table& table) {
 /// Whether a step may set the factor. Any other is noted.
 bool check_stepped_factor(const Table& table, std::string_view key, Factor factor, const Campaign& campaign) {
     if (factor.is_category() || factor.is_of_specimen()) {
-        table.error(key, fmt::format("{} cannot change during a run. Give it in the run, beside `program`.",
-                                     factor.name()));
+        table.error(key,
+                    fmt::format("{} cannot change during a run. Give it in the run, beside `program`.", factor.name()));
         return false;
     }
     if (is_set_by_run(factor, campaign)) return true;
@@ -216,7 +216,8 @@ Segments read_program_ramp(const Table& table) {
     }
 
     const Condition top{{.factor = Factor::voltage, .value = *to}};
-    Segments segments{{.from = {{.factor = Factor::voltage, .value = from}}, .to = top, .seconds = (*to - from) / *rate}};
+    Segments segments{
+        {.from = {{.factor = Factor::voltage, .value = from}}, .to = top, .seconds = (*to - from) / *rate}};
     check_segment_length(table, "rate", segments.front().seconds);
     if (hold_s) segments.push_back({.from = top, .to = top, .seconds = *hold_s});
     return segments;
@@ -269,7 +270,8 @@ Segments read_program_cycle(const Table& table) {
 
         const double way_s = std::abs(next.celsius - dwell.celsius) / next.rate;
         if (!check_segment_length(table, "rate", way_s)) return {};
-        segments.push_back({.from = here, .to = {{.factor = Factor::temperature, .value = next.celsius}}, .seconds = way_s});
+        segments.push_back(
+            {.from = here, .to = {{.factor = Factor::temperature, .value = next.celsius}}, .seconds = way_s});
     }
     return segments;
 }

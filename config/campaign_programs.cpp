@@ -67,7 +67,8 @@ std::shared_ptr<const Program> program_named(std::string_view name, const Campai
         names.push_back(program->name);
     }
     if (names.empty()) {
-        throw BadInput{fmt::format("no program is named {}. Describe it in a table under [programs].", in_quotes(name))};
+        throw BadInput{
+            fmt::format("no program is named {}. Describe it in a table under [programs].", in_quotes(name))};
     }
     throw BadInput{
         fmt::format("no program is named {}. Did you mean {}?", in_quotes(name), in_quotes(nearest(name, names)))};

@@ -58,7 +58,8 @@ steps = [{ voltage = "1 kV" }, { voltage = "1.2 kV" }, { voltage = "1.4 kV", hol
 }
 
 TEST_CASE("program file: a ramp takes peak-to-peak voltages by the wave's polarity") {
-    const std::string ramp = "type = \"ramp\"\nfrom = \"1 kVpp\"\nto = \"4 kVpp\"\nrate = \"6 kVpp/min\"\nhold = \"5 s\"";
+    const std::string ramp =
+        "type = \"ramp\"\nfrom = \"1 kVpp\"\nto = \"4 kVpp\"\nrate = \"6 kVpp/min\"\nhold = \"5 s\"";
     const Program bipolar = only_program_of(ramp);
     CHECK(bipolar.levels_at(10)[Factor::voltage] == 1000);
     CHECK(bipolar.end_s() == 35);
@@ -113,10 +114,9 @@ TEST_CASE("program file: programs with no runs serve an analysis") {
 }
 
 TEST_CASE("program file: a lab's own factor takes its unit from the steps") {
-    const Program program =
-        only_program_of(R"(type = "steps"
+    const Program program = only_program_of(R"(type = "steps"
 steps = [{ dead_time = "1 us", hold = "1 h" }, { dead_time = "2000 ns" }])",
-                        "[factors.dead_time]");
+                                            "[factors.dead_time]");
     CHECK(program.spans().begin()->value.high == doctest::Approx(2e-6).scale(0));
 }
 
@@ -163,11 +163,14 @@ TEST_CASE("program file: each mistake draws one message, with its remedy") {
 }
 
 TEST_CASE("program file: a run names a program that exists, in a list design") {
-    const std::string start = std::string{"[campaign]\nname = \"c\"\n[factors.voltage]\nrange = [\"1 kV\", \"2 kV\"]\n"
-                                          "[programs.rise]\n"} +
-                              plain_ramp + "\n[design]\n";
-    CHECK(complaint([&] { campaign_from(start + "type = \"list\"\nruns = [{ program = \"rize\" }]"); })
-              .ends_with(":11: no program is named \"rize\". Did you mean \"rise\"?"));
+    const std::string start =
+        std::string{
+            "[campaign]\nname = \"c\"\n[factors.voltage]\nrange = [\"1 kV\", \"2 kV\"]\n"
+            "[programs.rise]\n"} +
+        plain_ramp + "\n[design]\n";
+    CHECK(complaint([&] {
+              campaign_from(start + "type = \"list\"\nruns = [{ program = \"rize\" }]");
+          }).ends_with(":11: no program is named \"rize\". Did you mean \"rise\"?"));
     CHECK_SAYS(complaint([&] { campaign_from(start + "type = \"factorial\"\nprogram = \"rise\""); }),
                "only a run of a list design takes a program");
 }

@@ -1,0 +1,176 @@
+#include <cstddef>
+#include <limits>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "config/problems.hpp"
+#include "daemon/api/campaign_check.hpp"
+#include "daemon/api/chart_json.hpp"
+#include "daemon/api/documents.hpp"
+#include "daemon/api/errors.hpp"
+#include "daemon/api/factor_json.hpp"
+#include "daemon/api/notification_json.hpp"
+#include "daemon/api/route_table.hpp"
+#include "daemon/api/run_documents.hpp"
+#include "daemon/report/analysis_json.hpp"
+#include "daemon/store/fits.hpp"
+#include "daemon/store/queries.hpp"
+
+// The GET routes.
+namespace twistbench {
+namespace {
+
+constexpr int unlimited = std::numeric_limits<int>::max();
+constexpr RowLimit event_limit{.usual = EventFilter::usual_limit, .most = 10'000};
+constexpr RowLimit history_limit{.usual = 720, .most = 10'000};
+constexpr RowLimit lifespan_limit{.usual = unlimited, .most = 1'000'000};
+constexpr RowLimit fit_limit{.usual = 200, .most = 1000};
+
+Json get_status(const Call& call) {
+    return describe_bench(call);
+}
+
+Json get_campaigns(const Call& call) {
+    return call.daemon.read(campaigns_json);
+}
+
+Json get_events(const Call& call) {
+    EventFilter filter{.after = call.number("after", unlimited), .limit = call.limit(event_limit)};
+    if (!call.parameter("campaign").empty()) filter.campaign = call.campaign().id;
+    return call.daemon.read([&](Database& database) { return events_json(database, filter); });
+}
+
+Json get_history(const Call& call) {
+    const int limit = call.limit(history_limit);
+    return call.daemon.read([&](Database& database) { return history_json(database, limit); });
+}
+
+Json get_lifespans(const Call& call) {
+    const CampaignId id = call.campaign().id;
+    const int limit = call.limit(lifespan_limit);
+    const auto [table, corrections] = call.daemon.read([&](Database& database) {
+        return std::pair{last_lifespans(database, id, limit), corrected_rows(database, id)};
+    });
+    return lifespans_json(table, corrections);
+}
+
+Json get_runs(const Call& call) {
+    const StoredCampaign campaign = call.campaign();
+    return call.daemon.read([&](Database& database) { return runs_json(database, campaign); });
+}
+
+Json get_bench_file(const Call& call) {
+    const StoredCampaign campaign = call.campaign();
+    const std::optional<int> run = call.number("run", unlimited);
+    if (!run) throw BadInput{"Say which run, as in ?run=3."};
+    return call.daemon.read([&](Database& database) { return bench_files_json(database, campaign, *run); });
+}
+
+Json get_campaign_file(const Call& call) {
+    const StoredCampaign campaign = call.campaign();
+    return call.daemon.read([&](Database& database) { return campaign_file_json(database, campaign); });
+}
+
+Json get_models(const Call& call) {
+    const StoredCampaign campaign = call.campaign();
+    const Detail detail = call.parameter("detail") == "full" ? Detail::full : Detail::summary;
+    Json json{{"campaign", campaign.name}};
+    json.update(analysis_json(*call.daemon.analysis(campaign), detail));
+    const TableRemarks remarks =
+        call.daemon.read([&](Database& database) { return table_remarks_of(database, campaign.id); });
+    put_reading(json, remarks.ignored_columns, remarks.warnings);
+    return json;
+}
+
+Json whole_fit_json(const StoredFit& fit) {
+    Json json{{"at", fit.at}};
+    json.update(Json::parse(fit.result));
+    return json;
+}
+
+/// All that a chart of the narrowing intervals needs.
+Json brief_fit_json(const StoredFit& fit) {
+    constexpr std::size_t charted_terms = 2;
+    const Json whole = Json::parse(fit.result);
+    Json terms = whole.at("terms");
+    if (terms.size() > charted_terms) terms.erase(terms.begin() + charted_terms, terms.end());
+    return {
+        {"at", fit.at}, {"failures", whole.at("failures")}, {"terms", terms}, {"predictions", whole.at("predictions")}};
+}
+
+Json get_fits(const Call& call) {
+    const StoredCampaign campaign = call.campaign();
+    const int limit = call.limit(fit_limit);
+    const std::string model = call.parameter("model");
+    if (model.empty()) throw BadInput{"Say which model, as in ?model=life."};
+    const bool brief = call.parameter("brief") == "true";
+
+    const std::vector<StoredFit> fits =
+        call.daemon.read([&](Database& database) { return fit_history(database, campaign.id, model, limit); });
+    return {{"campaign", campaign.name},
+            {"simulated", campaign.simulated},
+            {"fits", list_of(fits, brief ? brief_fit_json : whole_fit_json)}};
+}
+
+Json get_traces(const Call& call) {
+    const StoredCampaign campaign = call.campaign();
+    const std::optional<int> run = call.number("run", unlimited);
+    return call.daemon.read([&](Database& database) { return traces_json(database, campaign, run); });
+}
+
+Json get_weibull(const Call& call) {
+    const StoredCampaign campaign = call.campaign();
+    return weibull_plot_json(campaign, *call.daemon.analysis(campaign), call.number("run", unlimited));
+}
+
+Json get_bench(const Call& call) {
+    return bench_offer_json(call.daemon.bench());
+}
+
+Json get_notifications(const Call& call) {
+    return notifications_json(call.daemon);
+}
+
+}  // namespace
+
+Json describe_bench(const Call& call, FinishTimeEstimates estimates) {
+    const std::optional<Snapshot> snapshot = call.daemon.snapshot();
+    if (!snapshot) {
+        throw Unavailable{
+            "The control loop does not answer, so the state of the bench is unknown. Keep the door shut, and restart "
+            "the daemon."};
+    }
+
+    Json json = status_json(*snapshot, call.daemon.bench());
+    json["bench"] = call.daemon.bench().name;
+    json["simulated"] = call.daemon.is_simulated();
+    json["warnings"] = call.daemon.warnings();
+    json["authorized"] = call.authorized;
+    json["estimates"] = nullptr;
+    if (estimates == FinishTimeEstimates::included) json["estimates"] = estimates_json(call.daemon.outlook(*snapshot));
+    json["version"] = program_version();
+    add_bench_levels(json, *snapshot);
+    add_notifications_and_backup(json, call.daemon);
+    return json;
+}
+
+void add_reading_routes(RouteTable& routes) {
+    routes["status"] = get_route(Lane::quick, get_status);
+    routes["notifications"] = get_route(Lane::quick, get_notifications);
+    routes["campaigns"] = get_route(Lane::slow, get_campaigns);
+    routes["events"] = get_route(Lane::slow, get_events, {"campaign", "after", "limit"});
+    routes["history"] = get_route(Lane::slow, get_history, {"limit"});
+    routes["lifespans"] = get_route(Lane::slow, get_lifespans, {"campaign", "limit"});
+    routes["models"] = get_route(Lane::slow, get_models, {"campaign", "detail"});
+    routes["fits"] = get_route(Lane::slow, get_fits, {"campaign", "model", "limit", "brief"});
+    routes["runs"] = get_route(Lane::slow, get_runs, {"campaign"});
+    routes["bench-file"] = get_route(Lane::slow, get_bench_file, {"campaign", "run"});
+    routes["campaign-file"] = get_route(Lane::slow, get_campaign_file, {"campaign"});
+    routes["traces"] = get_route(Lane::slow, get_traces, {"campaign", "run"});
+    routes["weibull"] = get_route(Lane::slow, get_weibull, {"campaign", "run"});
+    routes["bench"] = get_route(Lane::quick, get_bench);
+}
+
+}  // namespace twistbench
