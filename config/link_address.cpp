@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cstddef>
+#include <vector>
 
 #include "config/problems.hpp"
 #include "config/text.hpp"
@@ -11,6 +12,7 @@ namespace twistbench {
 namespace {
 
 constexpr int modbus_tcp_port = 502;
+constexpr int http_port = 80;
 constexpr int highest_modbus_unit = 247;
 /// Modbus TCP's unit for the device at the address itself, as opposed to one behind it.
 constexpr int direct_modbus_unit = 255;
@@ -31,7 +33,7 @@ int modbus_unit(std::string_view text, LinkKind kind) {
 [[noreturn]] void refuse_setting(std::string_view name) {
     throw BadInput{
         fmt::format("{} is no setting of this link. Modbus links take unit; serial ports take baud, parity, "
-                    "data_bits and stop_bits.",
+                    "data_bits, stop_bits and flow.",
                     in_quotes(name))};
 }
 
@@ -46,6 +48,10 @@ void apply_serial_setting(std::string_view name, std::string_view value, SerialS
         const auto parity = named<Parity>(lower_case(value));
         if (!parity) throw BadInput{"parity must be none, even or odd."};
         serial.parity = *parity;
+    } else if (name == "flow") {
+        const auto flow = named<FlowControl>(lower_case(value));
+        if (!flow) throw BadInput{"flow must be none or rts-cts."};
+        serial.flow = *flow;
     } else {
         refuse_setting(name);
     }
@@ -66,8 +72,19 @@ void apply_setting(std::string_view setting, LinkAddress& link) {
     }
 }
 
+/// A browser's address bar ends a host with a slash.
+std::string_view without_path(std::string_view text) {
+    if (text.ends_with('/')) text.remove_suffix(1);
+    if (text.find_first_of("/@ \t\r\n") != std::string_view::npos) {
+        throw BadInput{"it takes a host and a port alone, like http://127.0.0.1:8080. A path goes into each query."};
+    }
+    return text;
+}
+
 /// "host", "host:port", "[::1]" or "[::1]:port".
 void read_host_and_port(std::string_view text, LinkAddress& link) {
+    if (link.kind == LinkKind::http) text = without_path(text);
+
     const std::size_t colon = text.rfind(':');
     const bool has_port = colon != std::string_view::npos && !text.ends_with(']');
     if (has_port) {
@@ -80,6 +97,7 @@ void read_host_and_port(std::string_view text, LinkAddress& link) {
     link.host = text;
 
     if (link.port == 0 && link.kind == LinkKind::modbus_tcp) link.port = modbus_tcp_port;
+    if (link.port == 0 && link.kind == LinkKind::http) link.port = http_port;
     if (link.host.empty() || link.port == 0) {
         throw BadInput{fmt::format("it needs a host and a port, like {}://127.0.0.1:5025.", name_of(link.kind))};
     }
@@ -102,6 +120,24 @@ std::string numeric_host(const std::string& host) {
 std::string LinkAddress::endpoint() const {
     if (is_serial()) return device;
     return fmt::format("{}:{}", numeric_host(host), port);
+}
+
+std::string LinkAddress::text() const {
+    std::vector<std::string> settings;
+    if (is_modbus()) settings.push_back(fmt::format("unit={}", unit));
+    if (is_serial()) {
+        settings.push_back(fmt::format("baud={}&parity={}&data_bits={}&stop_bits={}&flow={}", serial.baud,
+                                       name_of(serial.parity), serial.data_bits, serial.stop_bits,
+                                       name_of(serial.flow)));
+    }
+    return fmt::format("{}://{}{}{}", name_of(kind), is_serial() ? device : host_and_port(),
+                       settings.empty() ? "" : "?", fmt::join(settings, "&"));
+}
+
+std::string LinkAddress::host_and_port() const {
+    const bool is_ipv6 = host.find(':') != std::string::npos;
+    if (is_ipv6) return fmt::format("[{}]:{}", host, port);
+    return fmt::format("{}:{}", host, port);
 }
 
 LinkAddress parse_link(std::string_view text, const LinkAddress& defaults) {

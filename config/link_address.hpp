@@ -8,13 +8,18 @@
 
 namespace twistbench {
 
-enum class LinkKind { modbus_tcp, modbus_rtu, modbus_rtu_tcp, serial, tcp };
+enum class LinkKind { modbus_tcp, modbus_rtu, modbus_rtu_tcp, serial, tcp, http };
 template <>
-inline constexpr auto names_of<LinkKind> = spelled("modbus-tcp", "modbus-rtu", "modbus-rtu-tcp", "serial", "tcp");
+inline constexpr auto names_of<LinkKind> =
+    spelled("modbus-tcp", "modbus-rtu", "modbus-rtu-tcp", "serial", "tcp", "http");
 
 enum class Parity { none, even, odd };
 template <>
 inline constexpr auto names_of<Parity> = spelled("none", "even", "odd");
+
+enum class FlowControl { none, rts_cts };
+template <>
+inline constexpr auto names_of<FlowControl> = spelled("none", "rts-cts");
 
 inline constexpr Range<int> tcp_ports{.low = 1, .high = 65535};
 inline constexpr Range<int> baud_rates{.low = 300, .high = 921600};
@@ -24,6 +29,7 @@ struct SerialSettings {
     Parity parity = Parity::none;
     int data_bits = 8;
     int stop_bits = 1;
+    FlowControl flow = FlowControl::none;
 
     friend bool operator==(const SerialSettings&, const SerialSettings&) = default;
 };
@@ -37,9 +43,15 @@ struct LinkAddress {
     int unit = 1;
 
     [[nodiscard]] bool is_serial() const { return kind == LinkKind::modbus_rtu || kind == LinkKind::serial; }
-    [[nodiscard]] bool is_modbus() const { return kind != LinkKind::serial && kind != LinkKind::tcp; }
+    [[nodiscard]] bool is_modbus() const {
+        return kind == LinkKind::modbus_tcp || kind == LinkKind::modbus_rtu || kind == LinkKind::modbus_rtu_tcp;
+    }
     /// The device or "host:port". Instruments with the same one share a link, and take turns on it.
     [[nodiscard]] std::string endpoint() const;
+    /// As in a URL.
+    [[nodiscard]] std::string host_and_port() const;
+    /// As `parse_link` reads it.
+    [[nodiscard]] std::string text() const;
 };
 
 /// "localhost" as a number, so that it needs no resolver. Any other host stays as it is.
