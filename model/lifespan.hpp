@@ -92,6 +92,8 @@ struct SpecimenResult {
     /// Null without a program. The rows of a run share it.
     std::shared_ptr<const StressHistory> history;
     StressAtEnd at_end;
+    /// It is censored because somebody has called its breakdown false.
+    bool is_false_breakdown = false;
 
     /// Whether its stress changed as it aged. A program of one step is constant stress.
     [[nodiscard]] bool has_moving_stress() const { return history && !history->program.moved().empty(); }
