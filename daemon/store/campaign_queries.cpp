@@ -11,6 +11,7 @@
 #include "config/problems.hpp"
 #include "config/text.hpp"
 #include "daemon/store/levels.hpp"
+#include "daemon/store/programs.hpp"
 #include "daemon/store/queries.hpp"
 
 namespace twistbench {
@@ -41,13 +42,14 @@ std::vector<StoredCampaign> campaigns_in(Rows rows) {
     return campaigns;
 }
 
-StoredRun run_in(const Rows& row, LevelReader& levels) {
+StoredRun run_in(const Rows& row, LevelReader& levels, ProgramReader& programs) {
     const std::int64_t id = row.int64("id");
     return {.id = id,
             .plan = {.number = row.integer("number"),
                      .stress = levels.of_run(id, LevelSource::planned),
                      .by_channel = levels.of_channels(id),
-                     .role = row.text("role")},
+                     .role = row.text("role"),
+                     .program = programs.program_in(row)},
             .fixed = levels.of_run(id, LevelSource::fixed),
             .bench = row.text("bench"),
             .state = state_in<RunState>(row),
@@ -173,14 +175,16 @@ std::optional<std::string> operators_of(Database& database, CampaignId id) {
 
 std::vector<StoredRun> runs_of(Database& database, CampaignId id) {
     constexpr const char* sql = R"sql(
-        SELECT id, number, role, bench, state, end_reason FROM runs LEFT JOIN run_places ON run_id = id
+        SELECT id, number, role, bench, state, end_reason, program_id
+        FROM runs LEFT JOIN run_places p ON p.run_id = id LEFT JOIN run_programs g ON g.run_id = id
         WHERE campaign_id = ? AND state <> 'imported'
         ORDER BY state = 'planned', state = 'open', coalesce(place, id))sql";
     const ReadTransaction one_state{database};
     Rows rows = database.query(sql, id);
     LevelReader levels{database};
+    ProgramReader programs{database};
     std::vector<StoredRun> runs;
-    while (rows.next()) runs.push_back(run_in(rows, levels));
+    while (rows.next()) runs.push_back(run_in(rows, levels, programs));
     return runs;
 }
 

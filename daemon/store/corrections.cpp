@@ -8,6 +8,7 @@
 
 #include "config/problems.hpp"
 #include "config/text.hpp"
+#include "daemon/store/programs.hpp"
 #include "daemon/store/queries.hpp"
 #include "daemon/store/recorder.hpp"
 #include "model/wording.hpp"
@@ -173,6 +174,11 @@ Corrected correct_label(Database& database, const Subject& subject, const std::s
     return corrected;
 }
 
+void insert_verdict(Database& database, std::int64_t specimen, Breakdown verdict, const Asker& asker, WallTime at) {
+    database.run("INSERT INTO false_breakdowns (specimen_id, is_false, reason, who, at) VALUES (?, ?, ?, ?, ?)",
+                 specimen, verdict == Breakdown::was_false, asker.reason, asker.who, iso_time(at));
+}
+
 Corrected judge_breakdown(Database& database, const Subject& subject, Breakdown verdict, const Asker& asker,
                           WallTime at) {
     const bool is_false = verdict == Breakdown::was_false;
@@ -185,8 +191,7 @@ Corrected judge_breakdown(Database& database, const Subject& subject, Breakdown 
     const SpecimenToCorrect specimen = one_specimen(database, subject);
     require_other_verdict(specimen, verdict);
 
-    database.run("INSERT INTO false_breakdowns (specimen_id, is_false, reason, who, at) VALUES (?, ?, ?, ?, ?)",
-                 specimen.id, is_false, asker.reason, asker.who, iso_time(at));
+    insert_verdict(database, specimen.id, verdict, asker, at);
     std::string message = fmt::format("The breakdown at {} counts again.", specimen.place());
     if (is_false) {
         message = fmt::format("The breakdown at {} was false, so that life is censored at {}.", specimen.place(),
@@ -223,11 +228,13 @@ std::vector<CorrectedRow> corrected_rows(Database& database, CampaignId campaign
                                       .channel = rows.maybe_integer("channel"),
                                       .label = rows.text("label"),
                                       .ended_at = rows.text("ended_at"),
-                                      .bench = rows.text("bench")};
+                                      .bench = rows.text("bench"),
+                                      .at_end = original_stress_at_end(database, rows.int64("id"))};
         const SpecimenToCorrect now = specimen_with_id(database, rows.int64("id"));
         SpecimenResult current = original;
         current.label = now.label;
         current.life = now.life.value();
+        current.at_end = corrected_stress_at_end(database, rows.int64("id"));
         corrected.push_back({.original = original, .current = current, .is_false_breakdown = now.is_false_breakdown});
     }
     return corrected;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -32,6 +33,9 @@ enum class Breakdown { stands, was_false };
 /// The life of a specimen whose breakdown was false is censored at its low bound. Throws BadInput.
 Corrected judge_breakdown(Database& database, const Subject& subject, Breakdown verdict, const Asker& asker,
                           WallTime at);
+
+/// With no check and no log entry.
+void insert_verdict(Database& database, std::int64_t specimen, Breakdown verdict, const Asker& asker, WallTime at);
 
 /// One sentence for each label of the run loaded last that another specimen has too.
 std::vector<std::string> label_warnings_of_last_load(Database& database);

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -13,6 +14,7 @@
 #include "config/text.hpp"
 #include "daemon/store/corrections.hpp"
 #include "daemon/store/levels.hpp"
+#include "daemon/store/programs.hpp"
 #include "daemon/store/recorder.hpp"
 #include "daemon/store/row_matching.hpp"
 #include "model/wording.hpp"
@@ -27,15 +29,24 @@ std::string how_measured(Factor factor) {
     return "in " + printable(factor.unit().symbol);
 }
 
-/// Each factor that any row has a level of.
+/// Each factor that any row or its program has a level of.
 Factors factors_with_levels(const LifespanTable& table) {
     Factors factors;
-    for (const SpecimenResult& row : table) {
-        for (const auto& [factor, level] : row.stress) {
+    const auto take_in = [&](const Condition& levels) {
+        for (const auto& [factor, level] : levels) {
             if (!has_factor(factors, factor)) factors.push_back(factor);
         }
+    };
+    for (const SpecimenResult& row : table) {
+        take_in(row.stress);
+        if (row.history) take_in(row.history->program.segments.front().from);
     }
     return factors;
+}
+
+std::span<const AppliedPoint> corners_in_row(const SpecimenResult& row) {
+    if (!row.history) return {};
+    return row.history->applied;
 }
 
 /// A table from before a correction says nothing against it, so its rows are read as corrected.
@@ -54,6 +65,7 @@ void apply_corrections(const std::vector<CorrectedRow>& corrections, LifespanTab
             if (KnownRow{.offered = &row, .stored = &as_stored}.has_other_lifespan()) continue;
             row.label = corrected.current.label;
             row.life = corrected.current.life;
+            if (row.at_end.voltage) row.at_end = corrected.current.at_end;
             if (corrected.is_false_breakdown) row.mode.clear();
             break;
         }
@@ -124,10 +136,13 @@ struct Importer {
 
     /// That of a stored row. Empty for a run that was measured here, which an import never changes.
     [[nodiscard]] std::optional<std::int64_t> find_imported_run(const SpecimenResult& stored) const {
-        constexpr const char* sql =
-            "SELECT id FROM runs WHERE campaign_id = ? AND number = ? AND bench = ? AND state = 'imported'";
+        constexpr const char* sql = R"sql(
+            SELECT r.id AS id FROM runs r
+            LEFT JOIN run_programs ON run_id = r.id LEFT JOIN programs p ON p.id = program_id
+            WHERE r.campaign_id = ? AND number = ? AND bench = ? AND state = 'imported' AND coalesce(name, '') = ?)sql";
+        const std::string program = stored.history ? stored.history->program.name : "";
         LevelReader levels{database};
-        Rows runs = database.query(sql, campaign, stored.run, stored.bench);
+        Rows runs = database.query(sql, campaign, stored.run, stored.bench, program);
         while (runs.next()) {
             if (levels.of_run(runs.int64("id")) == run_levels_of(stored)) return runs.int64("id");
         }
@@ -140,7 +155,18 @@ struct Importer {
             VALUES (?, ?, ?, ?, 'imported', 'imported'))sql";
         const std::int64_t run = database.run(sql, campaign, row.run, bench, row.simulated);
         LevelWriter{database, campaign}.add_to_run(run, LevelSource::imported, run_levels_of(row));
+        if (row.history) insert_run_program(database, campaign, run, row.history->program);
         return run;
+    }
+
+    /// The row that has the most corners. Throws BadInput unless all have the history that `known` has begun.
+    [[nodiscard]] const SpecimenResult& with_longest_history(const RunRows& rows, const SpecimenResult& known) const {
+        const SpecimenResult* longest = &known;
+        for (const SpecimenResult* row : rows) {
+            if (!have_same_history(*row, *longest)) reject_contradiction(row->run, "another program or applied stress");
+            if (corners_in_row(*row).size() >= corners_in_row(*longest).size()) longest = row;
+        }
+        return *longest;
     }
 
     /// The unpowered time and the flags only grow, so an earlier export takes nothing back.
@@ -160,7 +186,11 @@ struct Importer {
             VALUES (?, ?, ?, ?, ?, ?))sql";
         const std::int64_t specimen = insert_specimen(database, run, row.channel, row.label);
         const Lifespan& life = row.life;
-        database.run(sql, specimen, name_of(life.outcome), life.value_s, life.low_s, life.high_s, row.ended_at);
+        // A false breakdown is stored as one that is known only to have come after its low end, and as called false.
+        const Outcome outcome = row.is_false_breakdown ? Outcome::failed : life.outcome;
+        database.run(sql, specimen, name_of(outcome), life.value_s, life.low_s, life.high_s, row.ended_at);
+        if (row.is_false_breakdown) insert_verdict(database, specimen, Breakdown::was_false, {who, "as imported"}, at);
+        insert_stress_at_end(database, specimen, row.at_end);
         LevelWriter{database, campaign}.add_to_specimen(specimen, own_levels_of(row));
         if (row.count != 1) {
             database.run("INSERT INTO specimen_counts (specimen_id, count) VALUES (?, ?)", specimen, row.count);
@@ -175,15 +205,19 @@ struct Importer {
         constexpr const char* not_decided_on = R"sql(
             SELECT id FROM corrected_specimens s
             WHERE run_id = ? AND channel IS ? AND label = ? AND lifespan_s = ?
+              AND (SELECT voltage_v FROM corrected_stress_at_end WHERE specimen_id = s.id) IS ?
               AND NOT EXISTS (SELECT 1 FROM exclusions WHERE specimen_id = s.id))sql";
         constexpr const char* not_classified = R"sql(
             SELECT id FROM corrected_specimens s
             WHERE run_id = ? AND channel IS ? AND label = ? AND lifespan_s = ?
+              AND (SELECT voltage_v FROM corrected_stress_at_end WHERE specimen_id = s.id) IS ?
               AND NOT EXISTS (SELECT 1 FROM failure_modes WHERE specimen_id = s.id))sql";
         const SpecimenResult& stored = *row.stored;
+        std::optional<double> voltage_v;
+        if (stored.at_end.voltage) voltage_v = stored.at_end.voltage->value_v;
         const auto find = [&](const char* sql, const std::string& offered, const std::string& kept) {
             if (offered.empty() || !kept.empty()) return std::optional<std::int64_t>{};
-            return database.integer(sql, run, stored.channel, stored.label, stored.life.value_s);
+            return database.integer(sql, run, stored.channel, stored.label, stored.life.value_s, voltage_v);
         };
 
         if (const auto specimen = find(not_decided_on, row.offered->excluded, stored.excluded)) {
@@ -209,8 +243,10 @@ struct Importer {
             if (row.has_other_stress()) reject_contradiction(number, "another stress");
             result.known += static_cast<std::size_t>(row.stored->count);
         }
+        const std::span<const AppliedPoint> corners = corners_in_row(with_longest_history(offered, *stored.front()));
         if (!run) return;
 
+        append_corners(database, campaign, *run, corners.subspan(corners_in_row(*stored.front()).size()));
         for (const KnownRow& row : matching.known) annotate_if_undecided(*run, row);
         update_run_quality(*run, offered);
         for (const SpecimenResult* row : matching.fresh) insert_row(*run, *row);
@@ -233,6 +269,7 @@ struct Importer {
             if (name != bench) note_renamed(name);
 
             const std::int64_t run = make_run(*rows.front(), name);
+            append_corners(database, campaign, run, corners_in_row(with_longest_history(rows, *rows.front())));
             update_run_quality(run, rows);
             for (const SpecimenResult* row : rows) insert_row(run, *row);
         }

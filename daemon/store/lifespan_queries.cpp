@@ -7,13 +7,15 @@
 
 #include "config/text.hpp"
 #include "daemon/store/levels.hpp"
+#include "daemon/store/programs.hpp"
 #include "daemon/store/queries.hpp"
+#include "daemon/tables/implied_stress.hpp"
 
 namespace twistbench {
 namespace {
 
 /// What the specimens of a run share. The life is that of those which are still alive.
-SpecimenResult shared_by_run(const Rows& run, LevelReader& levels) {
+SpecimenResult shared_by_run(const Rows& run, LevelReader& levels, ProgramReader& programs) {
     const Exposure exposure{run.int64("exposure_ns")};
     return {.run = run.integer("number"),
             .stress = levels.of_run(run.int64("id")),
@@ -21,10 +23,11 @@ SpecimenResult shared_by_run(const Rows& run, LevelReader& levels) {
             .flags = run.text("flags"),
             .bench = run.text("bench"),
             .simulated = run.boolean("simulated"),
-            .unpowered_s = run.maybe_real("unpowered_s")};
+            .unpowered_s = run.maybe_real("unpowered_s"),
+            .history = programs.history_in(run)};
 }
 
-void visit_specimens(Database& database, const Rows& run, LevelReader& levels, Living living,
+void visit_specimens(Database& database, const Rows& run, LevelReader& levels, ProgramReader& programs, Living living,
                      const RowSource::Visitor& visit) {
     constexpr const char* sql = R"sql(
         SELECT s.id AS id, outcome, lifespan_s, low_s, high_s, channel, label, ended_at, is_false_breakdown,
@@ -34,9 +37,10 @@ void visit_specimens(Database& database, const Rows& run, LevelReader& levels, L
         FROM corrected_specimens s
         WHERE run_id = ?
         ORDER BY s.id)sql";
-    SpecimenResult result = shared_by_run(run, levels);
+    SpecimenResult result = shared_by_run(run, levels, programs);
     const Condition run_levels = result.stress;
     const bool has_own_levels = run.boolean("has_own_levels");
+    const bool has_stress_at_end = run.boolean("has_stress_at_end");
     const Lifespan alive = result.life;
 
     Rows specimens = database.query(sql, run.int64("id"));
@@ -46,11 +50,17 @@ void visit_specimens(Database& database, const Rows& run, LevelReader& levels, L
         if (has_own_levels) result.stress = levels.of_specimen(specimens.int64("id")).completed_by(run_levels);
         result.life = life.value_or(alive);
         result.count = specimens.maybe_integer("count").value_or(1);
-        result.mode = specimens.boolean("is_false_breakdown") ? "" : specimens.text("mode");
+        result.is_false_breakdown = specimens.boolean("is_false_breakdown");
+        result.mode = result.is_false_breakdown ? "" : specimens.text("mode");
         result.channel = specimens.maybe_integer("channel");
         result.label = specimens.text("label");
         result.ended_at = specimens.text("ended_at");
         result.excluded = specimens.text("excluded");
+        if (!life && result.history) {
+            result.at_end = implied_stress_at_end(*result.history, alive);
+        } else if (has_stress_at_end || result.history) {
+            result.at_end = corrected_stress_at_end(database, specimens.int64("id"));
+        }
         visit(result);
     }
 }
@@ -74,7 +84,11 @@ RowSource stored_rows(Database& database, CampaignId id, Living living, int firs
                (SELECT group_concat(flag, ' ') FROM run_flags WHERE run_id = id) AS flags,
                (SELECT low_ns FROM checkpoints WHERE run_id = id) AS exposure_ns,
                EXISTS (SELECT 1 FROM specimens s JOIN specimen_levels ON specimen_id = s.id WHERE run_id = runs.id)
-                   AS has_own_levels
+                   AS has_own_levels,
+               (SELECT program_id FROM run_programs WHERE run_id = id) AS program_id,
+               iif(EXISTS (SELECT 1 FROM stress_at_end),
+                   EXISTS (SELECT 1 FROM specimens s JOIN stress_at_end ON specimen_id = s.id WHERE run_id = runs.id),
+                   0) AS has_stress_at_end
         FROM runs
         WHERE campaign_id = ? AND number >= ?
         ORDER BY number, id)sql";
@@ -82,7 +96,8 @@ RowSource stored_rows(Database& database, CampaignId id, Living living, int firs
     return RowSource{[&database, one_state, id, living, first_run](const RowSource::Visitor& visit) {
         Rows runs = database.query(sql, id, first_run);
         LevelReader levels{database};
-        while (runs.next()) visit_specimens(database, runs, levels, living, visit);
+        ProgramReader programs{database};
+        while (runs.next()) visit_specimens(database, runs, levels, programs, living, visit);
     }};
 }
 
@@ -102,7 +117,11 @@ LifespanTable last_lifespans(Database& database, CampaignId id, int count) {
                (SELECT group_concat(flag, ' ') FROM run_flags WHERE run_id = id) AS flags,
                (SELECT low_ns FROM checkpoints WHERE run_id = id) AS exposure_ns,
                EXISTS (SELECT 1 FROM specimens s JOIN specimen_levels ON specimen_id = s.id WHERE run_id = runs.id)
-                   AS has_own_levels
+                   AS has_own_levels,
+               (SELECT program_id FROM run_programs WHERE run_id = id) AS program_id,
+               iif(EXISTS (SELECT 1 FROM stress_at_end),
+                   EXISTS (SELECT 1 FROM specimens s JOIN stress_at_end ON specimen_id = s.id WHERE run_id = runs.id),
+                   0) AS has_stress_at_end
         FROM runs
         WHERE campaign_id = ? AND id >= ?
         ORDER BY id)sql";
@@ -117,7 +136,8 @@ LifespanTable last_lifespans(Database& database, CampaignId id, int count) {
     };
     Rows runs = database.query(runs_from, id, *first_run);
     LevelReader levels{database};
-    while (runs.next()) visit_specimens(database, runs, levels, Living::omitted, keep_last);
+    ProgramReader programs{database};
+    while (runs.next()) visit_specimens(database, runs, levels, programs, Living::omitted, keep_last);
     return {last.begin(), last.end()};
 }
 

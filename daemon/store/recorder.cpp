@@ -12,6 +12,7 @@
 #include "config/text.hpp"
 #include "daemon/store/history.hpp"
 #include "daemon/store/levels.hpp"
+#include "daemon/store/programs.hpp"
 #include "daemon/store/revision_writer.hpp"
 #include "model/wording.hpp"
 
@@ -99,6 +100,15 @@ struct RecordWriter {
         const Lifespan& life = ended.life;
         database.run(sql, name_of(life.outcome), life.value_s, life.low_s, life.high_s, iso_time(at), run_id(ended.run),
                      ended.channel.number);
+
+        if (ended.at_end == StressAtEnd{}) return;
+        const auto specimen = database.integer("SELECT id FROM specimens WHERE run_id = ? AND channel = ?",
+                                               run_id(ended.run), ended.channel.number);
+        if (specimen) insert_stress_at_end(database, *specimen, ended.at_end);
+    }
+
+    void operator()(const StressApplied& applied) const {
+        append_corner_once(database, applied.run.campaign, run_id(applied.run), applied.point);
     }
 
     void operator()(const RunFlagged& flagged) const {
@@ -152,7 +162,6 @@ struct RecordWriter {
     void operator()(const CampaignRevised& revised) const { write_revision(database, revised, at); }
 
     void operator()(const QueueOrdered& ordered) const { write_queue_order(database, ordered); }
-    void operator()(const StressApplied& /*applied*/) const {}
 
     void operator()(const LogEntry& entry) const { write_event(database, at, entry); }
 

@@ -7,6 +7,7 @@
 
 #include "config/text.hpp"
 #include "daemon/store/levels.hpp"
+#include "daemon/store/programs.hpp"
 #include "daemon/store/queries.hpp"
 #include "daemon/store/recorder.hpp"
 
@@ -53,8 +54,10 @@ std::vector<Specimen> read_specimens(Database& database, std::int64_t run_id) {
     LevelReader levels{database};
     while (rows.next()) {
         specimens.resize(ChannelId{rows.integer("channel")}.index(), {.is_vacant = true});
-        specimens.push_back(
-            {.label = rows.text("label"), .life = lifespan_in(rows), .levels = levels.of_specimen(rows.int64("id"))});
+        specimens.push_back({.label = rows.text("label"),
+                             .life = lifespan_in(rows),
+                             .levels = levels.of_specimen(rows.int64("id")),
+                             .at_end = corrected_stress_at_end(database, rows.int64("id"))});
     }
     return specimens;
 }
@@ -119,7 +122,8 @@ InterruptedRun read_open_run(Database& database, CampaignId campaign, const Stor
             .same_boot = !origin.clock.empty() && row.text("clock") == origin.clock,
             .terms = read_run_terms(database, key, run.id),
             .procedure = read_procedure_at_load(database, run.id),
-            .bench_text = read_last_bench_text(database, run.id)};
+            .bench_text = read_last_bench_text(database, run.id),
+            .last_applied = ProgramReader{database}.last_corner_of(run.id)};
 }
 
 Faults read_latched_faults(Database& database) {

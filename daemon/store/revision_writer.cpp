@@ -4,6 +4,7 @@
 #include <map>
 
 #include "daemon/store/levels.hpp"
+#include "daemon/store/programs.hpp"
 #include "daemon/store/queries.hpp"
 
 namespace twistbench {
@@ -66,6 +67,7 @@ void insert_planned_run(Database& database, CampaignId campaign, const PlannedRu
     const LevelWriter levels{database, campaign};
     levels.add_to_run(id, LevelSource::planned, run.stress);
     levels.add_to_channels(id, run.by_channel);
+    if (run.program) insert_run_program(database, campaign, id, *run.program);
 }
 
 void write_revision(Database& database, const CampaignRevised& revised, WallTime at) {

@@ -7,6 +7,7 @@
 
 #include "config/problems.hpp"
 #include "config/text.hpp"
+#include "daemon/store/run_matching.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -70,7 +71,7 @@ Revision restoration_of_campaign(Database& database, const StoredCampaign& campa
     std::string repeated;
     if (const std::optional<StoredRun> cut = run_cut_short(database, campaign)) {
         const bool is_repeated_already = std::ranges::any_of(revision.campaign.pending, [&](const PlannedRun& run) {
-            return run.role == "repeat" && run.stress == cut->plan.stress;
+            return run.role == "repeat" && has_same_stress(run, cut->plan);
         });
         if (!is_repeated_already) {
             repeated = fmt::format(" Run {} repeats run {}, which was cut short.", add_repeat(database, *cut, revision),

@@ -22,6 +22,12 @@ bool tells_runs_apart(Factor factor) {
     return factor.is_slow() || std::ranges::find(released_factors, factor) != released_factors.end();
 }
 
+/// That of a row which has no time to be known by.
+std::optional<double> voltage_in_place_of_time(const SpecimenResult& row) {
+    if (row.life.value_s > 0 || !row.at_end.voltage) return std::nullopt;
+    return row.at_end.voltage->value_v;
+}
+
 /// What a row is known again by: its stamp, or else all that it says about its specimen's life.
 struct RowIdentity {
     std::optional<int> channel;
@@ -29,9 +35,11 @@ struct RowIdentity {
     std::string_view label;
     Lifespan life;
     Condition own_levels;
+    std::optional<double> voltage_v;
 
     [[nodiscard]] auto fields() const {
-        return std::tie(channel, ended_at, label, life.outcome, life.value_s, life.low_s, life.high_s, own_levels);
+        return std::tie(channel, ended_at, label, life.outcome, life.value_s, life.low_s, life.high_s, own_levels,
+                        voltage_v);
     }
     bool operator<(const RowIdentity& other) const { return fields() < other.fields(); }
 };
@@ -42,7 +50,8 @@ RowIdentity identity_of(const SpecimenResult& row) {
             .ended_at = row.ended_at,
             .label = row.label,
             .life = row.life,
-            .own_levels = own_levels_of(row)};
+            .own_levels = own_levels_of(row),
+            .voltage_v = voltage_in_place_of_time(row)};
 }
 
 const RunsByBench::value_type* find_at_same_stress(const RunRows& offered, const RunsByBench& stored) {
@@ -85,17 +94,21 @@ Condition own_levels_of(const SpecimenResult& row) {
     return levels;
 }
 
+NumberAndStress run_key_of(const SpecimenResult& row) {
+    return {row.run, {run_levels_of(row), row.history ? row.history->program.name : ""}};
+}
+
 void number_the_unnamed(LifespanTable& table) {
-    std::map<std::tuple<int, Condition, std::string_view>, int> rows_in_run;
+    std::map<std::pair<NumberAndStress, std::string_view>, int> rows_in_run;
     for (SpecimenResult& row : table) {
-        const int place = ++rows_in_run[{row.run, run_levels_of(row), row.bench}];
+        const int place = ++rows_in_run[{run_key_of(row), row.bench}];
         if (!row.channel && row.label.empty()) row.label = std::to_string(place);
     }
 }
 
 GroupedRuns group_by_run(const LifespanTable& table) {
     GroupedRuns runs;
-    for (const SpecimenResult& row : table) runs[{row.run, run_levels_of(row)}][row.bench].push_back(&row);
+    for (const SpecimenResult& row : table) runs[run_key_of(row)][row.bench].push_back(&row);
     return runs;
 }
 
@@ -105,7 +118,20 @@ bool is_stamped(const SpecimenResult& row) {
 
 bool KnownRow::has_other_lifespan() const {
     if (offered->life.outcome != stored->life.outcome || offered->count != stored->count) return true;
-    return differs_beyond_rounding(offered->life.value_s, stored->life.value_s);
+    if (differs_beyond_rounding(offered->life.value_s, stored->life.value_s)) return true;
+
+    const std::optional<BreakdownVoltage>& given = offered->at_end.voltage;
+    const std::optional<BreakdownVoltage>& kept = stored->at_end.voltage;
+    return given && kept && differs_beyond_rounding(given->value_v, kept->value_v);
+}
+
+bool have_same_history(const SpecimenResult& a, const SpecimenResult& b) {
+    if (a.history == b.history) return true;
+    if (!a.history || !b.history || a.history->program != b.history->program) return false;
+
+    // An open run gains corners from one export to the next.
+    const auto [rest_of_a, rest_of_b] = std::ranges::mismatch(a.history->applied, b.history->applied);
+    return rest_of_a == a.history->applied.end() || rest_of_b == b.history->applied.end();
 }
 
 bool KnownRow::has_other_stress() const {
@@ -136,7 +162,7 @@ RowMatching match_rows(const RunRows& offered, const RunRows& stored) {
 
 const RunsByBench::value_type* find_same_run(const RunRows& offered, const GroupedRuns& stored) {
     const SpecimenResult& first = *offered.front();
-    if (const auto runs = stored.find({first.run, run_levels_of(first)}); runs != stored.end()) {
+    if (const auto runs = stored.find(run_key_of(first)); runs != stored.end()) {
         if (const auto* same = find_at_same_stress(offered, runs->second)) return same;
     }
     return is_stamped(first) ? find_at_any_stress(offered, stored) : nullptr;

@@ -14,13 +14,15 @@ namespace twistbench {
 using RunRows = std::vector<const SpecimenResult*>;
 /// The runs of one number and stress, by the name of their bench.
 using RunsByBench = std::map<std::string, RunRows>;
-using NumberAndStress = std::pair<int, Condition>;
+/// With the name of the program, which is empty for constant stress.
+using NumberAndStress = std::pair<int, std::pair<Condition, std::string>>;
 using GroupedRuns = std::map<NumberAndStress, RunsByBench>;
 
 /// Those of a row's levels that tell its run from others: the wave's and the chamber's.
 Condition run_levels_of(const SpecimenResult& row);
 /// The rest. A table does not say whether they differ within a run, so they are kept with each specimen.
 Condition own_levels_of(const SpecimenResult& row);
+NumberAndStress run_key_of(const SpecimenResult& row);
 
 /// Each specimen needs a channel or a label, or it could not be excluded by itself.
 void number_the_unnamed(LifespanTable& table);
@@ -38,6 +40,9 @@ struct KnownRow {
     [[nodiscard]] bool has_other_lifespan() const;
     [[nodiscard]] bool has_other_stress() const;
 };
+
+/// Whether they have one program or none, and the corners of one begin with all those of the other.
+bool have_same_history(const SpecimenResult& a, const SpecimenResult& b);
 
 struct RowMatching {
     std::vector<KnownRow> known;

@@ -21,6 +21,18 @@ std::string levels_as_key(const Condition& levels) {
     return key;
 }
 
+std::string stress_as_key(const PlannedRun& run) {
+    std::string key = levels_as_key(run.stress);
+    if (!run.program) return key;
+
+    const Program& program = *run.program;
+    key += fmt::format("{} {} {}\n", program.name, name_of(program.type), program.cycles.value_or(0));
+    for (const Segment& segment : program.segments) {
+        key += fmt::format("{:.10g} s\n{}{}", segment.seconds, levels_as_key(segment.from), levels_as_key(segment.to));
+    }
+    return key;
+}
+
 std::vector<std::string> channels_as_keys(const PlannedRun& run) {
     std::vector<std::string> keys;
     keys.reserve(run.by_channel.size());
@@ -60,13 +72,17 @@ bool is_alike(const RunMatch& match, const PlannedRun& in_file, Likeness likenes
 
 }  // namespace
 
+bool has_same_stress(const PlannedRun& a, const PlannedRun& b) {
+    return stress_as_key(a) == stress_as_key(b);
+}
+
 std::vector<PlannedRun> match_runs(std::vector<RunMatch>& matches, const std::vector<PlannedRun>& in_file) {
     std::map<std::string, std::vector<const PlannedRun*>> unmatched;
-    for (const PlannedRun& run : in_file) unmatched[levels_as_key(run.stress)].push_back(&run);
+    for (const PlannedRun& run : in_file) unmatched[stress_as_key(run)].push_back(&run);
 
     std::set<const PlannedRun*> matched;
     const auto pair_up = [&](RunMatch& match, Likeness likeness) {
-        std::vector<const PlannedRun*>& candidates = unmatched[levels_as_key(match.stored.stress)];
+        std::vector<const PlannedRun*>& candidates = unmatched[stress_as_key(match.stored)];
         const auto found =
             std::ranges::find_if(candidates, [&](const PlannedRun* run) { return is_alike(match, *run, likeness); });
         if (found == candidates.end()) return;

@@ -380,6 +380,77 @@ BEGIN SELECT RAISE(ABORT, 'append-only'); END;
 /// Programs, commissioning and wire traces. It only adds tables.
 constexpr const char* third_version = R"sql(
 -- Programs, and the stress that they applied
+CREATE TABLE programs (
+    id INTEGER PRIMARY KEY,
+    campaign_id INTEGER NOT NULL REFERENCES campaigns,
+    name TEXT NOT NULL,
+    type TEXT NOT NULL,
+    cycles INTEGER
+) STRICT;
+
+CREATE TABLE program_segments (
+    program_id INTEGER NOT NULL REFERENCES programs,
+    segment INTEGER NOT NULL,
+    factor_id INTEGER NOT NULL REFERENCES factors,
+    length_s REAL,
+    from_value REAL NOT NULL,
+    to_value REAL NOT NULL,
+    PRIMARY KEY (program_id, segment, factor_id)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE run_programs (
+    run_id INTEGER PRIMARY KEY REFERENCES runs,
+    program_id INTEGER NOT NULL REFERENCES programs
+) STRICT;
+
+CREATE TABLE applied_levels (
+    run_id INTEGER NOT NULL REFERENCES runs,
+    corner INTEGER NOT NULL,
+    factor_id INTEGER NOT NULL REFERENCES factors,
+    exposure_s REAL NOT NULL,
+    value REAL NOT NULL,
+    PRIMARY KEY (run_id, corner, factor_id)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE stress_at_end (
+    specimen_id INTEGER PRIMARY KEY REFERENCES specimens,
+    voltage_v REAL,
+    low_v REAL,
+    high_v REAL,
+    step INTEGER,
+    cycle INTEGER
+) STRICT;
+
+CREATE VIEW corrected_stress_at_end AS
+SELECT e.specimen_id AS specimen_id,
+       iif(f.is_false, low_v, voltage_v) AS voltage_v,
+       low_v,
+       iif(f.is_false, NULL, high_v) AS high_v,
+       step,
+       cycle
+FROM stress_at_end e
+LEFT JOIN false_breakdowns f ON f.id = (SELECT max(id) FROM false_breakdowns WHERE specimen_id = e.specimen_id);
+
+CREATE TRIGGER programs_are_never_changed BEFORE UPDATE ON programs
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER programs_are_never_deleted BEFORE DELETE ON programs
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER program_segments_are_never_changed BEFORE UPDATE ON program_segments
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER program_segments_are_never_deleted BEFORE DELETE ON program_segments
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER run_programs_are_never_changed BEFORE UPDATE ON run_programs
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER run_programs_are_never_deleted BEFORE DELETE ON run_programs
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER applied_levels_are_never_changed BEFORE UPDATE ON applied_levels
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER applied_levels_are_never_deleted BEFORE DELETE ON applied_levels
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER stress_at_end_is_never_changed BEFORE UPDATE ON stress_at_end
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER stress_at_end_is_never_deleted BEFORE DELETE ON stress_at_end
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
 
 -- Commissioning
 

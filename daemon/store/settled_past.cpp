@@ -33,6 +33,14 @@ std::string kind_of_level(Factor factor) {
     return "in " + printable(factor.unit().symbol);
 }
 
+/// " at 120 °C under program "stairs"".
+std::string loaded_stress_text(const PlannedRun& run) {
+    std::string text;
+    if (!run.stress.empty()) text += " at " + printable(show(run.stress));
+    if (run.program) text += " under program " + in_quotes(run.program->name);
+    return text;
+}
+
 struct PastCheck {
     const Campaign& before;
     const Campaign& file;
@@ -102,17 +110,35 @@ struct PastCheck {
         }
     }
 
+    /// Returns whether the file has another program under this one's name.
+    bool check_program(const PlannedRun& run) {
+        if (!run.program) return false;
+        const std::string& name = run.program->name;
+        const auto namesake = std::ranges::find(file.programs, name, &Program::name);
+        if (namesake == file.programs.end()) return false;
+        if (has_same_stress({.program = *namesake}, {.program = run.program})) return false;
+
+        problems.add(place_of({"programs", name}),
+                     fmt::format("run {} has been loaded under program {}, which this file changes. Keep it as it "
+                                 "was, and give the changed one another name.",
+                                 run.number, in_quotes(name)));
+        return true;
+    }
+
     void check_loaded_run(const RunMatch& match) {
         if (match.standing != Standing::loaded || match.in_file != nullptr) return;
         const PlannedRun& run = match.stored;
-        const auto listed = std::ranges::find(before.runs, run.stress, &PlannedRun::stress);
+        if (check_program(run)) return;
+
+        const auto listed =
+            std::ranges::find_if(before.runs, [&](const PlannedRun& other) { return has_same_stress(other, run); });
         const std::string source =
             listed == before.runs.end() ? "" : fmt::format(" (line {} of the stored file)", listed->line);
         problems.add(
             place_of({"design"}),
-            fmt::format("run {} at {}{} has been loaded, and this file does not have it. Keep it, and add "
+            fmt::format("run {}{}{} has been loaded, and this file does not have it. Keep it, and add "
                         "other runs under a further [[design]]. `twistbench exclude` leaves it out of the fits.",
-                        run.number, printable(show(run.stress)), source));
+                        run.number, loaded_stress_text(run), source));
     }
 };
 

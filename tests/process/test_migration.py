@@ -38,7 +38,7 @@ def test_every_released_table_keeps_its_columns_and_values(db):
     columns = {table: [row[1:3] for row in query(db, f"PRAGMA table_info({table})")] for table in before}
 
     twistbench("note", "migrated", "--db", db)
-    assert version(db) == 2
+    assert version(db) == 3
     after = contents(db, before)
     assert after["events"].pop()[-1] == "migrated"
     assert after == before
@@ -91,5 +91,5 @@ def test_a_migration_that_is_cut_short_changes_nothing(db, crashes):
     assert contents(db) == before
 
     twistbench("note", "x", "--db", db)
-    assert version(db) == 2
+    assert version(db) == 3
     assert query(db, "PRAGMA integrity_check") == [("ok",)]
