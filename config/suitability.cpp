@@ -2,14 +2,18 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 #include <string_view>
+#include <tuple>
 #include <utility>
 
 #include "config/planning.hpp"
 #include "config/problems.hpp"
+#include "config/program_suitability.hpp"
 #include "config/quantity.hpp"
+#include "config/text.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -129,12 +133,32 @@ Objections objections_to_levels(const Condition& planned, const Procedure& proce
     return found;
 }
 
+/// Of a program's points, only the first that fails: the steps after it would fail alike.
+Objections objections_along(const PlannedRun& run, const Procedure& procedure, const Bench& bench) {
+    Objections found = objections_to_movement(run, bench);
+    const auto is_undriven = [&](Factor factor) { return bench.factors.has(factor) && !bench.drives(factor); };
+    const bool cannot_move = run.program && std::ranges::any_of(run.program->moved(), is_undriven);
+
+    for (const Condition& point : cannot_move ? std::vector{run.stress} : critical_points(run, bench)) {
+        const Objections to_point = objections_to_levels(point, procedure, bench);
+        found.insert(found.end(), to_point.begin(), to_point.end());
+        if (!to_point.empty()) break;
+    }
+    if (!run.program) return found;
+
+    for (std::string& objection : found) {
+        objection = fmt::format("under program {}, {}", in_quotes(run.program->name), objection);
+    }
+    return found;
+}
+
 std::string describe_other_polarity(const Procedure& procedure, const Bench& bench) {
     return fmt::format("the campaign's wave is {}, and this bench's is {} ({})", name_of(procedure.polarity),
                        name_of(bench.polarity), bench.file);
 }
 
 std::string_view remedy_for_excess(const PlannedRun& run) {
+    if (run.program) return "Change that run or its program";
     if (run.is_listed()) return "Change that run";
     if (run.is_axial()) return "Narrow the range, or set axial = \"ends\"";
     return "Change the factor's range or value";
@@ -173,7 +197,7 @@ bool is_recorded(Factor factor, const Bench& bench) {
 bool check_factors(const Campaign& campaign, const Bench& bench, Problems& problems) {
     if (campaign.runs.empty()) return true;
     const std::size_t problems_before = problems.count();
-    const Condition& stress = campaign.runs.front().stress;
+    const Condition stress = campaign.runs.front().levels_at(0);
     const Place place{.file = campaign.source.name};
 
     for (const Factor factor : missing_levels(stress, bench)) {
@@ -198,8 +222,11 @@ bool check_factors(const Campaign& campaign, const Bench& bench, Problems& probl
 void check_runs_within_limits(const Campaign& campaign, const Bench& bench, Problems& problems) {
     // Many runs of one design share a line and a level.
     std::set<std::pair<int, std::string>> noted;
+    std::set<std::tuple<int, const Program*, Condition>> checked;
     for (const PlannedRun& run : campaign.runs) {
-        for (const std::string& excess : objections_to_levels(run.stress, campaign.procedure, bench)) {
+        if (run.program && !checked.emplace(run.line, run.program.get(), run.stress).second) continue;
+
+        for (const std::string& excess : objections_along(run, campaign.procedure, bench)) {
             const bool is_new = noted.emplace(run.line, excess).second;
             if (!is_new) continue;
             problems.add({.file = campaign.source.name, .line = run.line},
@@ -230,8 +257,13 @@ double band_of(Factor factor, const Procedure& procedure, const Bench& bench) {
 }
 
 std::vector<std::string> objections_to_run(const Condition& stress, const Procedure& procedure, const Bench& bench) {
-    Objections found = objections_to_levels(stress, procedure, bench);
-    for (const Factor factor : missing_levels(stress, bench)) {
+    return objections_to_planned_run({.stress = stress}, procedure, bench);
+}
+
+std::vector<std::string> objections_to_planned_run(const PlannedRun& run, const Procedure& procedure,
+                                                   const Bench& bench) {
+    Objections found = objections_along(run, procedure, bench);
+    for (const Factor factor : missing_levels(run.levels_at(0), bench)) {
         found.push_back(fmt::format("it has no {}", factor.name()));
     }
     if (procedure.polarity != bench.polarity) found.push_back(describe_other_polarity(procedure, bench));

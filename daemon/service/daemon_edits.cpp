@@ -7,8 +7,9 @@
 
 #include "config/problems.hpp"
 #include "config/suitability.hpp"
+#include "config/text.hpp"
 #include "daemon/service/daemon.hpp"
-#include "model/wording.hpp"
+#include "model/program_wording.hpp"
 
 // The daemon's functions that revise a campaign, or correct what is stored of a specimen.
 namespace twistbench {
@@ -36,9 +37,10 @@ void Daemon::require_runnable_here(const Revision& revision) {
     for (const PlannedRun& run : campaign.pending) {
         const bool is_queued_already = revision.seen.is_queued && std::ranges::find(seen, run.number) != seen.end();
         if (is_queued_already) continue;
-        const std::vector<std::string> objections = objections_to_run(run.stress, campaign.procedure, bench_);
+        const std::vector<std::string> objections = objections_to_planned_run(run, campaign.procedure, bench_);
         if (objections.empty()) continue;
-        throw BadInput{fmt::format("This bench cannot do a run at {}: {}. Nothing was changed.", show(run.stress),
+        throw BadInput{fmt::format("This bench cannot do a run at {}: {}. Nothing was changed.",
+                                   printable(show_run_stress(run.stress, run.program.get())),
                                    fmt::join(objections, "; "))};
     }
 }

@@ -3,13 +3,11 @@
 #include <optional>
 
 #include "config/bench.hpp"
+#include "model/dew_point.hpp"
 #include "model/instant.hpp"
 #include "model/units.hpp"
 
 namespace twistbench {
-
-/// The temperature at which air of this temperature and relative humidity, in percent, is saturated.
-Temperature dew_point(Temperature air, double humidity);
 
 /// Whether the specimens may be below the dew point. Nothing reads their temperature, which lags behind the air's.
 class DewWatch {
