@@ -15,9 +15,9 @@
 /// An instrument as its profile and the bench file describe it.
 namespace twistbench {
 
-enum class Protocol { modbus, text, glassman };
+enum class Protocol { modbus, text, glassman, trip_board };
 template <>
-inline constexpr auto names_of<Protocol> = spelled("modbus", "text", "glassman");
+inline constexpr auto names_of<Protocol> = spelled("modbus", "text", "glassman", "trip-board");
 
 enum class Area { coil, discrete, holding, input };
 template <>

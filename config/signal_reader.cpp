@@ -237,6 +237,7 @@ SignalConfig read_signal(const Table& table, Signal name, const EntryReader& ent
 
     SignalConfig signal{.signal = name};
     if (is_per_channel(name)) signal.channels = read_channels(table, channels, most_channels);
+    if (instrument.protocol == Protocol::trip_board) return signal;
     if (instrument.protocol == Protocol::glassman) {
         check_glassman_signal(table, name);
         return signal;

@@ -58,6 +58,8 @@ struct Poll {
     std::optional<std::string> alarm;
     /// The outputs are read back in turn, and all of them in the first poll after a failed exchange.
     std::vector<Drift> drifts;
+    /// What the driver has coped with, for the log. It goes on from the instrument's name.
+    std::optional<std::string> notice;
 };
 
 /// How closely the inputs must be watched.

@@ -177,6 +177,10 @@ void take_believed(Parts& parts, const Poll& poll) {
     latch_faults(parts, hand_out_readings(parts, poll));
     if (under_hv) take_trips(parts, poll);
     for (const Drift& drift : poll.drifts) take_drift(parts, poll.instrument, drift);
+    if (poll.notice) {
+        parts.log(Level::warning, EventKind::warning,
+                  fmt::format("The {} {}.", parts.bench.instruments[poll.instrument].name, *poll.notice));
+    }
 
     // It may have been without power. What it has just shown to be off stays off.
     if (answers_again) parts.outputs.repeat_all_of(poll.instrument);

@@ -7,6 +7,7 @@
 #include <iterator>
 #include <stdexcept>
 
+#include "drivers/board/trip_board.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -42,6 +43,7 @@ std::unique_ptr<Instrument> make_instrument(const InstrumentConfig& config, Tran
     switch (config.protocol) {
         case Protocol::modbus: return modbus_instrument(config, transport);
         case Protocol::text: return text_instrument(config, transport);
+        case Protocol::trip_board: return trip_board(config, transport);
         case Protocol::glassman: return glassman_supply(config, transport);
     }
     throw std::logic_error{"a protocol has no driver"};

@@ -1,5 +1,7 @@
 #include "drivers/sim/responder.hpp"
 
+#include "drivers/sim/board_responder.hpp"
+
 namespace twistbench {
 namespace {
 
@@ -27,6 +29,7 @@ bool shows_chamber_alarm(const InstrumentConfig& instrument, const Expectation& 
 
 std::unique_ptr<Responder> make_responder(const Instruments& instruments, Plant& plant) {
     if (instruments.front()->protocol == Protocol::modbus) return modbus_responder(instruments, plant);
+    if (instruments.front()->protocol == Protocol::trip_board) return board_responder(*instruments.front(), plant);
     return text_responder(instruments, plant);
 }
 

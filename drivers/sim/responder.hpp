@@ -16,6 +16,8 @@ public:
 
     /// Takes the whole requests out of `received`, acts on the plant, and returns the replies.
     virtual std::string respond(std::string& received) = 0;
+    /// If so, `respond` is also called every few milliseconds.
+    [[nodiscard]] virtual bool talks_unasked() const { return false; }
 };
 
 using Instruments = std::vector<const InstrumentConfig*>;
