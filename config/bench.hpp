@@ -8,6 +8,7 @@
 #include "config/bench_factor.hpp"
 #include "config/event_kind.hpp"
 #include "config/instrument.hpp"
+#include "config/oscilloscope.hpp"
 #include "config/problems.hpp"
 #include "config/resume_rules.hpp"
 #include "config/service_rules.hpp"
@@ -130,6 +131,7 @@ struct Bench {
     /// Host names, beside localhost, under which the dashboard may be reached.
     std::vector<std::string> dashboard_hosts;
     std::vector<InstrumentConfig> instruments;
+    std::optional<Oscilloscope> oscilloscope;
     SimulationConfig simulation;
 
     [[nodiscard]] bool offers(Signal signal) const;
@@ -137,6 +139,8 @@ struct Bench {
     [[nodiscard]] std::optional<Control> control_of(Factor factor) const;
     [[nodiscard]] bool drives(Factor factor) const { return control_of(factor) == Control::driven; }
     [[nodiscard]] bool reads(Factor factor) const { return offers(Signal::reading_of(factor)); }
+    /// Whether its oscilloscope measures the factor. That is no reading.
+    [[nodiscard]] bool witnesses(Factor factor) const { return oscilloscope && oscilloscope->measures(factor); }
     /// The levels that a run may have: the one value of a fixed factor, and any at all where there are no limits.
     [[nodiscard]] Range<double> limits_of(Factor factor) const;
     /// The levels at which a person may reach into the chamber. Only heat and pressure can hurt.

@@ -10,8 +10,10 @@
 
 #include "config/bench.hpp"
 #include "config/bench_factor_reader.hpp"
+#include "config/board_checks.hpp"
 #include "config/campaign.hpp"
 #include "config/instrument_reader.hpp"
+#include "config/oscilloscope_reader.hpp"
 #include "config/service_reader.hpp"
 #include "config/table.hpp"
 #include "config/text.hpp"
@@ -64,7 +66,7 @@ bool read_instruments(const Table& instruments, Bench& bench) {
     const std::vector<std::string> names = instruments.keys();
     for (const std::string& name : names) {
         const Table table = instruments.table(name);
-        if (!table) continue;
+        if (!table || is_misplaced_oscilloscope(table)) continue;
         if (auto instrument = read_instrument(table, bench.channels, bench.factors.factors())) {
             bench.instruments.push_back(std::move(*instrument));
         }
@@ -148,10 +150,12 @@ void read_detection(const Table& table, Bench& bench) {
 
 std::string text_with_profiles(const SourceFile& source, const Bench& bench) {
     std::string text = source.text;
-    for (const InstrumentConfig& instrument : bench.instruments) {
-        if (instrument.own_profile_text.empty()) continue;
+    const auto add_profile = [&](const InstrumentConfig& instrument) {
+        if (instrument.own_profile_text.empty()) return;
         text += fmt::format("\n# The profile of {}\n{}", printable(instrument.name), instrument.own_profile_text);
-    }
+    };
+    for (const InstrumentConfig& instrument : bench.instruments) add_profile(instrument);
+    if (bench.oscilloscope) add_profile(bench.oscilloscope->instrument);
     return text;
 }
 
@@ -174,6 +178,7 @@ Bench parse_bench(const SourceFile& source, Wiring wiring) {
     const Table instruments = root.table("instruments");
     const bool has_every_instrument = read_instruments(instruments, bench);
     complete_factors(root, wiring, bench);
+    bench.oscilloscope = read_oscilloscope(root.table("oscilloscope"), bench);
     read_supply(root.table("supply"), bench);
     const Table detection = root.table("detection");
     read_detection(detection, bench);
@@ -187,10 +192,11 @@ Bench parse_bench(const SourceFile& source, Wiring wiring) {
     if (wiring == Wiring::whole) {
         // Otherwise the signals would only repeat an error that has been noted.
         if (has_channels && has_every_instrument) check_signals(bench, instruments, detection);
-    } else if (instruments.keys().empty()) {
+    } else if (instruments.keys().empty() && !root.has("oscilloscope")) {
         instruments.error("there is no instrument. Add [instruments.NAME] with its link.");
     }
     check_shared_lines(bench, problems);
+    check_trip_boards(bench, problems);
 
     root.report_unknown_keys();
     problems.raise_if_any();

@@ -52,6 +52,7 @@ enum class EventKind {
     unverified,
     verified,
     backup_failed,
+    wave,
     // Only notifications are of these kinds.
     standstill,
     alive,
@@ -63,6 +64,6 @@ inline constexpr auto names_of<EventKind> =
             "classify", "retire", "extend", "disable", "enable", "move", "repeat", "restore", "amend", "relabel",
             "censor", "uncensor", "start", "recovered", "shutdown", "plan", "warning", "state", "ready", "breakdown",
             "censored", "run-end", "campaign-end", "fault", "excursion", "rearm", "parked", "confirmed", "unverified",
-            "verified", "backup-failed", "standstill", "alive", "test");
+            "verified", "backup-failed", "wave", "standstill", "alive", "test");
 
 }  // namespace twistbench

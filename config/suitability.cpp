@@ -190,7 +190,16 @@ void check_polarity(const Campaign& campaign, const Bench& bench, Problems& prob
 /// Whether a run that has no level of the factor gets one from the bench.
 bool is_recorded(Factor factor, const Bench& bench) {
     if (bench.control_of(factor) == Control::fixed) return true;
-    return bench.reads(factor) && !bench.drives(factor);
+    return (bench.reads(factor) || bench.witnesses(factor)) && !bench.drives(factor);
+}
+
+/// A campaign's own factor has the unit that its file gives it.
+void check_unit_of_witnessed(Factor factor, const Bench& bench, const Place& place, Problems& problems) {
+    if (!bench.witnesses(factor) || bench.reads(factor)) return;
+    const Factor measured = find_factor(factor.name(), wave_factors()).value();
+    if (measured.dimension() == factor.dimension()) return;
+    problems.add(place, fmt::format("the oscilloscope gives {0} in {1}. Set unit = \"{1}\" under [factors.{0}].",
+                                    factor.name(), measured.unit().symbol));
 }
 
 /// Returns whether the bench has every factor that the runs ask for.
@@ -211,6 +220,7 @@ bool check_factors(const Campaign& campaign, const Bench& bench, Problems& probl
                                         factor.name(), bench.file));
     }
     for (const Factor factor : campaign.measured) {
+        check_unit_of_witnessed(factor, bench, place, problems);
         if (is_recorded(factor, bench)) continue;
         problems.add(place, fmt::format("{0} is to be measured, and {1} does not measure it. Give it a {0} signal and "
                                         "control = \"measured\" there, or give the campaign a level of it.",

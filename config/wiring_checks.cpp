@@ -34,6 +34,7 @@ std::vector<Signal> signals_needed_for(Factor factor, Control control) {
 
 void check_signals_of_factors(const Bench& bench, const Table& instruments) {
     for (const auto& [factor, own] : bench.factors) {
+        if (own.control == Control::measured && bench.witnesses(factor)) continue;
         for (const Signal signal : signals_needed_for(factor, own.control)) {
             if (bench.offers(signal)) continue;
             instruments.error(fmt::format(

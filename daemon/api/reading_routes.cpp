@@ -14,6 +14,7 @@
 #include "daemon/api/notification_json.hpp"
 #include "daemon/api/route_table.hpp"
 #include "daemon/api/run_documents.hpp"
+#include "daemon/api/wave_documents.hpp"
 #include "daemon/report/analysis_json.hpp"
 #include "daemon/store/fits.hpp"
 #include "daemon/store/queries.hpp"
@@ -59,6 +60,11 @@ Json get_lifespans(const Call& call) {
 Json get_runs(const Call& call) {
     const StoredCampaign campaign = call.campaign();
     return call.daemon.read([&](Database& database) { return runs_json(database, campaign); });
+}
+
+Json get_waves(const Call& call) {
+    const StoredCampaign campaign = call.campaign();
+    return call.daemon.read([&](Database& database) { return waves_json(database, campaign); });
 }
 
 Json get_bench_file(const Call& call) {
@@ -166,6 +172,7 @@ void add_reading_routes(RouteTable& routes) {
     routes["models"] = get_route(Lane::slow, get_models, {"campaign", "detail"});
     routes["fits"] = get_route(Lane::slow, get_fits, {"campaign", "model", "limit", "brief"});
     routes["runs"] = get_route(Lane::slow, get_runs, {"campaign"});
+    routes["waves"] = get_route(Lane::slow, get_waves, {"campaign"});
     routes["bench-file"] = get_route(Lane::slow, get_bench_file, {"campaign", "run"});
     routes["campaign-file"] = get_route(Lane::slow, get_campaign_file, {"campaign"});
     routes["traces"] = get_route(Lane::slow, get_traces, {"campaign", "run"});

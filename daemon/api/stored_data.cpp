@@ -5,6 +5,8 @@
 #include <string>
 #include <utility>
 
+#include "daemon/api/wave_documents.hpp"
+
 namespace twistbench {
 namespace {
 
@@ -42,6 +44,7 @@ DataSet stored_data(Database& database, const StoredCampaign& campaign) {
     for (const StoredRun& run : runs_of(database, stored.id)) {
         if (run.was_skipped()) data.vetoed.push_back(run.plan.stress);
     }
+    data.waves = chief_wave_rows(waves_json(database, stored));
     return data;
 }
 

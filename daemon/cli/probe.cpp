@@ -12,6 +12,7 @@
 
 #include "config/text.hpp"
 #include "daemon/cli/bench_verbs.hpp"
+#include "daemon/cli/probe_oscilloscope.hpp"
 #include "daemon/report/text_table.hpp"
 #include "drivers/instruments/instrument.hpp"
 #include "drivers/links/claim.hpp"
@@ -159,19 +160,24 @@ int probe(const Arguments& arguments) {
     if (is_simulated(bench)) print("These instruments are SIMULATED.\n");
 
     std::vector<std::string> failures;
+    const auto probe_one = [&](const InstrumentConfig& config, const auto& steps) {
+        print(instrument_heading(config) + '\n');
+        try {
+            steps();
+        } catch (const std::runtime_error& error) {
+            print("  FAILED\n");
+            failures.push_back(printable(fmt::format("{}: {}: {}.", config.place.text(), config.name, error.what())));
+        }
+    };
     for (const std::vector<InstrumentId>& link : instruments_by_link(bench)) {
         const auto transport = make_transport(bench.instruments[link.front()].link);
         for (const InstrumentId id : link) {
             const InstrumentConfig& config = bench.instruments[id];
-            print(instrument_heading(config) + '\n');
-            try {
-                probe_instrument(config, *transport);
-            } catch (const std::runtime_error& error) {
-                print("  FAILED\n");
-                failures.push_back(
-                    printable(fmt::format("{}: {}: {}.", config.place.text(), config.name, error.what())));
-            }
+            probe_one(config, [&] { probe_instrument(config, *transport); });
         }
+    }
+    if (const auto& scope = bench.oscilloscope) {
+        probe_one(scope->instrument, [&] { probe_oscilloscope(*scope, print_finding); });
     }
     if (!failures.empty()) throw std::runtime_error{fmt::to_string(fmt::join(failures, "\n"))};
     return 0;

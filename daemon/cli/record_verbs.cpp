@@ -256,6 +256,14 @@ Verbs record_verbs() {
             .run = list_runs,
         },
         {
+            .name = "waves",
+            .summary = "List what the oscilloscope has measured of the wave in a campaign's runs",
+            .example = "twistbench waves twisted-pairs",
+            .words = VerbSpec::Words::optional("NAME"),
+            .options = {json_option, socket_option, file},
+            .run = list_waves,
+        },
+        {
             .name = "bench-file",
             .summary = "Print the bench file that a run was loaded under, and tell how it changed during the run",
             .example = "twistbench bench-file twisted-pairs --run 3",

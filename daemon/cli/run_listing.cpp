@@ -10,6 +10,7 @@
 #include "config/text.hpp"
 #include "daemon/api/http.hpp"
 #include "daemon/api/run_documents.hpp"
+#include "daemon/api/wave_documents.hpp"
 #include "daemon/cli/client.hpp"
 #include "daemon/cli/verb.hpp"
 #include "daemon/report/text_table.hpp"
@@ -64,6 +65,20 @@ int list_runs(const Arguments& arguments) {
     TextTable table{"rlllrrl"};
     table.add({"run", "role", "stress", "state", "failed", "exposure", "flags"});
     for (const Json& run : answer.at("runs")) table.add(listed_run_cells(run));
+    print(table.text());
+    return exit_done;
+}
+
+int list_waves(const Arguments& arguments) {
+    const Json answer = fetch_of_campaign(arguments, "waves?", waves_json);
+    if (arguments.has("--json")) return print_as_json(answer);
+
+    if (answer.at("waves").empty()) {
+        print("No wave has been measured in this campaign. That takes an [oscilloscope] in the bench file.\n");
+        return exit_done;
+    }
+    TextTable table{"rlrrrrrrl"};
+    for (const Cells& row : wave_rows(answer)) table.add(row);
     print(table.text());
     return exit_done;
 }

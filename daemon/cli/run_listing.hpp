@@ -6,6 +6,7 @@
 namespace twistbench {
 
 int list_runs(const Arguments& arguments);
+int list_waves(const Arguments& arguments);
 int print_bench_file(const Arguments& arguments);
 int print_campaign_file(const Arguments& arguments);
 

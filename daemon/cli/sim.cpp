@@ -268,6 +268,10 @@ int simulate_instruments(const Arguments& arguments) {
         tell(printable(fmt::format("Serving the simulated {} at {}.", instrument.name, instrument.link.endpoint())) +
              '\n');
     }
+    if (bench.oscilloscope) {
+        tell(printable("Serving the simulated oscilloscope at " + bench.oscilloscope->instrument.link.endpoint()) +
+             ".\n");
+    }
     tell(console_help);
     run_console(instruments, technician);
     return exit_done;

@@ -19,6 +19,7 @@
 #include "daemon/control/sequence.hpp"
 #include "daemon/control/status.hpp"
 #include "daemon/control/verbs.hpp"
+#include "daemon/control/wave_record.hpp"
 
 namespace twistbench {
 namespace {
@@ -78,6 +79,7 @@ Actions Controller::on(Instant now, const Event& event) {
     latch_faults(parts, standing_faults(parts));
     advance_automatic_resume(parts);
     advance_sequence(parts);
+    follow_wave(parts);
     record_resume_terms(parts);
     actions.commands = drive_outputs(parts);
 
@@ -105,6 +107,11 @@ Pace Controller::pace() const {
     if (parts.state() == State::energizing || parts.run_is_live()) return Pace::full;
     if (!parts.discharge.is_discharged() || !parts.latch_reset.is_done()) return Pace::full;
     return Pace::resting;
+}
+
+std::optional<WaveRequest> Controller::wanted_wave() const {
+    if (!parts_->wave || state() != State::aging) return std::nullopt;
+    return parts_->wave->wanted();
 }
 
 bool Controller::done_stopping() const {

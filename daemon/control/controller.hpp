@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "config/bench.hpp"
 #include "daemon/control/events.hpp"
@@ -39,6 +40,8 @@ public:
     /// Whether the first readings are in, or overdue, so that the state means something.
     [[nodiscard]] bool started() const;
     [[nodiscard]] Pace pace() const;
+    /// While the oscilloscope is to measure. Its answer is a `WaveSeen`.
+    [[nodiscard]] std::optional<WaveRequest> wanted_wave() const;
     /// After Shutdown: whether the daemon may exit. HV is gone and all is written, or waiting cannot bring that about.
     [[nodiscard]] bool done_stopping() const;
 

@@ -13,6 +13,7 @@
 #include "daemon/records/records.hpp"
 #include "daemon/records/revision.hpp"
 #include "drivers/bench_io.hpp"
+#include "drivers/scope/wave_seen.hpp"
 
 /// What goes into the controller, beside the instruments' events, and what comes out.
 namespace twistbench {
@@ -82,7 +83,7 @@ struct Advice {
 struct Shutdown {};
 
 using Event = std::variant<Tick, Poll, Written, LinkTrouble, Request, QueuedCampaign, Advice, LogEntry, Stored,
-                           Shutdown, Revision, Correction>;
+                           Shutdown, Revision, Correction, WaveSeen>;
 
 inline Event event_of(BenchEvent&& reported) {
     return std::visit([](auto& alternative) { return Event{std::move(alternative)}; }, reported);

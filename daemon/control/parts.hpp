@@ -25,6 +25,7 @@
 #include "daemon/control/parts/second_look.hpp"
 #include "daemon/control/parts/state_machine.hpp"
 #include "daemon/control/parts/stray_watch.hpp"
+#include "daemon/control/parts/wave_witness.hpp"
 #include "daemon/control/state.hpp"
 #include "daemon/records/fault.hpp"
 #include "daemon/records/records.hpp"
@@ -93,6 +94,8 @@ struct Parts {
     BreakdownDetector detector{bench};
     RelayWatch relays{bench};
     LatchReset latch_reset{bench.offers(Signal::trip_reset)};
+    /// On a bench with an oscilloscope.
+    std::optional<WaveWitness> wave{bench.oscilloscope};
 
     CampaignQueue queue;
     std::optional<OpenRun> run;

@@ -23,11 +23,12 @@ enum class FaultKind {
     store,
     relay,
     interference,
+    oscilloscope,
 };
 template <>
 inline constexpr auto names_of<FaultKind> =
     spelled("interlock", "link", "output", "over-limit", "read-back", "hv-not-off", "detector", "open-circuit", "alarm",
-            "chamber", "sensor", "store", "relay", "interference");
+            "chamber", "sensor", "store", "relay", "interference", "oscilloscope");
 
 /// These also send the chamber to ambient.
 constexpr bool parks_chamber(FaultKind kind) {

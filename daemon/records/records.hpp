@@ -14,6 +14,7 @@
 #include "config/event_kind.hpp"
 #include "config/signal.hpp"
 #include "daemon/records/fault.hpp"
+#include "daemon/records/wave.hpp"
 #include "model/instant.hpp"
 #include "model/lifespan.hpp"
 
@@ -53,12 +54,14 @@ enum class RunFlag {
     unverified_level,
     resumed_alone,
     bench_changed,
+    wave_unmeasured,
+    wave_mismatch,
 };
 template <>
 inline constexpr auto names_of<RunFlag> =
     spelled("paused", "fault", "unseen", "temperature-excursion", "stress-gap", "rearmed", "wave-unverified",
             "interference", "arcing", "uncertain-exposure", "humidity-excursion", "pressure-excursion",
-            "unverified-level", "resumed-alone", "bench-changed");
+            "unverified-level", "resumed-alone", "bench-changed", "wave-unmeasured", "wave-mismatch");
 
 /// A run that the planner has added.
 struct RunPlanned {
@@ -156,6 +159,12 @@ struct StressApplied {
     AppliedPoint point;
 };
 
+struct WaveMeasured {
+    RunKey run;
+    Exposure exposure{};
+    Wave wave;
+};
+
 struct RunFlagged {
     RunKey run;
     RunFlag flag = RunFlag::paused;
@@ -199,9 +208,9 @@ struct Trace {
     Condition setpoints;
 };
 
-using Record =
-    std::variant<RunPlanned, RunLoaded, Checkpoint, SpecimenEnded, RunFlagged, RunClosed, CampaignClosed, FaultsLatched,
-                 LogEntry, Trace, RunTerms, BenchUsed, ChannelMarked, CampaignRevised, QueueOrdered, StressApplied>;
+using Record = std::variant<RunPlanned, RunLoaded, Checkpoint, SpecimenEnded, RunFlagged, RunClosed, CampaignClosed,
+                            FaultsLatched, LogEntry, Trace, RunTerms, BenchUsed, ChannelMarked, CampaignRevised,
+                            QueueOrdered, StressApplied, WaveMeasured>;
 
 /// A campaign with runs still to do. An open run stays first in `pending` until it is closed.
 /// An adaptive one has none pending while the planner chooses.

@@ -70,6 +70,12 @@ Cells instrument_cells(const InstrumentConfig& instrument) {
             fmt::to_string(fmt::join(signals, " "))};
 }
 
+Cells oscilloscope_cells(const Oscilloscope& scope) {
+    Cells cells = instrument_cells(scope.instrument);
+    cells.at(2) = scope.required ? "required" : "optional";
+    return cells;
+}
+
 /// `invert` swaps what is written as well as what is read, which is easily overlooked. Empty for an `hv_on` without it.
 std::optional<std::string> inverted_hv_warning(const InstrumentConfig& instrument) {
     const SignalConfig* hv = instrument.find(Signal::hv_on);
@@ -98,6 +104,7 @@ std::optional<std::string> inverted_hv_warning(const InstrumentConfig& instrumen
 std::string bench_text(const Bench& bench) {
     TextTable instruments{"llll"};
     for (const InstrumentConfig& instrument : bench.instruments) instruments.add(instrument_cells(instrument));
+    if (bench.oscilloscope) instruments.add(oscilloscope_cells(*bench.oscilloscope));
 
     std::string text = bench_heading(bench);
     text += bench_factors_text(bench);

@@ -26,6 +26,8 @@ struct DataSet {
     std::vector<std::string> ignored_columns;
     /// Where the table may have been misread, in sentences. They belong at the head of every result.
     std::vector<std::string> table_warnings;
+    /// What an oscilloscope has measured, with headings.
+    CellRows waves;
 };
 
 /// The model of this name, or with none the recommended one. Throws BadInput.

@@ -13,6 +13,7 @@
 #include "daemon/service/logging.hpp"
 #include "drivers/link_set.hpp"
 #include "drivers/links/claim.hpp"
+#include "drivers/scope/scope_link.hpp"
 
 namespace twistbench {
 namespace {
@@ -39,6 +40,10 @@ public:
             log_line(Level::error, "HV-OFF IS NOT CONFIRMED by " + failure + '.');
         }
         if (failures.empty()) log_line(Level::info, "HV is switched off.");
+
+        if (bench_.oscilloscope) {
+            scope_.emplace(*bench_.oscilloscope, [this](WaveSeen seen) { post(std::move(seen), /*urgent=*/true); });
+        }
     }
 
     [[nodiscard]] Instant now() const override { return BenchClock::now(); }
@@ -56,6 +61,7 @@ public:
         for (const Command& command : actions.commands) links_->send(command);
         // Only after the controller has had its say: a loop that wakes from a hang must first see what it has missed.
         links_->renew(controller.pace());
+        if (scope_) scope_->want(controller.wanted_wave());
     }
 
     void abandon_bench() override {
@@ -81,11 +87,13 @@ private:
         inbox_ = inbox;
     }
 
-    void report(BenchEvent event, bool urgent) {
+    void report(BenchEvent event, bool urgent) { post(event_of(std::move(event)), urgent); }
+
+    void post(Event event, bool urgent) {
         // The links would blame the control loop, which may be well, and would store that as the cause.
         if (abandoned_) return;
         const std::lock_guard lock{mutex_};
-        if (inbox_ != nullptr) inbox_->post({event_of(std::move(event))}, urgent);
+        if (inbox_ != nullptr) inbox_->post({std::move(event)}, urgent);
     }
 
     Bench bench_;
@@ -97,6 +105,8 @@ private:
     std::atomic<bool> abandoned_ = false;
     /// Before the links too, so that it knows every port that they may have missed.
     LatePorts late_ports_{bench_};
+    /// Before the links, so that they end first.
+    std::optional<ScopeLink> scope_;
     std::optional<LinkSet> links_;
 };
 

@@ -14,6 +14,7 @@
 #include "daemon/store/levels.hpp"
 #include "daemon/store/programs.hpp"
 #include "daemon/store/revision_writer.hpp"
+#include "daemon/store/wave_measurements.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -109,6 +110,10 @@ struct RecordWriter {
 
     void operator()(const StressApplied& applied) const {
         append_corner_once(database, applied.run.campaign, run_id(applied.run), applied.point);
+    }
+
+    void operator()(const WaveMeasured& measured) const {
+        insert_wave(database, run_id(measured.run), {.at = iso_time(at), .measured = measured});
     }
 
     void operator()(const RunFlagged& flagged) const {

@@ -457,6 +457,24 @@ BEGIN SELECT RAISE(ABORT, 'append-only'); END;
 -- Wire traces
 
 -- The wave, as an oscilloscope saw it
+CREATE TABLE wave_measurements (
+    id INTEGER PRIMARY KEY,
+    run_id INTEGER NOT NULL REFERENCES runs,
+    at TEXT NOT NULL,
+    occasion TEXT NOT NULL,
+    exposure_s REAL NOT NULL,
+    living INTEGER NOT NULL,
+    amplitude_v REAL,
+    frequency_hz REAL,
+    rise_time_s REAL,
+    overshoot REAL,
+    trouble TEXT,
+    UNIQUE (run_id, at, exposure_s, living)
+) STRICT;
+CREATE TRIGGER wave_measurements_are_never_changed BEFORE UPDATE ON wave_measurements
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER wave_measurements_are_never_deleted BEFORE DELETE ON wave_measurements
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
 
 )sql";
 

@@ -8,6 +8,7 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
+#include <boost/asio/steady_timer.hpp>
 #include <boost/asio/write.hpp>
 #include <chrono>
 #include <cstddef>
@@ -22,6 +23,7 @@
 #include "drivers/links/errors.hpp"
 #include "drivers/schedule.hpp"
 #include "drivers/sim/responder.hpp"
+#include "drivers/sim/scope_responder.hpp"
 #include "drivers/sim/terminal.hpp"
 #include "drivers/sim/wire_bench.hpp"
 
@@ -31,8 +33,13 @@ namespace {
 namespace asio = boost::asio;
 using asio::ip::tcp;
 using Error = boost::system::error_code;
-using Answer = std::function<std::string(std::string& received)>;
 
+struct Answer {
+    std::function<std::string(std::string& received)> to;
+    bool comes_unasked = false;
+};
+
+constexpr Duration look_for_news_every = std::chrono::milliseconds{2};
 /// A longer silence ends whatever part of a request has come.
 constexpr Duration frame_silence = std::chrono::milliseconds{300};
 constexpr std::size_t longest_request = 70'000;
@@ -44,6 +51,12 @@ public:
         stream_.non_blocking(true);
     }
 
+    void begin() {
+        listen();
+        if (answer_.comes_unasked) talk_unasked();
+    }
+
+private:
     /// The conversation lives for as long as it listens.
     void listen() {
         auto self = this->shared_from_this();
@@ -54,21 +67,34 @@ public:
         });
     }
 
-private:
+    void talk_unasked() {
+        timer_.expires_after(look_for_news_every);
+        timer_.async_wait([weak = this->weak_from_this()](Error error) {
+            const auto self = weak.lock();
+            if (error || !self) return;
+            self->reply();
+            self->talk_unasked();
+        });
+    }
+
     void take(std::size_t count) {
         const Instant now = BenchClock::now();
         if (now - heard_at_ > frame_silence || received_.size() > longest_request) received_.clear();
         heard_at_ = now;
         received_.append(block_.data(), count);
+        reply();
+    }
 
-        // A client that does not read loses its replies, as it would on a wire.
-        const std::string replies = answer_(received_);
+    /// A client that does not read loses its replies, as it would on a wire.
+    void reply() {
+        const std::string replies = answer_.to(received_);
         Error ignored;
         asio::write(stream_, asio::buffer(replies), ignored);
     }
 
     Stream stream_;
     Answer answer_;
+    asio::steady_timer timer_{stream_.get_executor()};
     std::array<char, 1024> block_{};
     std::string received_;
     Instant heard_at_;
@@ -78,7 +104,7 @@ void accept_next(tcp::acceptor& acceptor, const Answer& answer) {
     acceptor.async_accept([&acceptor, answer](Error error, tcp::socket socket) {
         if (!error) {
             (void)socket.set_option(tcp::no_delay{true}, error);
-            std::make_shared<Conversation<tcp::socket>>(std::move(socket), answer)->listen();
+            std::make_shared<Conversation<tcp::socket>>(std::move(socket), answer)->begin();
         }
         accept_next(acceptor, answer);
     });
@@ -111,12 +137,10 @@ struct WireBench::Parts {
     std::list<tcp::acceptor> acceptors;
     std::thread thread;
 
-    void serve(const Instruments& instruments) {
-        responders.push_back(make_responder(instruments, plant));
-        Responder& responder = *responders.back();
-        const Answer answer = [this, &responder](std::string& received) { return respond(responder, received); };
-
-        const InstrumentConfig& first = *instruments.front();
+    void serve(const InstrumentConfig& first, std::unique_ptr<Responder> made) {
+        Responder& responder = *responders.emplace_back(std::move(made));
+        const Answer answer{.to = [this, &responder](std::string& received) { return respond(responder, received); },
+                            .comes_unasked = responder.talks_unasked()};
         if (first.link.is_serial()) {
             serve_terminal(first, answer);
         } else {
@@ -127,7 +151,7 @@ struct WireBench::Parts {
     void serve_terminal(const InstrumentConfig& instrument, const Answer& answer) {
         using Stream = asio::posix::stream_descriptor;
         const Terminal& terminal = terminals.emplace_back(instrument.link.device);
-        std::make_shared<Conversation<Stream>>(Stream{io, dup(terminal.descriptor())}, answer)->listen();
+        std::make_shared<Conversation<Stream>>(Stream{io, dup(terminal.descriptor())}, answer)->begin();
     }
 
     void serve_tcp(const InstrumentConfig& instrument, const Answer& answer) {
@@ -162,7 +186,10 @@ WireBench::WireBench(Bench bench, std::function<void(Plant&)> replied)
     for (const std::vector<InstrumentId>& link : instruments_by_link(parts_->bench)) {
         Instruments instruments;
         for (const InstrumentId id : link) instruments.push_back(&parts_->bench.instruments[id]);
-        parts_->serve(instruments);
+        parts_->serve(*instruments.front(), make_responder(instruments, parts_->plant));
+    }
+    if (const auto& scope = parts_->bench.oscilloscope) {
+        parts_->serve(scope->instrument, scope_responder(parts_->bench, parts_->plant));
     }
     parts_->thread = std::thread{[this] { parts_->io.run(); }};
 }

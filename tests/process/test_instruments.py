@@ -124,6 +124,7 @@ def test_a_stack_of_supply_generator_and_io_runs_a_campaign(tmp_path, profile, l
 def test_these_tests_cover_every_shipped_profile():
     tested = {profile for profile, _, _ in CHAMBERS} | {"xp-glassman", "iseg-scpi", "fug-probus", "keysight-33500",
                                                         "moxa-e1200", "moxa-e1200-counters", "modbus-inverter"}
+    tested |= {"trip-board", "keysight-scope", "tektronix-scope", "rigol-scope"}  # test_boards and test_oscilloscopes
     assert {path.stem for path in (ROOT / "config/profiles").glob("*.toml")} == tested
 
 

@@ -101,6 +101,10 @@ std::string text_of(const QueueOrdered& ordered) {
     return fmt::format("queue {}", fmt::join(ordered.campaigns, " "));
 }
 
+std::string text_of(const WaveMeasured& measured) {
+    return fmt::format("{} wave at {}", text_of(measured.run), text_of(measured.exposure));
+}
+
 std::string text_of(const Trace& trace) {
     return fmt::format("trace {} for {}, {} V", text_of(trace.readings[Factor::temperature]),
                        text_of(trace.setpoints[Factor::temperature]), text_of(trace.readings[Factor::voltage]));

@@ -31,6 +31,8 @@ std::string meaning_of(const std::string& flag) {
         {"interference", "most channels tripped at once, which was taken for interference, and were tried again"},
         {"arcing", "a specimen was counted as failed because of repeated short over-currents"},
         {"uncertain-exposure", "the read-backs left more than 1 % of the exposure uncertain"},
+        {"wave-unmeasured", "the oscilloscope missed a measurement of the wave, wholly or in part"},
+        {"wave-mismatch", "the oscilloscope's amplitude was more than 15 % off the voltage's read-back"},
         {"wave-unverified", "nothing on the bench showed that the wave reached the specimens"},
     };
     const auto found = meanings.find(flag);

@@ -103,6 +103,7 @@ std::string report_html(const DataSet& data, const ReportOptions& options) {
     body += conditions_section(data, analysis);
     body += provenance_section(data, options.made_by);
     body += quality_section(data, analysis);
+    body += section("The wave on the oscilloscope", html_table(data.waves));
     if (has_estimate) body += model_sections(data, analysis, model, at);
     body += model_comparison_section(analysis);
     body += pooled_section(analysis.checks);
