@@ -9,6 +9,7 @@
 #include <map>
 #include <set>
 #include <system_error>
+#include <utility>
 
 #include "config/text.hpp"
 #include "daemon/cli/table_source.hpp"
@@ -58,17 +59,38 @@ std::string column_readings_text(const TableReading& reading) {
     return table.text("  ");
 }
 
+/// "stairs, 120 °C".
+std::string tallied_stress_text(const std::string& program, const Condition& levels) {
+    if (program.empty()) return levels.empty() ? "all" : show(levels);
+    return levels.empty() ? program : fmt::format("{}, {}", program, show(levels));
+}
+
+/// Empty when no failure has one.
+std::string breakdown_voltages_text(const LifespanTable& rows) {
+    std::size_t failures = 0;
+    Spans spans;
+    for (const SpecimenResult& row : rows) {
+        if (!row.at_end.voltage || !row.at_end.voltage->high_v || !row.excluded.empty()) continue;
+        failures += static_cast<std::size_t>(row.count);
+        widen(spans, {{Factor::voltage, row.at_end.voltage->value_v}});
+    }
+    const Range<double>* span = spans.find(Factor::voltage);
+    if (span == nullptr) return {};
+    return fmt::format("  {}, from {} to {}.\n", counted(failures, "breakdown voltage"), show(Voltage{span->low}),
+                       show(Voltage{span->high}));
+}
+
 std::string level_tallies_text(const LifespanTable& rows, bool has_excluded) {
     constexpr std::size_t most_levels_shown = 200;
-    std::map<Condition, SpecimenTally> levels;
-    for (const SpecimenResult& row : rows) levels[row.stress].add(row);
+    std::map<std::pair<std::string, Condition>, SpecimenTally> levels;
+    for (const SpecimenResult& row : rows) levels[{row.history ? row.history->program.name : "", row.stress}].add(row);
 
     TextTable table{"lrrrr"};
     table.add({"Level", "Specimens", "Failures", "Survivors", has_excluded ? "Excluded" : ""});
     std::size_t shown = 0;
     for (const auto& [stress, tally] : levels) {
         if (++shown > most_levels_shown) break;
-        table.add({stress.empty() ? "all" : show(stress), std::to_string(tally.specimens()),
+        table.add({tallied_stress_text(stress.first, stress.second), std::to_string(tally.specimens()),
                    std::to_string(tally.failures), std::to_string(tally.survivors),
                    has_excluded ? std::to_string(tally.excluded) : ""});
     }
@@ -119,6 +141,7 @@ std::string table_text(const Arguments& arguments, const std::string& path, cons
                     counted(runs.size(), "run"), counted(all.failures, "failure"), counted(all.survivors, "survivor"));
     if (all.excluded > 0) text += fmt::format(", {} excluded", all.excluded);
     text += '\n';
+    text += breakdown_voltages_text(reading.table);
     // Not wrapped, so that a flag can be copied.
     for (const std::string& warning : reading.warnings) text += fmt::format("  Warning: {}\n", warning);
     for (const std::string& note : reading.notes) text += fmt::format("  {}\n", note);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <utility>
 
@@ -14,7 +15,9 @@ TableOptions table_options(const Arguments& arguments, const Campaign& campaign)
     TableOptions options{.columns = arguments.all("--column"),
                          .sheet = arguments.text("--sheet"),
                          .encoding = arguments.text("--encoding"),
-                         .polarity = campaign.procedure.polarity};
+                         .polarity = campaign.procedure.polarity,
+                         .programs = campaign.programs,
+                         .has_constant_runs = std::ranges::any_of(campaign.runs, [](const PlannedRun& run) { return !run.program; })};
     if (campaign.analysis.factors) options.modelled = *campaign.analysis.factors;
     for (const Factor factor : campaign.factors()) {
         if (!options.modelled.has(factor)) options.held.push_back(factor);

@@ -10,7 +10,7 @@
 /// Reading a table as the command line asks.
 namespace twistbench {
 
-/// From --column, --sheet and --encoding, and the campaign's factors and polarity.
+/// From --column, --sheet and --encoding, and the campaign's factors, polarity and programs.
 TableOptions table_options(const Arguments& arguments, const Campaign& campaign);
 /// A TOML file. Text that is not Unicode is read as --encoding says.
 SourceFile settings_file(const Arguments& arguments, const std::string& path);

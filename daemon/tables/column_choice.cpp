@@ -154,7 +154,9 @@ bool hold_the_same(const Column& a, const Column& b) {
         return a.certainty != b.certainty && std::min(a.certainty, b.certainty) < Certainty::named;
     }
     if (a.role != b.role || a.factor != b.factor) return false;
-    if (a.role != Role::lifespan) return true;
+    // A long text goes on in further columns.
+    if (a.role == Role::program_segments || a.role == Role::stress_corners) return false;
+    if (!a.holds_results()) return true;
 
     if (!a.specimen.empty() && !b.specimen.empty()) return a.specimen == b.specimen;
     // A level may have several columns, as when it was run twice.
@@ -214,6 +216,8 @@ void pair_bracket_ends(Layout& layout) {
     }
 }
 
+}  // namespace
+
 void refuse_per_specimen_columns(Layout& layout, Doubts& doubts) {
     for (Column& column : layout.columns) {
         const bool is_bracket = column.role == Role::low || column.role == Role::high;
@@ -230,14 +234,11 @@ void refuse_per_specimen_columns(Layout& layout, Doubts& doubts) {
     }
 }
 
-}  // namespace
-
 void choose_columns(Layout& layout, Doubts& doubts) {
     check_against_cells(layout);
     set_aside_wordy_outcomes(layout);
     keep_surest(layout, doubts);
     pair_bracket_ends(layout);
-    if (layout.is_wide()) refuse_per_specimen_columns(layout, doubts);
 }
 
 }  // namespace twistbench

@@ -9,6 +9,8 @@
 #include "config/problems.hpp"
 #include "config/text.hpp"
 #include "daemon/tables/level_headings.hpp"
+#include "daemon/tables/program_columns.hpp"
+#include "daemon/tables/voltage_headings.hpp"
 
 namespace twistbench {
 namespace {
@@ -127,6 +129,7 @@ Column column_meant(std::string_view meaning, std::string_view heading, const Fa
     if (auto column = column_with_multiple(meaning, named_factors)) return *column;
     Column column = interpret_heading(meaning, named_factors);
     if (column.is_read() && !column.has_unknown_unit) return column;
+    if (auto of_program = program_column_meant(meaning)) return *of_program;
     if (const auto own = split_own_meaning(meaning)) return own_factor_column(*own);
     throw BadInput{fmt::format(
         "{} is no meaning. Give a heading such as lifespan_h, temperature_C, failed, censored, outcome, count or mode; "
@@ -138,7 +141,7 @@ Column column_stated_as(std::string_view meaning, std::string_view heading, cons
     const std::vector<std::string_view> parts = split(meaning, meaning.starts_with(codes_start) ? "" : "@");
     Column column = column_meant(trim(parts.front()), heading, named_factors);
     for (std::size_t i = 1; i < parts.size(); ++i) {
-        if (column.role != Role::lifespan) throw BadInput{"only lifespans can be at a level, as in lifespan_h@190C."};
+        if (!column.holds_results()) throw BadInput{"only lifespans can be at a level, as in lifespan_h@190C."};
         column.level = column.level.completed_by(stated_level(parts[i], named_factors));
     }
 
@@ -149,6 +152,9 @@ Column column_stated_as(std::string_view meaning, std::string_view heading, cons
         column.specimen = as_headed.specimen;
         // "V1" need not be one volt.
         if (as_headed.certainty != Certainty::possible) column.level = as_headed.level;
+    }
+    if (column.role == Role::breakdown_voltage) {
+        column.specimen = breakdown_voltage_column(heading).value_or(interpret_heading(heading)).specimen;
     }
     return column;
 }

@@ -205,6 +205,10 @@ std::optional<Dimension> Column::dimension() const {
         case Role::low:
         case Role::high:
         case Role::unpowered: return Dimension::time;
+        case Role::breakdown_voltage:
+        case Role::breakdown_low:
+        case Role::breakdown_high: return Dimension::voltage;
+        case Role::ramp_rate: return Dimension::ramp_rate;
         default: return std::nullopt;
     }
 }

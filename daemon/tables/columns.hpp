@@ -40,13 +40,23 @@ enum class Role {
     excluded,
     simulated,
     bench,
-    flags
+    flags,
+    false_breakdown,
+    program,
+    program_segments,
+    stress_corners,
+    step,
+    cycle,
+    ramp_rate,
+    breakdown_voltage,
+    breakdown_low,
+    breakdown_high
 };
 template <>
 inline constexpr auto names_of<Role> =
     spelled("unknown", "ignore", "factor", "lifespan", "low", "high", "unpowered", "run", "channel", "specimen",
             "outcome", "censored", "failed", "mode", "count", "failed_count", "censored_count", "polarity",
-            "own_factors", "ended_at", "excluded", "simulated", "bench", "flags");
+            "own_factors", "ended_at", "excluded", "simulated", "bench", "flags", "false_breakdown", "program", "program_segments", "stress_corners", "step", "cycle", "ramp_rate", "breakdown_voltage", "breakdown_voltage_low", "breakdown_voltage_high");
 
 /// How sure a column's role is. Of two columns that would hold the same, the less sure one is left unread.
 enum class Certainty {
@@ -85,6 +95,10 @@ struct Column {
     [[nodiscard]] bool tells_outcome() const {
         return role == Role::outcome || role == Role::censored || role == Role::failed;
     }
+    /// Its cells may be marked like ">90", and there may be one such column for each specimen or level.
+    [[nodiscard]] bool holds_results() const { return role == Role::lifespan || role == Role::breakdown_voltage; }
+    /// Its level, or its program.
+    [[nodiscard]] bool tells_stress() const { return factor || role == Role::program || role == Role::ramp_rate; }
     /// Empty for a column that holds no quantity.
     [[nodiscard]] std::optional<Dimension> dimension() const;
     /// Its factor's name, or else its role's.

@@ -19,6 +19,11 @@ constexpr std::string_view escaped_semicolon = "%3B";
 
 }  // namespace
 
+std::string piece_heading(std::string_view heading, std::size_t piece) {
+    if (piece == 0) return std::string{heading};
+    return fmt::format("{}_{}", heading, piece + 1);
+}
+
 std::string own_factors_cell(const Factors& factors) {
     std::vector<std::string> entries;
     for (const Factor factor : factors) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <string>
 #include <string_view>
 
@@ -14,6 +15,12 @@ namespace twistbench {
 inline constexpr auto released_headings =
     spelled("run", "channel", "specimen", "voltage_kV", "frequency_kHz", "temperature_C", "lifespan_s", "low_s",
             "high_s", "outcome", "ended_at", "excluded", "simulated", "bench", "flags", "unpowered_s");
+
+inline constexpr auto breakdown_voltage_headings =
+    spelled("breakdown_voltage_kV", "breakdown_voltage_low_kV", "breakdown_voltage_high_kV");
+
+/// A text that is too long for one cell goes on in further columns: "stress_corners", "stress_corners_2".
+std::string piece_heading(std::string_view heading, std::size_t piece);
 
 /// The cell that declares those of the factors whose heading would not be understood: "dead_time (us); supplier
 /// (category)". Empty when there are none.

@@ -15,6 +15,7 @@
 #include "daemon/tables/export_columns.hpp"
 #include "daemon/tables/misleading_columns.hpp"
 #include "daemon/tables/outcome_columns.hpp"
+#include "daemon/tables/program_columns.hpp"
 #include "daemon/tables/quantity_columns.hpp"
 #include "daemon/tables/row_shapes.hpp"
 #include "daemon/tables/unknown_columns.hpp"
@@ -40,20 +41,12 @@ Factors factors_named(const Layout& layout, const TableOptions& options) {
     return named;
 }
 
-/// The heading with the unit that stands below it.
-std::string full_heading(const Layout& layout, std::size_t index) {
-    const std::string_view heading = layout.header.trimmed_cell(index);
-    const std::string_view unit = layout.units.trimmed_cell(index);
-    if (unit == heading || words_of(unit).empty()) return std::string{heading};
-    return fmt::format("{} ({})", heading, unit);
-}
-
 Column column_as_headed(const Layout& layout, std::size_t index, const Factors& named) {
     const std::string_view heading = layout.header.trimmed_cell(index);
     if (heading == row_names_heading) return {.heading = std::string{heading}, .role = Role::ignore};
     if (layout.is_export && index < released_headings.size()) return interpret_heading(heading);
 
-    Column column = interpret_heading(full_heading(layout, index), named);
+    Column column = interpret_heading(layout.full_heading(index), named);
     // Below "Count" or "Status" there may be a word such as "pcs", which changes nothing.
     Column without_unit = interpret_heading(heading, named);
     if (!column.is_read() && !without_unit.dimension()) column = std::move(without_unit);
@@ -77,7 +70,7 @@ void apply_flag(const ColumnFlag& flag, const Factors& named, Layout& layout) {
     bool is_used = false;
     for (Column& column : layout.columns) {
         const bool is_meant =
-            flag.is_for(column.heading, column.index) || flag.is_for(full_heading(layout, column.index), column.index);
+            flag.is_for(column.heading, column.index) || flag.is_for(layout.full_heading(column.index), column.index);
         if (!is_meant) continue;
 
         const std::size_t index = column.index;
@@ -108,13 +101,15 @@ bool is_whole_export(const Layout& layout) {
 }
 
 void interpret_headings(Layout& layout, const TableOptions& options) {
-    const Factors named = factors_named(layout, options);
+    layout.named_factors = factors_named(layout, options);
+    const Factors& named = layout.named_factors;
     for (std::size_t index = 0; index < layout.header.cells.size(); ++index) {
         Column column = column_as_headed(layout, index, named);
         column.index = index;
         take_unit_from_above(layout, column);
         layout.columns.push_back(std::move(column));
     }
+    find_exported_program_columns(layout);
     // Of two flags for one column, the later counts.
     for (const ColumnFlag& flag : parse_column_flags(options.columns)) apply_flag(flag, named, layout);
 }
@@ -128,6 +123,8 @@ void read_header(Layout& layout, const TableOptions& options) {
     // A doubtful column keeps its likeliest role meanwhile, so that one refusal can tell of all.
     Doubts doubts{layout};
     choose_columns(layout, doubts);
+    find_program_columns(layout, options, doubts);
+    if (layout.is_wide()) refuse_per_specimen_columns(layout, doubts);
     find_lifespans(layout, doubts);
     refuse_misleading_columns(layout, options, doubts);
     refuse_misleading_counts(layout, doubts);

@@ -6,6 +6,7 @@
 #include <compare>
 #include <cstddef>
 #include <map>
+#include <optional>
 #include <span>
 #include <utility>
 
@@ -13,6 +14,7 @@
 #include "config/text.hpp"
 #include "daemon/tables/numbers.hpp"
 #include "daemon/tables/row_shapes.hpp"
+#include "daemon/tables/voltage_headings.hpp"
 
 namespace twistbench {
 namespace {
@@ -26,6 +28,8 @@ struct HeaderScore {
         none,
         /// Words, with numbers below them.
         shape,
+        /// A heading of breakdown voltages, with a number below it.
+        voltages,
         /// A heading that may be that of lifespans.
         likely_lifespans,
         /// A heading that names lifespans, with a number below it.
@@ -44,13 +48,15 @@ using Evidence = HeaderScore::Evidence;
 
 /// The better a heading is understood, the likelier it is one.
 int heading_points(const Column& column) {
-    if (!column.is_read()) return 0;
+    // Beside lifespans, breakdown voltages may be any other column.
+    if (!column.is_read() || column.role == Role::breakdown_voltage) return 0;
     if (column.unit) return 3;
     if (column.has_unknown_unit) return 1;
     return 2;
 }
 
 Evidence evidence_in(const Column& column, bool has_number_below) {
+    if (column.role == Role::breakdown_voltage && has_number_below) return Evidence::voltages;
     const bool holds_times = column.role == Role::lifespan || column.role == Role::low || column.role == Role::high;
     if (!holds_times) return Evidence::none;
 
@@ -83,8 +89,14 @@ class HeadingMemory {
 public:
     const Column& interpreted(const std::string& cell) {
         const auto [known, is_new] = columns_.try_emplace(cell);
-        if (is_new && !is_bare_number(cell)) known->second = interpret_heading(cell);
-        return known->second;
+        Column& column = known->second;
+        if (!is_new || is_bare_number(cell)) return column;
+
+        column = interpret_heading(cell);
+        if (column.is_read()) return column;
+        const std::optional<Column> voltages = breakdown_voltage_column(cell);
+        if (voltages && !voltages->has_unknown_unit) column = *voltages;
+        return column;
     }
 
 private:
@@ -126,7 +138,7 @@ HeaderScore header_score(std::span<const GridRow> rows, char delimiter, const Co
         }
     }
     // Among rows of words that say nothing, a title has fewer.
-    if (score.evidence == Evidence::shape) score.points += static_cast<int>(row.cells.size());
+    if (score.evidence == Evidence::shape || score.evidence == Evidence::voltages) score.points += static_cast<int>(row.cells.size());
     return score;
 }
 
@@ -239,10 +251,12 @@ Layout layout_of_sheet(const std::string& name, std::vector<GridRow> rows, const
     return layout_below(header, name, std::move(rows));
 }
 
-bool has_lifespan_header(const std::vector<GridRow>& rows, const ColumnFlags& flags) {
+SheetContent content_of_sheet(const std::vector<GridRow>& rows, const ColumnFlags& flags) {
     FoundHeader header;
     look_for_header(rows, no_delimiter, flags, header);
-    return header.score.evidence >= Evidence::likely_lifespans;
+    if (header.score.evidence >= Evidence::likely_lifespans) return SheetContent::lifespans;
+    if (header.score.evidence == Evidence::voltages) return SheetContent::breakdown_voltages;
+    return SheetContent::other;
 }
 
 }  // namespace twistbench

@@ -16,7 +16,9 @@ using ColumnFlags = std::vector<ColumnFlag>;
 Layout layout_of_text(const SourceFile& source, const ColumnFlags& flags);
 /// Throws BadInput.
 Layout layout_of_sheet(const std::string& name, std::vector<GridRow> rows, const ColumnFlags& flags);
-/// Whether some row of a sheet heads a column of lifespans.
-bool has_lifespan_header(const std::vector<GridRow>& rows, const ColumnFlags& flags);
+
+enum class SheetContent { other, breakdown_voltages, lifespans };
+/// By the best header among its rows.
+SheetContent content_of_sheet(const std::vector<GridRow>& rows, const ColumnFlags& flags);
 
 }  // namespace twistbench

@@ -86,6 +86,20 @@ HeadingWords words_of(std::string_view heading) {
     return words;
 }
 
+std::optional<HeadingWords> words_without_rms(std::string_view heading) {
+    HeadingWords words = words_of(replace_all(std::string{heading}, "r.m.s", "rms"));
+    bool says_rms = false;
+    for (std::string& word : words) {
+        const std::string lower = lower_case(word);
+        if (!lower.ends_with("rms") && !lower.ends_with("eff")) continue;
+        word.resize(word.size() - 3);
+        says_rms = true;
+    }
+    if (!says_rms) return std::nullopt;
+    std::erase(words, std::string{});
+    return words;
+}
+
 std::string run_together(WordSpan words) {
     return lower_case(fmt::to_string(fmt::join(words, "")));
 }

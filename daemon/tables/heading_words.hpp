@@ -17,6 +17,8 @@ using WordSpan = std::span<const std::string>;
 /// The words that tell what a column holds: "Oven temperature in °C" gives "temperature" and "°C". A number is a word
 /// of its own.
 HeadingWords words_of(std::string_view heading);
+/// "kV" for "kV rms" and for "kVeff". Empty when the heading does not say RMS.
+std::optional<HeadingWords> words_without_rms(std::string_view heading);
 /// In lower case, with nothing between them.
 std::string run_together(WordSpan words);
 bool has_any_word(WordSpan words, std::span<const std::string_view> wanted);

@@ -36,9 +36,6 @@ BreakdownVoltage implied_voltage(const StressHistory& history, const Lifespan& l
     }
 
     const double value_v = history_volts_at(history, life.value_s, JumpSide::after);
-    // All that is known is that it did not reach the program's first level.
-    if (life.outcome == Outcome::failed_on_rise) return {.value_v = value_v / 2, .low_v = 0, .high_v = value_v};
-
     Range<double> bracket{.low = value_v, .high = value_v};
     const auto take_in = [&](double exposure_s, JumpSide side) {
         const double volts = history_volts_at(history, exposure_s, side);
@@ -65,7 +62,8 @@ StressAtEnd implied_stress_at_end(const StressHistory& history, const Lifespan& 
     const ProgramPlace place = program.place_at(has_survived ? just_before(life.value_s) : life.value_s);
 
     StressAtEnd at_end;
-    if (has_factor(program.moved(), Factor::voltage)) at_end.voltage = implied_voltage(history, life);
+    const bool has_begun = life.outcome != Outcome::failed_on_rise;
+    if (has_begun && has_factor(program.moved(), Factor::voltage)) at_end.voltage = implied_voltage(history, life);
     if (program.type == ProgramType::steps) at_end.step = static_cast<int>(place.segment) + 1;
     if (program.type == ProgramType::cycle) at_end.cycle = place.round + 1;
     return at_end;

@@ -1,5 +1,7 @@
 #include "daemon/tables/layout.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 namespace twistbench {
@@ -21,9 +23,22 @@ bool Layout::tells_outcome() const {
     return std::any_of(columns.begin(), columns.end(), [](const Column& column) { return column.tells_outcome(); });
 }
 
+const Column* Layout::results() const {
+    if (has(Role::lifespan)) return find(Role::lifespan);
+    if (!has_times() && has(Role::breakdown_voltage)) return find(Role::breakdown_voltage);
+    return find(Role::low);
+}
+
+std::string Layout::full_heading(std::size_t index) const {
+    const std::string_view heading = header.trimmed_cell(index);
+    const std::string_view unit = units.trimmed_cell(index);
+    if (unit == heading || words_of(unit).empty()) return std::string{heading};
+    return fmt::format("{} ({})", heading, unit);
+}
+
 bool Layout::is_wide() const {
-    const auto holds_lifespans = [](const Column& column) { return column.role == Role::lifespan; };
-    return std::count_if(columns.begin(), columns.end(), holds_lifespans) > 1;
+    return std::ranges::count(columns, Role::lifespan, &Column::role) > 1 ||
+           std::ranges::count(columns, Role::breakdown_voltage, &Column::role) > 1;
 }
 
 bool Layout::has_column_per_level() const {

@@ -1,10 +1,13 @@
 #pragma once
 
+#include <cstddef>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "daemon/tables/columns.hpp"
 #include "daemon/tables/grid.hpp"
+#include "model/program.hpp"
 
 namespace twistbench {
 
@@ -23,6 +26,10 @@ struct Layout {
     std::vector<Column> columns;
     /// It has the columns of `twistbench export`, so nothing about it needs to be guessed.
     bool is_export = false;
+    /// The factors that the campaign or the table itself names.
+    Factors named_factors;
+    /// The campaign's program, where no column names one and it is the only one that the rows can have had.
+    std::shared_ptr<const Program> only_program;
 
     /// What was assumed, in sentences.
     std::vector<std::string> notes;
@@ -34,7 +41,14 @@ struct Layout {
     [[nodiscard]] bool has(Role role) const { return find(role) != nullptr; }
     [[nodiscard]] bool has(Factor factor) const;
     [[nodiscard]] bool tells_outcome() const;
-    /// As opposed to one lifespan in each row.
+    /// As opposed to breakdown voltages alone.
+    [[nodiscard]] bool has_times() const { return has(Role::lifespan) || (has(Role::low) && has(Role::high)); }
+    [[nodiscard]] bool has_programs() const { return only_program || has(Role::program) || has(Role::ramp_rate); }
+    /// The first column of lifespans, or else of their low ends, or else of breakdown voltages. Null with none.
+    [[nodiscard]] const Column* results() const;
+    /// The heading with the unit that stands below it.
+    [[nodiscard]] std::string full_heading(std::size_t index) const;
+    /// As opposed to one lifespan or breakdown voltage in each row.
     [[nodiscard]] bool is_wide() const;
     [[nodiscard]] bool has_column_per_level() const;
 };

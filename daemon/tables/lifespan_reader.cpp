@@ -33,7 +33,7 @@ bool varies_within_runs(const Layout& layout, const Column& column, const TableO
     return may_be_measured && !factor.is_category() && !survey_cells(layout.rows, column.index).is_grouped();
 }
 
-/// Specimens at the same levels make a run. Two materials are not known to have shared one, unless the campaign says
+/// Specimens at the same levels and under the same program make a run. Two materials are not known to have shared one, unless the campaign says
 /// so.
 void number_runs_by_levels(Layout& layout, const TableOptions& options, LifespanTable& table) {
     Factors within_runs;
@@ -48,11 +48,12 @@ void number_runs_by_levels(Layout& layout, const TableOptions& options, Lifespan
         }
     }
 
-    std::map<Condition, int> runs;
+    std::map<std::pair<Condition, std::string>, int> runs;
     for (SpecimenResult& result : table) {
         Condition levels = result.stress;
         for (const Factor factor : within_runs) levels.erase(factor);
-        result.run = runs.try_emplace(std::move(levels), static_cast<int>(runs.size()) + 1).first->second;
+        const std::string program = result.history ? result.history->program.name : "";
+        result.run = runs.try_emplace({std::move(levels), program}, static_cast<int>(runs.size()) + 1).first->second;
     }
 }
 
@@ -96,7 +97,7 @@ TableReading read_layout(Layout layout, const TableOptions& options) {
 
     read_header(layout, options);
     require_calculated(layout);
-    fill_merged_cells(layout);
+    fill_merged_cells(layout, options);
     ReadRows rows = read_rows(layout, options);
     if (rows.table.empty()) reject(header, no_rows);
     if (rows.table.front().run == 0) number_runs_by_levels(layout, options, rows.table);

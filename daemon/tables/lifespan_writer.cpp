@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <string>
@@ -10,8 +12,10 @@
 #include <vector>
 
 #include "config/text.hpp"
+#include "daemon/tables/columns.hpp"
 #include "daemon/tables/export_columns.hpp"
 #include "daemon/tables/lifespan_csv.hpp"
+#include "daemon/tables/program_cells.hpp"
 #include "model/names.hpp"
 
 namespace twistbench {
@@ -78,6 +82,62 @@ struct FurtherColumn {
     std::function<std::string(const SpecimenResult&)> cell;
 };
 
+/// Those of the columns, and those that only programs name.
+Factors factors_to_declare(const LifespanTable& table, const Factors& with_columns) {
+    std::set<Factor> factors{with_columns.begin(), with_columns.end()};
+    for (const SpecimenResult& row : table) {
+        if (!row.history) continue;
+        for (const auto& [factor, level] : row.history->program.segments.front().from) factors.insert(factor);
+    }
+    return {factors.begin(), factors.end()};
+}
+
+void add_voltage_columns(std::vector<FurtherColumn>& columns) {
+    const auto add = [&](std::string_view heading, auto end) {
+        columns.push_back({std::string{heading}, [end](const SpecimenResult& row) {
+                               Condition level;
+                               if (row.at_end.voltage) level.set_or_erase(Factor::voltage, (*row.at_end.voltage).*end);
+                               return level_cell(Factor::voltage, level);
+                           }});
+    };
+    const auto& [value, low, high] = breakdown_voltage_headings;
+    add(value, &BreakdownVoltage::value_v);
+    add(low, &BreakdownVoltage::low_v);
+    add(high, &BreakdownVoltage::high_v);
+}
+
+/// As many as the longest text needs, and at least one. Each row has all of its text, to outlive sorting and filtering.
+void add_history_columns(const LifespanTable& table, Role role, std::string (*text_of)(const StressHistory&),
+                         std::vector<FurtherColumn>& columns) {
+    const auto pieces = std::make_shared<std::map<const StressHistory*, std::vector<std::string>>>();
+    std::size_t most_pieces = 1;
+    for (const SpecimenResult& row : table) {
+        const auto [entry, is_new] = pieces->try_emplace(row.history.get());
+        if (is_new && row.history) entry->second = pieces_for_cells(text_of(*row.history));
+        most_pieces = std::max(most_pieces, entry->second.size());
+    }
+
+    for (std::size_t piece = 0; piece < most_pieces; ++piece) {
+        const auto cell = [pieces, piece](const SpecimenResult& row) {
+            const std::vector<std::string>& of_row = pieces->at(row.history.get());
+            return piece < of_row.size() ? of_row[piece] : "";
+        };
+        columns.push_back({piece_heading(name_of(role), piece), cell});
+    }
+}
+
+void add_program_columns(const LifespanTable& table, std::vector<FurtherColumn>& columns) {
+    const auto name = [](const SpecimenResult& row) { return row.history ? text_cell(row.history->program.name) : ""; };
+    columns.push_back({"program", name});
+    columns.push_back({"step", [](const SpecimenResult& row) { return number_cell(row.at_end.step); }});
+    columns.push_back({"cycle", [](const SpecimenResult& row) { return number_cell(row.at_end.cycle); }});
+
+    const auto segments = [](const StressHistory& history) { return segments_text(history.program); };
+    const auto corners = [](const StressHistory& history) { return corners_text(history.applied); };
+    add_history_columns(table, Role::program_segments, segments, columns);
+    add_history_columns(table, Role::stress_corners, corners, columns);
+}
+
 /// Those that this table has a use for.
 std::vector<FurtherColumn> further_columns(const LifespanTable& table, Polarity polarity) {
     std::vector<FurtherColumn> columns;
@@ -99,8 +159,17 @@ std::vector<FurtherColumn> further_columns(const LifespanTable& table, Polarity 
 
     // In every row, so that they outlive sorting and filtering.
     if (polarity != Polarity::bipolar) add_constant("polarity", std::string{name_of(polarity)});
-    const std::string own_factors = own_factors_cell(factors);
+    const std::string own_factors = own_factors_cell(factors_to_declare(table, factors));
     if (!own_factors.empty()) add_constant("own_factors", own_factors);
+
+    if (std::ranges::any_of(table, &SpecimenResult::is_false_breakdown)) {
+        const auto mark = [](const SpecimenResult& row) { return row.is_false_breakdown ? "true" : "false"; };
+        columns.push_back({"false_breakdown", mark});
+    }
+    const bool has_programs = std::ranges::any_of(table, [](const SpecimenResult& row) { return row.history != nullptr; });
+    const auto has_voltage = [](const SpecimenResult& row) { return row.at_end.voltage.has_value(); };
+    if (has_programs || std::ranges::any_of(table, has_voltage)) add_voltage_columns(columns);
+    if (has_programs) add_program_columns(table, columns);
     return columns;
 }
 

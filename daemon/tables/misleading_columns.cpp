@@ -19,21 +19,6 @@
 namespace twistbench {
 namespace {
 
-/// "kV" for "kV rms" and for "kVeff". Empty when the heading does not say RMS.
-std::optional<HeadingWords> words_without_rms(std::string_view heading) {
-    HeadingWords words = words_of(replace_all(std::string{heading}, "r.m.s", "rms"));
-    bool says_rms = false;
-    for (std::string& word : words) {
-        const std::string lower = lower_case(word);
-        if (!lower.ends_with("rms") && !lower.ends_with("eff")) continue;
-        word.resize(word.size() - 3);
-        says_rms = true;
-    }
-    if (!says_rms) return std::nullopt;
-    std::erase(words, std::string{});
-    return words;
-}
-
 /// The voltage or the field, if the words tell one.
 std::optional<Factor> electric_stress_in(const HeadingWords& words) {
     for (const Factor factor : {Factor::field, Factor::voltage}) {
@@ -136,7 +121,7 @@ bool needs_no_outcome(const Layout& layout, const GridRow& row) {
         const std::string_view cell = row.trimmed_cell(column.index);
         if (column.role == Role::excluded) return yes_or_no(cell) != false;
         if (column.role == Role::high) return layout.has(Role::low) && is_missing(cell);
-        return column.role == Role::lifespan && marked_time(cell).mark == MarkedTime::Mark::at_least;
+        return column.holds_results() && marked_time(cell).mark == MarkedTime::Mark::at_least;
     });
 }
 
@@ -152,13 +137,15 @@ void ask_about_remarks(const Layout& layout, Column& column, const CellSurvey& c
     if (may_be_outcome && std::any_of(cells.values.begin(), cells.values.end(), is_plain_word)) return;
 
     const auto survivor = std::find_if(layout.rows.begin(), layout.rows.end(), [&](const GridRow& row) {
-        return tells_of_survival(row.trimmed_cell(column.index)) && !needs_no_outcome(layout, row);
+        const std::string_view remark = row.trimmed_cell(column.index);
+        const bool has_withstood = layout.has(Role::breakdown_voltage) && has_any_word(words_of(remark), spelled("withstood"));
+        return (has_withstood || tells_of_survival(remark)) && !needs_no_outcome(layout, row);
     });
     if (survivor == layout.rows.end()) return;
     doubts.ask(column,
-               fmt::format("says {}, but the row would count as a failure. Mark each survivor's time like >1000. If "
+               fmt::format("says {}, but the row would count as a failure. Mark each survivor's {} like >1000. If "
                            "all failed, add --column {}.",
-                           in_quotes(survivor->trimmed_cell(column.index)), doubts.flag_value(column, "ignore")),
+                           in_quotes(survivor->trimmed_cell(column.index)), layout.has_times() ? "time" : "voltage", doubts.flag_value(column, "ignore")),
                "", survivor->line);
     column.role = Role::ignore;
 }

@@ -32,11 +32,11 @@ Cohorts cohorts_of(const Layout& layout) {
         for (const Column& column : layout.columns) {
             // A merged cell has the value above.
             const std::string_view cell = row.trimmed_cell(column.index);
-            if ((column.factor || column.role == Role::run) && !cell.empty()) levels[column.index] = cell;
+            if ((column.tells_stress() || column.role == Role::run) && !cell.empty()) levels[column.index] = cell;
         }
         cohorts[levels].push_back(&row);
     }
-    const Column* time = layout.find(layout.has(Role::lifespan) ? Role::lifespan : Role::low);
+    const Column* time = layout.results();
     for (auto& entry : cohorts) {
         std::stable_sort(entry.second.begin(), entry.second.end(),
                          [&](const GridRow* a, const GridRow* b) { return amount_in(*a, time) < amount_in(*b, time); });

@@ -110,7 +110,8 @@ Unit unit_of_cell(std::string_view symbol, const Column& column, Polarity polari
         throw BadInput{
             fmt::format("has a unit that does not suit this column. Write it like {}.", example_of(dimension))};
     }
-    if (polarity == Polarity::bipolar || column.factor != Factor::voltage) return written->unit;
+    const bool is_of_the_wave = column.factor ? column.factor == Factor::voltage : dimension == Dimension::voltage;
+    if (polarity == Polarity::bipolar || !is_of_the_wave) return written->unit;
     return find_unit(written->symbol, dimension, polarity).value_or(written->unit);
 }
 

@@ -18,7 +18,7 @@ double rough_value(const GridRow& row, const Column* column, double otherwise) {
 std::vector<std::string_view> level_cells(const Layout& layout, const GridRow& row) {
     std::vector<std::string_view> cells;
     for (const Column& column : layout.columns) {
-        if (column.factor) cells.push_back(row.trimmed_cell(column.index));
+        if (column.tells_stress()) cells.push_back(row.trimmed_cell(column.index));
     }
     return cells;
 }
@@ -41,7 +41,7 @@ std::optional<std::string> OutcomeTally::code_of_longest() const {
 }
 
 OutcomeTally tally_outcomes(const Layout& layout, const Column& column) {
-    const Column* times = layout.has(Role::lifespan) ? layout.find(Role::lifespan) : layout.find(Role::low);
+    const Column* times = layout.results();
     const Column* counts = layout.find(Role::count);
 
     std::map<std::vector<std::string_view>, double> longest_at_level;

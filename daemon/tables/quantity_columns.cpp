@@ -66,7 +66,7 @@ std::string likeliest_time_unit(const Layout& layout, const Column& column) {
         return has_multiple ? words[words.size() - 2] + unit->symbol : unit->symbol;
     }
     for (const Column& other : layout.columns) {
-        if (other.unit && !other.factor) return other.unit->symbol;
+        if (other.unit && !other.factor && other.dimension() == Dimension::time) return other.unit->symbol;
         if (!has_any_word(words_of(other.heading), spelled("unit", "units"))) continue;
         const auto unit = unit_written(layout.rows.front().trimmed_cell(other.index), Dimension::time);
         if (unit) return unit->symbol;
@@ -178,8 +178,8 @@ std::string likeliest_meaning(Factor factor, const Column& column, const CellSur
 }
 
 void find_lifespans(Layout& layout, Doubts& doubts) {
-    if (layout.has(Role::lifespan) || (layout.has(Role::low) && layout.has(Role::high))) return;
-    doubts.refuse("no column holds lifespans. Head one like \"lifespan_min\" or \"Lifespan (h)\".");
+    if (layout.has_times() || layout.has(Role::breakdown_voltage)) return;
+    doubts.refuse("no column holds lifespans. Head one like \"lifespan_min\" or \"Lifespan (h)\". Head the voltages of a ramp test like \"BDV (kV)\".");
 
     // Lifespans differ from row to row, as levels and counts do not.
     std::vector<Column*> candidates;

@@ -1,13 +1,33 @@
 #include "daemon/tables/row_levels.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "config/quantity.hpp"
 #include "config/text.hpp"
 #include "daemon/tables/cells.hpp"
+#include "model/wording.hpp"
 
 namespace twistbench {
+namespace {
+
+/// A table may fill in a program's level anyway, as its start, its top or where it stood at the failure.
+void require_within_span(const RowCells& cells, const Column& column, double level, const Program& program,
+                         const Range<double>& span) {
+    constexpr double rounding = 1e-3;
+    const double slack = rounding * std::max(std::abs(span.low), std::abs(span.high));
+    if (level >= span.low - slack && level <= span.high + slack) return;
+
+    std::string levels = show(*column.factor, span.low);
+    if (span.high != span.low) levels += " to " + show(*column.factor, span.high);
+    cells.refuse(column, fmt::format("contradicts program {}, which has {}. Leave the cell empty, or correct it.",
+                                     in_quotes(program.name), levels));
+}
+
+}  // namespace
 
 RowLevelReader::RowLevelReader(const Layout& layout, const TableOptions& options)
     : layout_{layout}, common_polarity_{options.polarity} {
@@ -45,7 +65,8 @@ std::string RowLevelReader::category(Factor factor, const std::string& written) 
     return spellings_.try_emplace({factor, lower_case(name)}, name).first->second;
 }
 
-Condition RowLevelReader::read(const RowCells& cells) {
+Condition RowLevelReader::read(const RowCells& cells, const Program* program) {
+    const Spans programmed = program != nullptr ? program->spans() : Spans{};
     const Polarity polarity = polarity_of(cells);
     Condition levels;
     if (!common_polarity_) levels.set(Factor::category("wave_polarity"), std::string{name_of(polarity)});
@@ -53,6 +74,16 @@ Condition RowLevelReader::read(const RowCells& cells) {
     for (const Column& column : layout_.columns) {
         if (!column.factor) continue;
         const std::string_view cell = cells.cell(column);
+        const Range<double>* span = programmed.find(*column.factor);
+        if (span != nullptr && !column.is_category()) {
+            if (holds_no_number(cell)) continue;
+            // The ramp of a rate has no top to hold a level against.
+            if (!layout_.has(Role::ramp_rate)) {
+                require_within_span(cells, column, cells.quantity(column, cell, polarity), *program, *span);
+            }
+            if (span->low != span->high) overruled_.insert(&column);
+            continue;
+        }
         if (is_missing(cell)) {
             // Pooled benches need not all have a factor.
             if (layout_.is_export) continue;
@@ -72,7 +103,7 @@ Condition RowLevelReader::read(const RowCells& cells) {
         }
         levels.set(*column.factor, level);
     }
-    return levels;
+    return program != nullptr ? levels.completed_by(program->held()) : levels;
 }
 
 }  // namespace twistbench

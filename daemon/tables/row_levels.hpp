@@ -2,6 +2,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 
@@ -16,19 +17,23 @@ class RowLevelReader {
 public:
     RowLevelReader(const Layout& layout, const TableOptions& options);
 
+    /// With those that its program holds, and without those that it moves. Throws BadRow.
+    Condition read(const RowCells& cells, const Program* program);
     /// Throws BadRow.
-    Condition read(const RowCells& cells);
+    [[nodiscard]] Polarity polarity_of(const RowCells& cells) const;
+    /// The columns that have a level in rows whose program moves it.
+    [[nodiscard]] const std::set<const Column*>& overruled() const { return overruled_; }
     /// The one that all rows have. In a table of both, each row has its own as the category `wave_polarity`.
     [[nodiscard]] std::optional<Polarity> common_polarity() const { return common_polarity_; }
 
 private:
-    [[nodiscard]] Polarity polarity_of(const RowCells& cells) const;
     std::string category(Factor factor, const std::string& written);
 
     const Layout& layout_;
     std::optional<Polarity> common_polarity_;
     /// By the factor, and the category in lower case.
     std::map<std::pair<Factor, std::string>, std::string> spellings_;
+    std::set<const Column*> overruled_;
 };
 
 }  // namespace twistbench

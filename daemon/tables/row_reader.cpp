@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <string>
@@ -12,10 +13,13 @@
 #include "config/text.hpp"
 #include "daemon/tables/cells.hpp"
 #include "daemon/tables/row_cells.hpp"
+#include "daemon/tables/row_end.hpp"
 #include "daemon/tables/row_levels.hpp"
 #include "daemon/tables/row_lifespan.hpp"
 #include "daemon/tables/row_problems.hpp"
+#include "daemon/tables/row_programs.hpp"
 #include "daemon/tables/row_shapes.hpp"
+#include "daemon/tables/row_voltage.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -39,6 +43,9 @@ public:
         : layout_{layout},
           cells_{layout},
           levels_{layout, options},
+          programs_{layout, options},
+          ends_{layout},
+          results_{*layout.results()},
           is_wide_{layout.is_wide()},
           has_column_per_level_{layout.has_column_per_level()} {
         rows_.table.reserve(layout.rows.size());
@@ -71,18 +78,40 @@ public:
     ReadRows finish() && {
         rows_.polarity = levels_.common_polarity().value_or(Polarity::bipolar);
         if (!lines_without_lifespan_.empty()) {
-            rows_.warnings.push_back(fmt::format("The table's line {} was left out, as its lifespan is NA.",
-                                                 some_lines(lines_without_lifespan_)));
+            rows_.warnings.push_back(fmt::format("The table's line {} was left out, as its {} is NA.",
+                                                 some_lines(lines_without_lifespan_), layout_.has_times() ? "lifespan" : "voltage"));
         }
         for (const auto& [role, lines] : blank_outcomes_) {
             rows_.warnings.push_back(fmt::format(
                 "The table's {} is blank on line {}, which was taken for {}. Fill it in if that is wrong.",
                 cells_.column(role)->title(), some_lines(lines), role == Role::failed ? "a survivor" : "a failure"));
         }
+        warn_of_programs();
         return std::move(rows_);
     }
 
 private:
+    void warn_of_programs() {
+        std::vector<std::string>& warnings = rows_.warnings;
+        for (const Column* column : levels_.overruled()) {
+            warnings.push_back(fmt::format(
+                "The table's {} was not read in the rows whose program moves it. If it is something else, such as the "
+                "breakdown voltage, give it that meaning with --column.",
+                column->title()));
+        }
+        if (!ends_.lines_off_program().empty()) {
+            warnings.push_back(fmt::format(
+                "On the table's line {}, the breakdown voltage is more than 10 % from what the program gives for that "
+                "time. Check the units, and whether both are peaks.",
+                some_lines(ends_.lines_off_program())));
+        }
+        if (!ends_.lines_at_constant_voltage().empty()) {
+            warnings.push_back(fmt::format("The breakdown voltage on the table's line {} was not read, as the voltage "
+                                           "did not move there.",
+                                           some_lines(ends_.lines_at_constant_voltage())));
+        }
+    }
+
     void require_data_row() const {
         const GridRow& row = cells_.row();
         std::string message;
@@ -104,6 +133,8 @@ private:
     }
 
     [[nodiscard]] bool has_only_na_for_time() const {
+        if (!layout_.has_times()) return cells_.cell(results_) == "NA";
+        if (!holds_no_number(cells_.cell(Role::breakdown_voltage))) return false;
         if (cells_.cell(Role::lifespan) != "NA" || !is_missing(cells_.cell(Role::low))) return false;
         return fate_named(outcome_code(cells_.cell(Role::outcome))) != Fate::failed_on_rise;
     }
@@ -123,8 +154,9 @@ private:
 
     /// All but the lifespan and the count.
     SpecimenResult shared_fields() {
+        const std::shared_ptr<const StressHistory> history = programs_.read(cells_);
         SpecimenResult shared{.run = run_number(),
-                              .stress = levels_.read(cells_),
+                              .stress = levels_.read(cells_, history ? &history->program : nullptr),
                               .mode = cells_.text(Role::mode),
                               .label = cells_.text(Role::specimen),
                               .ended_at = cells_.text(Role::ended_at),
@@ -132,7 +164,9 @@ private:
                               .flags = cells_.text(Role::flags),
                               .bench = cells_.text(Role::bench),
                               .simulated = cells_.flag(Role::simulated),
-                              .unpowered_s = cells_.seconds(Role::unpowered)};
+                              .unpowered_s = cells_.seconds(Role::unpowered),
+                              .history = history};
+        if (!history) programs_.require_constant_stress(cells_, shared.stress);
         if (!is_missing(cells_.cell(Role::channel))) {
             shared.channel = cells_.counting_number(*cells_.column(Role::channel));
         }
@@ -175,17 +209,45 @@ private:
         return fate;
     }
 
-    [[nodiscard]] Lifespan lifespan(std::optional<Fate> fate) const {
-        const Column* column = cells_.column(Role::lifespan);
-        if (column == nullptr) return lifespan_between(cells_, fate);
-        return lifespan_in(cells_, *column, fate.value_or(Fate::failed));
+    [[nodiscard]] bool has_time_in(const Column& results) const {
+        if (results.role == Role::breakdown_voltage) return false;
+        return !holds_no_number(cells_.cell(results)) || !holds_no_number(cells_.cell(Role::high));
     }
 
-    void add(SpecimenResult result, const Column* lifespans) {
-        if (lifespans != nullptr && !lifespans->specimen.empty()) result.label = lifespans->specimen;
-        if (lifespans != nullptr && !lifespans->level.empty()) {
-            result.stress = lifespans->level.completed_by(result.stress);
+    /// Its life, and any voltage of its own. Under a ramp, the voltage tells the time.
+    void read_result(SpecimenResult& result, const Column& results, std::optional<Fate> fate) {
+        const bool is_voltage = results.role == Role::breakdown_voltage;
+        const Column* voltages = is_voltage ? &results : cells_.column(Role::breakdown_voltage);
+        std::optional<BreakdownVoltage>& voltage = result.at_end.voltage;
+        if (voltages != nullptr) {
+            voltage = voltage_in(cells_, *voltages, fate.value_or(Fate::failed), levels_.polarity_of(cells_));
         }
+        if (is_voltage && !voltage) cells_.refuse(results, "is empty. Fill in the voltage, or remove the row.");
+        if (voltage) programs_.extend_ramp(cells_, voltage->high_v.value_or(voltage->value_v), 0);
+
+        const bool needs_no_time = is_voltage || result.history;
+        if (voltage && needs_no_time && !has_time_in(results) && fate != Fate::failed_on_rise) {
+            const Program* program = result.history ? &result.history->program : nullptr;
+            result.life = lifespan_at_voltage(cells_, *voltages, *voltage, program);
+            return;
+        }
+
+        if (results.role == Role::low) {
+            result.life = lifespan_between(cells_, fate);
+        } else {
+            result.life = lifespan_in(cells_, results, fate.value_or(Fate::failed));
+        }
+        programs_.extend_ramp(cells_, 0, result.life.high_s.value_or(result.life.value_s));
+    }
+
+    void add(SpecimenResult result, const Column& results) {
+        if (!results.specimen.empty()) result.label = results.specimen;
+        if (!results.level.empty()) result.stress = results.level.completed_by(result.stress);
+        if (result.life.outcome == Outcome::censored) {
+            result.is_false_breakdown = cells_.flag(Role::false_breakdown);
+            if (result.at_end.voltage) result.at_end.voltage->high_v.reset();
+        }
+        ends_.complete(cells_, result);
         // A survivor has no mode, whatever stands in for one.
         if (result.life.outcome == Outcome::censored && !layout_.is_export) result.mode.clear();
 
@@ -202,14 +264,15 @@ private:
         SpecimenResult result = shared_fields();
         result.count = count;
         // The mark of a survivor says all.
-        const bool is_survivor = marked_time(cells_.cell(Role::lifespan)).mark == MarkedTime::Mark::at_least;
+        const auto is_marked = [&](Role role) { return marked_time(cells_.cell(role)).mark == MarkedTime::Mark::at_least; };
+        const bool is_survivor = is_marked(Role::lifespan) || is_marked(Role::breakdown_voltage);
         const std::optional<Fate> fate = is_survivor ? Fate::censored : stated_fate();
-        result.life = lifespan(fate);
+        read_result(result, results_, fate);
         if (fate == Fate::mode) result.mode = cells_.cell(Role::outcome);
         if (fate == Fate::excluded && result.excluded.empty()) {
             result.excluded = outcome_code(cells_.cell(Role::outcome));
         }
-        add(std::move(result), cells_.column(Role::lifespan));
+        add(std::move(result), results_);
     }
 
     void read_counts_by_outcome() {
@@ -220,28 +283,32 @@ private:
 
             SpecimenResult result = shared_fields();
             result.count = count;
-            result.life = lifespan(std::nullopt);
+            read_result(result, results_, std::nullopt);
             // Survivors are counted at the inspection that ends the interval.
             if (role == Role::censored_count) {
                 result.life = Lifespan::survived(result.life.high_s.value_or(result.life.low_s));
             }
-            add(std::move(result), cells_.column(Role::lifespan));
+            add(std::move(result), results_);
         }
     }
 
     void read_each_lifespan() {
         const SpecimenResult shared = shared_fields();
         for (const Column& column : layout_.columns) {
-            if (column.role != Role::lifespan || holds_no_number(cells_.cell(column))) continue;
+            if (column.role != results_.role || holds_no_number(cells_.cell(column))) continue;
             SpecimenResult result = shared;
-            result.life = lifespan_in(cells_, column, Fate::failed);
-            add(std::move(result), &column);
+            read_result(result, column, Fate::failed);
+            add(std::move(result), column);
         }
     }
 
     const Layout& layout_;
     RowCells cells_;
     RowLevelReader levels_;
+    RowProgramReader programs_;
+    RowEndReader ends_;
+    /// The first column of lifespans, or of breakdown voltages in a table with no times.
+    const Column& results_;
     bool is_wide_;
     bool has_column_per_level_;
     /// The columns of yes and no that have a no written out.

@@ -25,11 +25,15 @@ std::string sheet_flags(const std::vector<Sheet*>& sheets) {
 Sheet& only_sheet_of_lifespans(const std::string& file, std::vector<Sheet>& sheets, const ColumnFlags& flags) {
     std::vector<Sheet*> filled;
     std::vector<Sheet*> with_lifespans;
+    std::vector<Sheet*> with_voltages;
     for (Sheet& sheet : sheets) {
         if (sheet.rows.empty() || sheet.is_hidden) continue;
         filled.push_back(&sheet);
-        if (has_lifespan_header(sheet.rows, flags)) with_lifespans.push_back(&sheet);
+        const SheetContent content = content_of_sheet(sheet.rows, flags);
+        if (content == SheetContent::lifespans) with_lifespans.push_back(&sheet);
+        if (content == SheetContent::breakdown_voltages) with_voltages.push_back(&sheet);
     }
+    if (with_lifespans.empty() && with_voltages.size() == 1) return *with_voltages.front();
     if (filled.empty()) reject({file}, "no sheet that is shown holds anything. Check that it is the right file.");
     if (with_lifespans.size() == 1) return *with_lifespans.front();
     if (filled.size() == 1) return *filled.front();

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <algorithm>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "model/analysis_spec.hpp"
 #include "model/dimension.hpp"
 #include "model/per_factor.hpp"
+#include "model/program.hpp"
 
 namespace twistbench {
 
@@ -23,6 +26,15 @@ struct TableOptions {
     Factors held;
     /// Unless the table has a column for it.
     Polarity polarity = Polarity::bipolar;
+    /// Those that the campaign defines.
+    std::vector<std::shared_ptr<const Program>> programs;
+    /// The campaign has runs with none of them.
+    bool has_constant_runs = false;
+
+    /// Whether any of the programs names it.
+    [[nodiscard]] bool is_programmed(Factor factor) const {
+        return std::ranges::any_of(programs, [&](const auto& program) { return program->segments.front().from.has(factor); });
+    }
 };
 
 }  // namespace twistbench

@@ -149,13 +149,18 @@ private:
         return std::nullopt;
     }
 
+    [[nodiscard]] bool is_given_by_program(Factor factor) const {
+        if (factor == Factor::voltage && layout_.has(Role::breakdown_voltage)) return true;
+        return layout_.has_programs() && options_.is_programmed(factor);
+    }
+
     /// A factor that the campaign models and the table lacks, and that these cells could be levels of.
     [[nodiscard]] std::optional<Factor> factor_wanted() const {
         if (!cells_.is_grouped() || is_bookkeeping()) return std::nullopt;
 
         std::optional<Factor> wanted;
         for (const auto& [factor, spec] : options_.modelled) {
-            if (layout_.has(factor)) continue;
+            if (layout_.has(factor) || is_given_by_program(factor)) continue;
             if (factor.is_category()) {
                 const auto is_in_cells = [&](const std::string& category) { return cells_.values.contains(category); };
                 if (std::any_of(spec.categories.begin(), spec.categories.end(), is_in_cells)) return factor;
@@ -208,7 +213,7 @@ private:
 
     /// Rows that have the same levels would be pooled.
     [[nodiscard]] bool splits_levels() const {
-        return splits_rows([](const Column& other) { return other.factor.has_value(); });
+        return splits_rows([](const Column& other) { return other.tells_stress(); });
     }
 
     /// As "low" and "high" do beside a voltage. A model could not tell it from the factors that are read.
