@@ -15,6 +15,7 @@
 #include "daemon/cli/table_source.hpp"
 #include "daemon/report/text_table.hpp"
 #include "daemon/tables/lifespan_csv.hpp"
+#include "model/program_wording.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -59,12 +60,6 @@ std::string column_readings_text(const TableReading& reading) {
     return table.text("  ");
 }
 
-/// "stairs, 120 °C".
-std::string tallied_stress_text(const std::string& program, const Condition& levels) {
-    if (program.empty()) return levels.empty() ? "all" : show(levels);
-    return levels.empty() ? program : fmt::format("{}, {}", program, show(levels));
-}
-
 /// Empty when no failure has one.
 std::string breakdown_voltages_text(const LifespanTable& rows) {
     std::size_t failures = 0;
@@ -83,16 +78,23 @@ std::string breakdown_voltages_text(const LifespanTable& rows) {
 std::string level_tallies_text(const LifespanTable& rows, bool has_excluded) {
     constexpr std::size_t most_levels_shown = 200;
     std::map<std::pair<std::string, Condition>, SpecimenTally> levels;
-    for (const SpecimenResult& row : rows) levels[{row.history ? row.history->program.name : "", row.stress}].add(row);
+    std::map<std::string, const Program*> programs;
+    for (const SpecimenResult& row : rows) {
+        const Program* program = row.history ? &row.history->program : nullptr;
+        const std::string name = program != nullptr ? program->name : "";
+        programs.emplace(name, program);
+        levels[{name, row.stress}].add(row);
+    }
 
     TextTable table{"lrrrr"};
     table.add({"Level", "Specimens", "Failures", "Survivors", has_excluded ? "Excluded" : ""});
     std::size_t shown = 0;
-    for (const auto& [stress, tally] : levels) {
+    for (const auto& [key, tally] : levels) {
         if (++shown > most_levels_shown) break;
-        table.add({tallied_stress_text(stress.first, stress.second), std::to_string(tally.specimens()),
-                   std::to_string(tally.failures), std::to_string(tally.survivors),
-                   has_excluded ? std::to_string(tally.excluded) : ""});
+        const auto& [program, stress] = key;
+        const std::string text = show_run_stress(stress, programs.at(program));
+        table.add({text.empty() ? "all" : text, std::to_string(tally.specimens()), std::to_string(tally.failures),
+                   std::to_string(tally.survivors), has_excluded ? std::to_string(tally.excluded) : ""});
     }
     if (levels.size() <= most_levels_shown) return table.text("  ");
     return table.text("  ") + fmt::format("  And {} more levels.\n", levels.size() - most_levels_shown);

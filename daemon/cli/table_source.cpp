@@ -12,12 +12,13 @@
 namespace twistbench {
 
 TableOptions table_options(const Arguments& arguments, const Campaign& campaign) {
-    TableOptions options{.columns = arguments.all("--column"),
-                         .sheet = arguments.text("--sheet"),
-                         .encoding = arguments.text("--encoding"),
-                         .polarity = campaign.procedure.polarity,
-                         .programs = campaign.programs,
-                         .has_constant_runs = std::ranges::any_of(campaign.runs, [](const PlannedRun& run) { return !run.program; })};
+    TableOptions options{
+        .columns = arguments.all("--column"),
+        .sheet = arguments.text("--sheet"),
+        .encoding = arguments.text("--encoding"),
+        .polarity = campaign.procedure.polarity,
+        .programs = campaign.programs,
+        .has_constant_runs = std::ranges::any_of(campaign.runs, [](const PlannedRun& run) { return !run.program; })};
     if (campaign.analysis.factors) options.modelled = *campaign.analysis.factors;
     for (const Factor factor : campaign.factors()) {
         if (!options.modelled.has(factor)) options.held.push_back(factor);

@@ -13,6 +13,7 @@
 #include "config/text.hpp"
 #include "config/toml_node.hpp"
 #include "daemon/store/levels.hpp"
+#include "model/program_wording.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -31,14 +32,6 @@ std::string kind_of_level(Factor factor) {
     if (factor.is_category()) return "a category";
     if (factor.unit().symbol.empty()) return "a plain number";
     return "in " + printable(factor.unit().symbol);
-}
-
-/// " at 120 °C under program "stairs"".
-std::string loaded_stress_text(const PlannedRun& run) {
-    std::string text;
-    if (!run.stress.empty()) text += " at " + printable(show(run.stress));
-    if (run.program) text += " under program " + in_quotes(run.program->name);
-    return text;
 }
 
 struct PastCheck {
@@ -136,9 +129,9 @@ struct PastCheck {
             listed == before.runs.end() ? "" : fmt::format(" (line {} of the stored file)", listed->line);
         problems.add(
             place_of({"design"}),
-            fmt::format("run {}{}{} has been loaded, and this file does not have it. Keep it, and add "
+            fmt::format("run {} at {}{} has been loaded, and this file does not have it. Keep it, and add "
                         "other runs under a further [[design]]. `twistbench exclude` leaves it out of the fits.",
-                        run.number, loaded_stress_text(run), source));
+                        run.number, printable(show_run_stress(run.stress, run.program.get())), source));
     }
 };
 

@@ -53,10 +53,11 @@ enum class Role {
     breakdown_high
 };
 template <>
-inline constexpr auto names_of<Role> =
-    spelled("unknown", "ignore", "factor", "lifespan", "low", "high", "unpowered", "run", "channel", "specimen",
-            "outcome", "censored", "failed", "mode", "count", "failed_count", "censored_count", "polarity",
-            "own_factors", "ended_at", "excluded", "simulated", "bench", "flags", "false_breakdown", "program", "program_segments", "stress_corners", "step", "cycle", "ramp_rate", "breakdown_voltage", "breakdown_voltage_low", "breakdown_voltage_high");
+inline constexpr auto names_of<Role> = spelled(
+    "unknown", "ignore", "factor", "lifespan", "low", "high", "unpowered", "run", "channel", "specimen", "outcome",
+    "censored", "failed", "mode", "count", "failed_count", "censored_count", "polarity", "own_factors", "ended_at",
+    "excluded", "simulated", "bench", "flags", "false_breakdown", "program", "program_segments", "stress_corners",
+    "step", "cycle", "ramp_rate", "breakdown_voltage", "breakdown_voltage_low", "breakdown_voltage_high");
 
 /// How sure a column's role is. Of two columns that would hold the same, the less sure one is left unread.
 enum class Certainty {

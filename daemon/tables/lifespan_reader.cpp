@@ -33,8 +33,8 @@ bool varies_within_runs(const Layout& layout, const Column& column, const TableO
     return may_be_measured && !factor.is_category() && !survey_cells(layout.rows, column.index).is_grouped();
 }
 
-/// Specimens at the same levels and under the same program make a run. Two materials are not known to have shared one, unless the campaign says
-/// so.
+/// Specimens at the same levels and under the same program make a run. Two materials are not known to have shared one,
+/// unless the campaign says so.
 void number_runs_by_levels(Layout& layout, const TableOptions& options, LifespanTable& table) {
     Factors within_runs;
     for (const Column& column : layout.columns) {

@@ -166,7 +166,8 @@ std::vector<FurtherColumn> further_columns(const LifespanTable& table, Polarity 
         const auto mark = [](const SpecimenResult& row) { return row.is_false_breakdown ? "true" : "false"; };
         columns.push_back({"false_breakdown", mark});
     }
-    const bool has_programs = std::ranges::any_of(table, [](const SpecimenResult& row) { return row.history != nullptr; });
+    const bool has_programs =
+        std::ranges::any_of(table, [](const SpecimenResult& row) { return row.history != nullptr; });
     const auto has_voltage = [](const SpecimenResult& row) { return row.at_end.voltage.has_value(); };
     if (has_programs || std::ranges::any_of(table, has_voltage)) add_voltage_columns(columns);
     if (has_programs) add_program_columns(table, columns);

@@ -138,14 +138,16 @@ void ask_about_remarks(const Layout& layout, Column& column, const CellSurvey& c
 
     const auto survivor = std::find_if(layout.rows.begin(), layout.rows.end(), [&](const GridRow& row) {
         const std::string_view remark = row.trimmed_cell(column.index);
-        const bool has_withstood = layout.has(Role::breakdown_voltage) && has_any_word(words_of(remark), spelled("withstood"));
+        const bool has_withstood =
+            layout.has(Role::breakdown_voltage) && has_any_word(words_of(remark), spelled("withstood"));
         return (has_withstood || tells_of_survival(remark)) && !needs_no_outcome(layout, row);
     });
     if (survivor == layout.rows.end()) return;
     doubts.ask(column,
                fmt::format("says {}, but the row would count as a failure. Mark each survivor's {} like >1000. If "
                            "all failed, add --column {}.",
-                           in_quotes(survivor->trimmed_cell(column.index)), layout.has_times() ? "time" : "voltage", doubts.flag_value(column, "ignore")),
+                           in_quotes(survivor->trimmed_cell(column.index)), layout.has_times() ? "time" : "voltage",
+                           doubts.flag_value(column, "ignore")),
                "", survivor->line);
     column.role = Role::ignore;
 }

@@ -37,7 +37,8 @@ void append_list_entry(std::string& text, const Factors& factors, const Segment&
         const double to = entry.to[factor].value();
         levels.push_back(from == to ? fmt::to_string(from) : fmt::format("{}{}{}", from, between_ends, to));
     }
-    const std::string time = std::isinf(entry.seconds) ? std::string{until_the_end} : fmt::format("{} s", entry.seconds);
+    const std::string time =
+        std::isinf(entry.seconds) ? std::string{until_the_end} : fmt::format("{} s", entry.seconds);
     text += fmt::format("{}{}: {}", between_entries, time, fmt::join(levels, between_factors));
 }
 

@@ -60,7 +60,8 @@ bool stands_in_for_a_level(const Layout& layout, const Column& programs) {
 
 bool sounds_like_moving_stress(const CellSurvey& cells) {
     static constexpr auto words = spelled("ramp", "rise", "step", "steps", "stair", "stairs", "staircase", "cycle");
-    return std::ranges::any_of(cells.values, [](const auto& value) { return has_any_word(words_of(value.first), words); });
+    return std::ranges::any_of(cells.values,
+                               [](const auto& value) { return has_any_word(words_of(value.first), words); });
 }
 
 /// With no program defined, the column may be free text, such as the name of a project.
@@ -101,13 +102,14 @@ void assume_only_program(Layout& layout, const TableOptions& options, Doubts& do
     const bool may_be_constant = options.has_constant_runs && !first.segments.front().from.has(Factor::voltage);
     if (candidates.size() == 1 && !may_be_constant) {
         layout.only_program = candidates.front();
-        layout.notes.push_back(fmt::format("Taking every row to be under the campaign's program {}, as no column names one.",
-                                           in_quotes(first.name)));
+        layout.notes.push_back(fmt::format(
+            "Taking every row to be under the campaign's program {}, as no column names one.", in_quotes(first.name)));
     } else if (layout.has_times()) {
-        doubts.refuse(fmt::format("no column tells the program, and the campaign has more than one way to stress these "
-                                  "specimens. Add a column headed program, with {} or the like in each row, or one "
-                                  "with the constant level.",
-                                  in_quotes(first.name)));
+        doubts.refuse(
+            fmt::format("no column tells the program, and the campaign has more than one way to stress these "
+                        "specimens. Add a column headed program, with {} or the like in each row, or one "
+                        "with the constant level.",
+                        in_quotes(first.name)));
     }
 }
 

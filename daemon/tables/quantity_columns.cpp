@@ -179,7 +179,9 @@ std::string likeliest_meaning(Factor factor, const Column& column, const CellSur
 
 void find_lifespans(Layout& layout, Doubts& doubts) {
     if (layout.has_times() || layout.has(Role::breakdown_voltage)) return;
-    doubts.refuse("no column holds lifespans. Head one like \"lifespan_min\" or \"Lifespan (h)\". Head the voltages of a ramp test like \"BDV (kV)\".");
+    doubts.refuse(
+        "no column holds lifespans. Head one like \"lifespan_min\" or \"Lifespan (h)\". Head the voltages of a ramp "
+        "test like \"BDV (kV)\".");
 
     // Lifespans differ from row to row, as levels and counts do not.
     std::vector<Column*> candidates;

@@ -35,7 +35,8 @@ void RowEndReader::require_within_program(const RowCells& cells, const SpecimenR
 
     const double rounds = row.life.high_s.value_or(row.life.value_s) / program.period_s();
     if (program.type == ProgramType::cycle && rounds * static_cast<double>(program.segments.size()) > most_segments) {
-        cells.refuse(times, fmt::format("is millions of cycles of program {}. Check the unit.", in_quotes(program.name)));
+        cells.refuse(times,
+                     fmt::format("is millions of cycles of program {}. Check the unit.", in_quotes(program.name)));
     }
 
     // A bench knows how long its run went on.
@@ -60,8 +61,9 @@ std::optional<int> RowEndReader::place(const RowCells& cells, const SpecimenResu
     const auto last = implied_place(*row.history, Lifespan::exactly(row.life.high_s.value_or(row.life.low_s)), role);
     if (!first || !last) return std::nullopt;
     if (given >= *first && given <= *last) return given;
-    cells.refuse(*column, "is not where the program stood at the row's time. Give the exposure since the program's "
-                          "start, and count from 1, or give this column the meaning ignore with --column.");
+    cells.refuse(*column,
+                 "is not where the program stood at the row's time. Give the exposure since the program's "
+                 "start, and count from 1, or give this column the meaning ignore with --column.");
 }
 
 void RowEndReader::complete_voltage(const RowCells& cells, SpecimenResult& row, const StressAtEnd& implied) {

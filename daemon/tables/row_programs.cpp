@@ -81,7 +81,8 @@ Program RowProgramReader::defined_program(const RowCells& cells, const std::stri
 
     const Column& column = *cells.column(Role::program);
     if (options_.programs.empty()) {
-        cells.refuse(column, "is a program that nothing defines. Add --campaign with a file that has it under [programs].");
+        cells.refuse(column,
+                     "is a program that nothing defines. Add --campaign with a file that has it under [programs].");
     }
     std::vector<std::string> names;
     names.reserve(options_.programs.size());
@@ -141,7 +142,8 @@ void RowProgramReader::extend_ramp(const RowCells& cells, double volts, double s
 
     const double reached_v = std::max(volts, ramp->rate * seconds);
     if (reached_v > highest_v) {
-        cells.refuse(*cells.column(Role::ramp_rate), "gives an impossible voltage by the row's time. Check both units.");
+        cells.refuse(*cells.column(Role::ramp_rate),
+                     "gives an impossible voltage by the row's time. Check both units.");
     }
     Segment& rise = ramp->history->program.segments.front();
     if (reached_v >= rise.to.voltage().value) rise = rise_from_zero(ramp->rate, round_voltage_above(reached_v));

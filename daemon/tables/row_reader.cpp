@@ -79,7 +79,8 @@ public:
         rows_.polarity = levels_.common_polarity().value_or(Polarity::bipolar);
         if (!lines_without_lifespan_.empty()) {
             rows_.warnings.push_back(fmt::format("The table's line {} was left out, as its {} is NA.",
-                                                 some_lines(lines_without_lifespan_), layout_.has_times() ? "lifespan" : "voltage"));
+                                                 some_lines(lines_without_lifespan_),
+                                                 layout_.has_times() ? "lifespan" : "voltage"));
         }
         for (const auto& [role, lines] : blank_outcomes_) {
             rows_.warnings.push_back(fmt::format(
@@ -106,9 +107,10 @@ private:
                 some_lines(ends_.lines_off_program())));
         }
         if (!ends_.lines_at_constant_voltage().empty()) {
-            warnings.push_back(fmt::format("The breakdown voltage on the table's line {} was not read, as the voltage "
-                                           "did not move there.",
-                                           some_lines(ends_.lines_at_constant_voltage())));
+            warnings.push_back(
+                fmt::format("The breakdown voltage on the table's line {} was not read, as the voltage "
+                            "did not move there.",
+                            some_lines(ends_.lines_at_constant_voltage())));
         }
     }
 
@@ -264,7 +266,9 @@ private:
         SpecimenResult result = shared_fields();
         result.count = count;
         // The mark of a survivor says all.
-        const auto is_marked = [&](Role role) { return marked_time(cells_.cell(role)).mark == MarkedTime::Mark::at_least; };
+        const auto is_marked = [&](Role role) {
+            return marked_time(cells_.cell(role)).mark == MarkedTime::Mark::at_least;
+        };
         const bool is_survivor = is_marked(Role::lifespan) || is_marked(Role::breakdown_voltage);
         const std::optional<Fate> fate = is_survivor ? Fate::censored : stated_fate();
         read_result(result, results_, fate);

@@ -33,7 +33,8 @@ struct TableOptions {
 
     /// Whether any of the programs names it.
     [[nodiscard]] bool is_programmed(Factor factor) const {
-        return std::ranges::any_of(programs, [&](const auto& program) { return program->segments.front().from.has(factor); });
+        return std::ranges::any_of(programs,
+                                   [&](const auto& program) { return program->segments.front().from.has(factor); });
     }
 };
 

@@ -37,7 +37,9 @@ void find_specimens_in_volts(Layout& layout) {
     const auto is_in_volts = [&](const Column& column) {
         return !column.specimen.empty() && is_still_open(column) && volts_at_end_of(layout.full_heading(column.index));
     };
-    const auto holds_times = [&](const Column& column) { return column.role == Role::lifespan && !is_in_volts(column); };
+    const auto holds_times = [&](const Column& column) {
+        return column.role == Role::lifespan && !is_in_volts(column);
+    };
     if (std::ranges::any_of(layout.columns, holds_times)) return;
 
     for (Column& column : layout.columns) {
@@ -127,7 +129,8 @@ void settle_voltage_unit(const Layout& layout, Column& column, Doubts& doubts) {
                                doubts.flag_value(column, meaning)),
                    "");
     } else {
-        doubts.ask(column, "has no unit that is known. Put it in the heading, like \"BDV (kV)\", or in a flag.", meaning);
+        doubts.ask(column, "has no unit that is known. Put it in the heading, like \"BDV (kV)\", or in a flag.",
+                   meaning);
     }
     // So that nothing else asks about it.
     column.certainty = Certainty::stated;
@@ -155,7 +158,8 @@ void find_ramp_rate(Layout& layout, Doubts& doubts) {
 
         give_role(column, *rate);
         if (column.unit || survey_cells(layout.rows, column.index).with_unit > 0) return;
-        doubts.ask(column, "has no unit. Put it in the heading, like \"Rate (V/s)\", or in a flag.", "ramp_rate_V_per_s");
+        doubts.ask(column, "has no unit. Put it in the heading, like \"Rate (V/s)\", or in a flag.",
+                   "ramp_rate_V_per_s");
         column.unit = unit_written("V/s", Dimension::ramp_rate);
         return;
     }

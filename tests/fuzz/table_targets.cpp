@@ -3,10 +3,12 @@
 #include <boost/crc.hpp>
 #include <cstddef>
 #include <map>
+#include <memory>
 #include <optional>
 
 #include "config/problems.hpp"
 #include "daemon/tables/lifespan_csv.hpp"
+#include "daemon/tables/program_cells.hpp"
 #include "tests/fuzz/promises.hpp"
 
 namespace twistbench {
@@ -19,6 +21,14 @@ void require_sound(const TableReading& reading) {
         require(life.low_s >= 0, "a bracket starts below zero");
         require(life.value_s >= life.low_s, "a lifespan is below its bracket");
         require(life.value_s <= life.high_s.value_or(1e300), "a lifespan is above its bracket");
+        if (const auto& voltage = row.at_end.voltage) {
+            require(voltage->value_v >= voltage->low_v, "a breakdown voltage is below its bracket");
+            require(voltage->value_v <= voltage->high_v.value_or(1e300), "a breakdown voltage is above its bracket");
+        }
+        if (!row.history) continue;
+        for (const Factor factor : row.history->program.moved()) {
+            require(!row.stress.has(factor), "a factor that moves has a level");
+        }
     }
     for (const std::string& warning : reading.warnings) {
         require(printable(warning) == warning, "a warning is not printable");
@@ -35,6 +45,12 @@ std::string read_or_refuse(std::string_view bytes, const TableOptions& options) 
     std::string refusal = may_refuse<BadInput>([&] { reading = read_table("lives.csv", std::string{bytes}, options); });
     if (reading) require_sound(*reading);
     return refusal;
+}
+
+std::shared_ptr<const Program> fuzzed_program(const std::string& name, std::string_view segments) {
+    Program program = parse_segments(segments, {});
+    program.name = name;
+    return std::make_shared<const Program>(program);
 }
 
 std::string little_endian(std::size_t value, int bytes) {
@@ -93,6 +109,28 @@ void fuzz_table(std::string_view bytes) {
 void fuzz_column_flag(std::string_view bytes) {
     const std::string_view flag = bytes.substr(0, bytes.find('\n'));
     read_or_refuse(bytes.substr(flag.size()), {.columns = {std::string{flag}}});
+}
+
+void fuzz_program_table(std::string_view bytes) {
+    static const TableOptions options{
+        .programs = {fuzzed_program("rise", "ramp of voltage (2) / 25 s: 500 to 3000 / 5 s: 3000"),
+                     fuzzed_program("stairs", "steps of voltage & temperature (2) / 60 s: 1000 & 90 / rest: 2000 & 90"),
+                     fuzzed_program("swing", "cycle x9 of temperature (2) / 60 s: 20 to 80 / 60 s: 80 to 20")}};
+    read_or_refuse(bytes, options);
+}
+
+void fuzz_program_cells(std::string_view bytes) {
+    const std::vector<std::string_view> lines = split(bytes, "\n");
+    StressHistory history;
+    const std::string refusal = may_refuse<BadInput>([&] {
+        history.program = parse_segments(lines.front(), {});
+        if (lines.size() > 1) history.applied = parse_corners(lines[1], history.program);
+    });
+    if (!refusal.empty()) return;
+
+    require(parse_segments(segments_text(history.program), {}) == history.program, "a program does not read back");
+    require(parse_corners(corners_text(history.applied), history.program) == history.applied,
+            "corners do not read back");
 }
 
 void fuzz_sheets(std::string_view bytes) {

@@ -153,9 +153,14 @@ void bodies(std::string_view bytes) {
 }  // namespace
 
 std::span<const FuzzTarget> fuzz_targets() {
-    static constexpr std::array targets{FuzzTarget{"quantities", quantities},    FuzzTarget{"tables", fuzz_table},
-                                        FuzzTarget{"columns", fuzz_column_flag}, FuzzTarget{"sheets", fuzz_sheets},
-                                        FuzzTarget{"replies", replies},          FuzzTarget{"bodies", bodies}};
+    static constexpr std::array targets{FuzzTarget{"quantities", quantities},
+                                        FuzzTarget{"tables", fuzz_table},
+                                        FuzzTarget{"columns", fuzz_column_flag},
+                                        FuzzTarget{"sheets", fuzz_sheets},
+                                        FuzzTarget{"program-tables", fuzz_program_table},
+                                        FuzzTarget{"program-cells", fuzz_program_cells},
+                                        FuzzTarget{"replies", replies},
+                                        FuzzTarget{"bodies", bodies}};
     return targets;
 }
 
