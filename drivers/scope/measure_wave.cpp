@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <string_view>
 
 #include "config/text.hpp"
 #include "drivers/instruments/encoding.hpp"

@@ -62,11 +62,11 @@ private:
     }
 
     double load() {
-        double load = 1;
+        double total = 1;
         for (ChannelId channel{1}; channel.number <= bench_.channels; ++channel.number) {
-            if (plant_.read(Signal::connect, channel) != 0 && !plant_.is_broken(channel)) load += load_of_a_specimen;
+            if (plant_.read(Signal::connect, channel) != 0 && !plant_.is_broken(channel)) total += load_of_a_specimen;
         }
-        return load;
+        return total;
     }
 
     const Bench& bench_;

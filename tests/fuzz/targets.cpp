@@ -23,6 +23,7 @@
 #include "drivers/instruments/instrument.hpp"
 #include "tests/fuzz/promises.hpp"
 #include "tests/fuzz/table_targets.hpp"
+#include "tests/fuzz/witness_targets.hpp"
 
 namespace twistbench {
 namespace {
@@ -159,6 +160,8 @@ std::span<const FuzzTarget> fuzz_targets() {
                                         FuzzTarget{"sheets", fuzz_sheets},
                                         FuzzTarget{"program-tables", fuzz_program_table},
                                         FuzzTarget{"program-cells", fuzz_program_cells},
+                                        FuzzTarget{"boards", fuzz_board},
+                                        FuzzTarget{"scopes", fuzz_scope},
                                         FuzzTarget{"replies", replies},
                                         FuzzTarget{"bodies", bodies}};
     return targets;
