@@ -292,7 +292,8 @@ TEST_CASE("a board's builder is told what is wrong with it") {
     CHECK_SAYS(verdict("TRIP 3\n", ""), "\"TRIP 3\" is neither ALIVE nor TRIP with a sequence number");
     CHECK_SAYS(verdict("ALIVE 000 0 0*1234\n", ""), "should read \"ALIVE 000 0 0*BC6E\"");
     CHECK_SAYS(verdict(board_says("ALIVE 000 0 0"), board_says("ALIVE 000 1 0")), "silent, late or deaf");
-    CHECK_SAYS(verdict(board_says("ALIVE 00 0 0"), board_says("ALIVE 00 1 1"), "10 s"), "it has 2 inputs, and is to watch 3");
+    CHECK_SAYS(verdict(board_says("ALIVE 00 0 0"), board_says("ALIVE 00 1 1"), "10 s"),
+               "it has 2 inputs, and is to watch 3");
 }
 
 TEST_CASE("a board on late, split, garbled and lossy wires never gives a wrong time") {
