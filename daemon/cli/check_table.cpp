@@ -92,9 +92,10 @@ std::string level_tallies_text(const LifespanTable& rows, bool has_excluded) {
     for (const auto& [key, tally] : levels) {
         if (++shown > most_levels_shown) break;
         const auto& [program, stress] = key;
-        const std::string text = show_run_stress(stress, programs.at(program));
-        table.add({text.empty() ? "all" : text, std::to_string(tally.specimens()), std::to_string(tally.failures),
-                   std::to_string(tally.survivors), has_excluded ? std::to_string(tally.excluded) : ""});
+        const bool is_only_level = program.empty() && stress.empty();
+        table.add({is_only_level ? "all" : show_run_stress(stress, programs.at(program)),
+                   std::to_string(tally.specimens()), std::to_string(tally.failures), std::to_string(tally.survivors),
+                   has_excluded ? std::to_string(tally.excluded) : ""});
     }
     if (levels.size() <= most_levels_shown) return table.text("  ");
     return table.text("  ") + fmt::format("  And {} more levels.\n", levels.size() - most_levels_shown);

@@ -57,13 +57,8 @@ Column column_as_headed(const Layout& layout, std::size_t index, const Factors& 
 /// "Lifespan (h)", merged over the specimens' columns in the row above, gives each its unit.
 void take_unit_from_above(const Layout& layout, Column& column) {
     if (column.role != Role::lifespan || column.unit || column.has_unknown_unit) return;
-    for (std::size_t index = column.index + 1; index > 0; --index) {
-        const std::string_view above = layout.above_header.trimmed_cell(index - 1);
-        if (above.empty()) continue;
-        const Column group = interpret_heading(above);
-        if (group.role == Role::lifespan) column.unit = group.unit;
-        return;
-    }
+    const Column group = interpret_heading(layout.heading_above(column.index));
+    if (group.role == Role::lifespan) column.unit = group.unit;
 }
 
 void apply_flag(const ColumnFlag& flag, const Factors& named, Layout& layout) {

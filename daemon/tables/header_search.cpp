@@ -28,7 +28,7 @@ struct HeaderScore {
         none,
         /// Words, with numbers below them.
         shape,
-        /// A heading of breakdown voltages, with a number below it.
+        /// A heading of breakdown voltages, with its unit or a number below it.
         voltages,
         /// A heading that may be that of lifespans.
         likely_lifespans,
@@ -56,7 +56,7 @@ int heading_points(const Column& column) {
 }
 
 Evidence evidence_in(const Column& column, bool has_number_below) {
-    if (column.role == Role::breakdown_voltage && has_number_below) return Evidence::voltages;
+    if (column.role == Role::breakdown_voltage && (has_number_below || column.unit)) return Evidence::voltages;
     const bool holds_times = column.role == Role::lifespan || column.role == Role::low || column.role == Role::high;
     if (!holds_times) return Evidence::none;
 
@@ -126,7 +126,9 @@ HeaderScore header_score(std::span<const GridRow> rows, char delimiter, const Co
         const bool has_number_below = is_number_cell(below.trimmed_cell(index)) ||
                                       (has_row_name && is_number_cell(below.trimmed_cell(index + 1)));
         // In a row of data, "2 kV" is no heading.
-        const bool may_be_data = !has_only_words && !column.level.empty();
+        const std::string cell_below{marked_time(below.trimmed_cell(index)).digits};
+        const bool may_be_data =
+            !column.level.empty() && (!has_only_words || !headings.interpreted(cell_below).level.empty());
         if (!may_be_data) score.evidence = std::max(score.evidence, evidence_in(column, has_number_below));
         score.points += heading_points(column);
 
@@ -140,6 +142,7 @@ HeaderScore header_score(std::span<const GridRow> rows, char delimiter, const Co
     // Among rows of words that say nothing, a title has fewer.
     if (score.evidence == Evidence::shape || score.evidence == Evidence::voltages)
         score.points += static_cast<int>(row.cells.size());
+    if (score.evidence == Evidence::voltages && has_numbers_below) ++score.points;
     return score;
 }
 

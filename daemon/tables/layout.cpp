@@ -36,6 +36,11 @@ std::string Layout::full_heading(std::size_t index) const {
     return fmt::format("{} ({})", heading, unit);
 }
 
+std::string_view Layout::heading_above(std::size_t index) const {
+    while (index > 0 && above_header.trimmed_cell(index).empty()) --index;
+    return above_header.trimmed_cell(index);
+}
+
 bool Layout::is_wide() const {
     return std::ranges::count(columns, Role::lifespan, &Column::role) > 1 ||
            std::ranges::count(columns, Role::breakdown_voltage, &Column::role) > 1;

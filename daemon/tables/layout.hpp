@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "daemon/tables/columns.hpp"
@@ -48,6 +49,8 @@ struct Layout {
     [[nodiscard]] const Column* results() const;
     /// The heading with the unit that stands below it.
     [[nodiscard]] std::string full_heading(std::size_t index) const;
+    /// The cell that is merged over the heading, in the row above. Empty with none.
+    [[nodiscard]] std::string_view heading_above(std::size_t index) const;
     /// As opposed to one lifespan or breakdown voltage in each row.
     [[nodiscard]] bool is_wide() const;
     [[nodiscard]] bool has_column_per_level() const;

@@ -20,8 +20,9 @@ namespace {
 
 /// A lab's own factor may have the same heading, and then comes first.
 Column* last_column_headed(Layout& layout, std::string_view heading) {
-    const auto found = std::find_if(layout.columns.rbegin(), layout.columns.rend(),
-                                    [&](const Column& column) { return column.heading == heading; });
+    const std::string letters = run_together(words_of(heading));
+    const auto is_headed_so = [&](const Column& column) { return run_together(words_of(column.heading)) == letters; };
+    const auto found = std::find_if(layout.columns.rbegin(), layout.columns.rend(), is_headed_so);
     return found == layout.columns.rend() ? nullptr : &*found;
 }
 
@@ -49,13 +50,35 @@ Column* unread_column_headed(Layout& layout, std::span<const std::string_view> n
     return found == layout.columns.end() ? nullptr : &*found;
 }
 
+/// A column of one level and gaps is not read by itself. Returns it as headed, if it holds levels.
+std::optional<Column> as_levels(const Layout& layout, const Column& column) {
+    if (column.factor) return column;
+    if (column.role != Role::unknown) return std::nullopt;
+
+    Column levels = interpret_heading(layout.full_heading(column.index), layout.named_factors);
+    if (!levels.factor || !levels.unit || levels.certainty == Certainty::possible) return std::nullopt;
+    levels.index = column.index;
+    levels.heading = column.heading;
+    return levels;
+}
+
+/// Beside programs, a level's gaps are the rows that have one.
+void read_levels_with_gaps(Layout& layout, const TableOptions& options) {
+    for (Column& column : layout.columns) {
+        const std::optional<Column> levels = as_levels(layout, column);
+        if (levels && !layout.has(*levels->factor) && options.is_programmed(*levels->factor)) column = *levels;
+    }
+}
+
 /// Whether some level is left empty in just those rows that name a program.
 bool stands_in_for_a_level(const Layout& layout, const Column& programs) {
-    return std::ranges::any_of(layout.columns, [&](const Column& levels) {
-        return levels.factor && std::ranges::all_of(layout.rows, [&](const GridRow& row) {
-                   return is_missing(row.trimmed_cell(levels.index)) != is_missing(row.trimmed_cell(programs.index));
-               });
-    });
+    const auto alternates_with = [&](const Column& levels) {
+        return std::ranges::all_of(layout.rows, [&](const GridRow& row) {
+            return is_missing(row.trimmed_cell(levels.index)) != is_missing(row.trimmed_cell(programs.index));
+        });
+    };
+    return std::ranges::any_of(
+        layout.columns, [&](const Column& column) { return as_levels(layout, column) && alternates_with(column); });
 }
 
 bool sounds_like_moving_stress(const CellSurvey& cells) {
@@ -139,7 +162,8 @@ void find_exported_program_columns(Layout& layout) {
     }
 
     const Column* marks = last_column_headed(layout, name_of(Role::false_breakdown));
-    if (marks != nullptr && survey_cells(layout.rows, marks->index).has_only_yes_and_no() && layout.is_export) {
+    const bool is_exported = layout.is_export || has_bracket;
+    if (marks != nullptr && is_exported && survey_cells(layout.rows, marks->index).has_only_yes_and_no()) {
         take_as_exported(layout, name_of(Role::false_breakdown), Role::false_breakdown);
     }
 }
@@ -153,6 +177,7 @@ void find_program_columns(Layout& layout, const TableOptions& options, Doubts& d
         doubt_undefined_programs(layout, *names, doubts);
     }
 
+    if (layout.has(Role::program)) read_levels_with_gaps(layout, options);
     find_voltage_columns(layout, options, doubts);
     if (!layout.has_programs()) assume_only_program(layout, options, doubts);
     require_program_for_times(layout, doubts);

@@ -224,7 +224,7 @@ private:
         if (voltages != nullptr) {
             voltage = voltage_in(cells_, *voltages, fate.value_or(Fate::failed), levels_.polarity_of(cells_));
         }
-        if (is_voltage && !voltage) cells_.refuse(results, "is empty. Fill in the voltage, or remove the row.");
+        if (is_voltage && !voltage) cells_.refuse(results, "holds no voltage. Fill it in, or remove the row.");
         if (voltage) programs_.extend_ramp(cells_, voltage->high_v.value_or(voltage->value_v), 0);
 
         const bool needs_no_time = is_voltage || result.history;

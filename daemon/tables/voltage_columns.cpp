@@ -32,21 +32,25 @@ std::optional<HeadingUnit> volts_at_end_of(std::string_view heading) {
     return unit_spelled(WordSpan{words}.last(1), Dimension::voltage);
 }
 
-/// "Specimen 1 (kV)" holds no lifespans.
+/// For "Specimen 1 (kV)", and for "Specimen 1" below a merged "BDV (kV)".
+std::optional<HeadingUnit> volts_of_specimen(const Layout& layout, const Column& column) {
+    if (column.specimen.empty() || column.unit || column.is_stated()) return std::nullopt;
+    if (column.has_unknown_unit) return volts_at_end_of(layout.full_heading(column.index));
+    return breakdown_voltage_column(layout.heading_above(column.index)).value_or(Column{}).unit;
+}
+
+/// Such columns hold no lifespans.
 void find_specimens_in_volts(Layout& layout) {
-    const auto is_in_volts = [&](const Column& column) {
-        return !column.specimen.empty() && is_still_open(column) && volts_at_end_of(layout.full_heading(column.index));
-    };
     const auto holds_times = [&](const Column& column) {
-        return column.role == Role::lifespan && !is_in_volts(column);
+        return column.role == Role::lifespan && !volts_of_specimen(layout, column);
     };
     if (std::ranges::any_of(layout.columns, holds_times)) return;
 
     for (Column& column : layout.columns) {
         if (column.role != Role::lifespan) continue;
-        give_role(column, {.role = Role::breakdown_voltage,
-                           .unit = volts_at_end_of(layout.full_heading(column.index)),
-                           .specimen = column.specimen});
+        give_role(
+            column,
+            {.role = Role::breakdown_voltage, .unit = volts_of_specimen(layout, column), .specimen = column.specimen});
     }
 }
 
@@ -151,6 +155,16 @@ void refuse_second_voltages(Layout& layout, Doubts& doubts) {
     }
 }
 
+/// "Mean (kV)" beside each specimen's voltage is no stress level.
+void ignore_voltage_summaries(Layout& layout) {
+    static constexpr auto words = spelled("mean", "average", "avg", "median", "min", "minimum", "max", "maximum", "sd");
+    if (!layout.is_wide()) return;
+    for (Column& column : layout.columns) {
+        if (is_still_open(column) && has_any_word(words_of(column.heading), words))
+            give_role(column, {.role = Role::ignore});
+    }
+}
+
 void find_ramp_rate(Layout& layout, Doubts& doubts) {
     for (Column& column : layout.columns) {
         const std::optional<Column> rate = as_ramp_rate(layout, column);
@@ -206,6 +220,7 @@ void find_voltage_columns(Layout& layout, const TableOptions& options, Doubts& d
     for (Column& column : layout.columns) {
         if (column.role == Role::breakdown_voltage) settle_voltage_unit(layout, column, doubts);
     }
+    ignore_voltage_summaries(layout);
     if (!layout.has(Role::program)) find_ramp_rate(layout, doubts);
     understand_withstood(layout);
 }

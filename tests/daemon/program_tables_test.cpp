@@ -117,7 +117,7 @@ TEST_CASE("a table that names no program takes the campaign's only one, and asks
 }
 
 TEST_CASE("merged cells of programs and levels are filled together") {
-    const std::string head = "program,voltage_kV,lifespan_min\n";
+    const std::string head = "program,kV,lifespan_min\n";
     CHECK(as_export(read_under_both(head + ",2,400\n,,410\n,,420\nstairs,,15\n,,16\n,,17\n")) ==
           as_export(read_under_both(head + ",2,400\n,2,410\n,2,420\nstairs,,15\nstairs,,16\nstairs,,17\n")));
 }
@@ -193,6 +193,7 @@ TEST_CASE("breakdown voltages may stand side by side") {
         as_export(read("run,specimen,material,BDV (kV)\n1,1,a,7\n1,2,a,8\n2,1,b,9\n2,2,b,>10\n"));
     CHECK(as_export(read("material,BDV 1 (kV),BDV 2 (kV),BDV mean (kV)\na,7,8,7.5\nb,9,>10,9.5\n")) == by_row);
     CHECK(as_export(read("material,Specimen 1 (kV),Specimen 2 (kV)\na,7,8\nb,9,>10\n")) == by_row);
+    CHECK(as_export(read(",BDV (kV)\nmaterial,Specimen 1,Specimen 2\na,7,8\nb,9,>10\n")) == by_row);
     CHECK(as_export(read_as_suggested("material,BDV 1,BDV 2\na,7,8\nb,9,>10\n")) == by_row);
 
     const Flags by_material{"A=breakdown_voltage_kV@material:a", "B=breakdown_voltage_kV@material:b"};
@@ -205,7 +206,7 @@ TEST_CASE("doubtful breakdown voltages are refused") {
     CHECK_SAYS(refusal("BDV (kV),Remark\n5.6,\n10,withstood\n"), "would count as a failure");
     CHECK_SAYS(refusal("BDV (kV),Vbd (V)\n5.6,5600\n"), "Ignore one");
     CHECK_SAYS(refusal("BDV (kV)\n5.6\n0\n"), "no voltage at all");
-    CHECK_SAYS(refusal("BDV (kV),material\n5.6,a\n,a\n"), "is empty");
+    CHECK_SAYS(refusal("BDV (kV),material\n5.6,a\n,a\n"), "holds no voltage");
     CHECK(suggested("Time (s),BDV (kV)\n11,5.6\n") == Flags{"Time (s)=ignore"});
 }
 
@@ -242,6 +243,11 @@ TEST_CASE("a month of corners survives a spreadsheet") {
         saved += ';';
     }
     CHECK(*read(saved).table.at(0).history == *table[0].history);
+    const std::size_t header_end = text.find('\n');
+    const std::string respelled =
+        replace_all(replace_all(text.substr(0, header_end), "stress_corners", "Stress Corners"), "breakdown_voltage",
+                    "BREAKDOWN_VOLTAGE");
+    CHECK(format_lifespans(read(respelled + text.substr(header_end)).table) == text);
     CHECK_SAYS(refusal(text, {"stress_corners_2=ignore"}), "lacks entries");
 }
 
