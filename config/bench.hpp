@@ -47,6 +47,9 @@ struct Limits {
     [[nodiscard]] const LowPressureLimit* lowered_at(double pressure) const;
 };
 
+/// A software ramp raises the set point this often.
+inline constexpr Duration software_ramp_stair = std::chrono::milliseconds{100};
+
 struct SupplyRules {
     double tolerance = 0.02;
     /// In V/s. With none, the set point is written once and the supply ramps.
@@ -57,6 +60,8 @@ struct SupplyRules {
     Duration settle = std::chrono::milliseconds{250};
     /// How long the voltage may need to come back after a breakdown has made it sag.
     Duration recovery = std::chrono::seconds{2};
+    /// How long the voltage may trail a program's moving set point.
+    Duration lag = std::chrono::seconds{1};
     /// How long a link keeps HV on without word from the control loop.
     Duration lease = std::chrono::seconds{1};
 };
@@ -71,6 +76,8 @@ struct ChamberRules {
     Duration pause_timeout = std::chrono::hours{1};
     /// On its way, each slow factor must gain its `min_approach` in this time.
     Duration approach_window = std::chrono::minutes{10};
+    /// How long it may trail a cycle's moving set point.
+    Duration lag = std::chrono::minutes{5};
     /// How long a person needs to change the specimens.
     Duration reload = std::chrono::minutes{15};
     /// This lab changes specimens with gloves, so heat does not keep the door shut.

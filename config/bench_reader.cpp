@@ -90,6 +90,7 @@ void read_supply(const Table& table, Bench& bench) {
     }
     supply.settle = table.duration("settle").value_or(supply.settle);
     supply.recovery = table.duration("recovery", Sign::not_negative).value_or(supply.recovery);
+    supply.lag = table.duration("lag").value_or(std::max(supply.lag, supply.settle));
 
     supply.lease = table.duration("lease").value_or(supply.lease);
     if (supply.lease < shortest_lease) {
@@ -100,6 +101,7 @@ void read_supply(const Table& table, Bench& bench) {
 void read_chamber(const Table& table, ChamberRules& chamber) {
     chamber.pause_timeout = table.duration("pause_timeout", Sign::not_negative).value_or(chamber.pause_timeout);
     chamber.approach_window = table.duration("approach_window").value_or(chamber.approach_window);
+    chamber.lag = table.duration("lag").value_or(chamber.lag);
     chamber.reload = table.duration("reload", Sign::not_negative).value_or(chamber.reload);
     chamber.specimen_lag = table.duration("specimen_lag").value_or(chamber.specimen_lag);
     chamber.dew_margin = table.typed<Kelvins>("dew_margin", Sign::not_negative).value_or(chamber.dew_margin);

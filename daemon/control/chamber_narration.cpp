@@ -71,9 +71,10 @@ std::string precaution_against_heat(const Condition& readings, const Bench& benc
 }  // namespace
 
 std::string summary_of_conditioning(const Snapshot& now) {
+    const Condition levels = now.run->levels();
     std::vector<std::string> courses;
     for (const auto& [factor, status] : now.factors) {
-        const std::optional<double> level = now.run->plan.stress[factor];
+        const std::optional<double> level = levels[factor];
         if (!factor.is_slow() || !level) continue;
         courses.push_back(fmt::format("{} for {}", reading_in_words(factor, status.reading), show(factor, *level)));
     }
@@ -81,7 +82,7 @@ std::string summary_of_conditioning(const Snapshot& now) {
     std::string text = "The specimens are waiting";
     if (!courses.empty()) text = fmt::format("The chamber is at {}", fmt::join(courses, " and "));
     text += fmt::format(", with {} of soak left.", show(now.run->soak_left));
-    for (const auto& [factor, level] : now.run->plan.stress) {
+    for (const auto& [factor, level] : levels) {
         if (now.of(factor).control == Control::driven) continue;
         const std::optional<double> reading = now.of(factor).reading;
         if (factor.is_slow() || factor == Factor::voltage || reading.value_or(0) == 0) continue;

@@ -47,7 +47,11 @@ void drive_chamber(Parts& parts) {
     parts.aim_chamber();
     for (EnvironmentControl& control : parts.chamber.controls()) {
         if (!control.is_driven()) continue;
-        parts.outputs.want(Signal::setpoint_of(control.factor()), *control.setpoint());
+        const Signal signal = Signal::setpoint_of(control.factor());
+
+        // A slow chamber takes a cycle in fewer stairs.
+        const bool is_cycling = parts.state() == State::aging && control.target() && control.target()->recent;
+        if (!is_cycling || !parts.outputs.is_being_written(signal)) parts.outputs.want(signal, *control.setpoint());
         follow_setpoint(parts, control);
     }
     start_or_stop_chamber(parts);

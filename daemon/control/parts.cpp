@@ -104,7 +104,9 @@ bool Parts::has_soaked() const {
 
 void Parts::aim_chamber() {
     if (run_goes_on()) {
-        chamber.aim_at_run(run->stress(), run->procedure());
+        static const Spans steady;
+        const ProgramCourse* course = run->course();
+        chamber.aim_at_run(run->stress(), run->procedure(), course != nullptr ? course->recent_levels() : steady);
     } else {
         chamber.aim_at_ambient();
     }

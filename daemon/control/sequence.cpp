@@ -9,6 +9,7 @@
 #include "daemon/control/chamber_narration.hpp"
 #include "daemon/control/change_state.hpp"
 #include "daemon/control/faults.hpp"
+#include "daemon/control/program_stage.hpp"
 #include "daemon/control/supervision.hpp"
 #include "model/wording.hpp"
 
@@ -165,6 +166,11 @@ void step_energizing(Parts& parts) {
     }
 }
 
+void step_aging(Parts& parts) {
+    supervise_stress(parts);
+    if (parts.state() == State::aging) follow_program(parts);
+}
+
 void step_discharging(Parts& parts) {
     if (parts.run) return;
     if (!parts.reads_discharged() || parts.discharge.standing_doubt(parts.now)) return;
@@ -186,7 +192,7 @@ void step_state(Parts& parts) {
         case State::awaiting_load: step_between_runs(parts); break;
         case State::conditioning: step_conditioning(parts); break;
         case State::energizing: step_energizing(parts); break;
-        case State::aging: supervise_stress(parts); break;
+        case State::aging: step_aging(parts); break;
         case State::discharging: step_discharging(parts); break;
         case State::returning: step_returning(parts); break;
         // These wait for a person.

@@ -46,6 +46,8 @@ struct Snapshot {
         /// While the specimens may be below it.
         std::optional<Temperature> dew_point;
 
+        /// Its levels where its program stands.
+        [[nodiscard]] Condition levels() const { return plan.levels_at(to_seconds(program_position)); }
         [[nodiscard]] int alive() const { return count_alive(specimens); }
     };
     struct Campaign {

@@ -87,6 +87,7 @@ std::optional<Snapshot::Run> run_status(const Parts& parts) {
 
     run.open = true;
     run.exposure = parts.run->exposure(parts.detector);
+    run.program_position = parts.run->course() != nullptr ? parts.run->course()->position() : run.exposure;
     run.specimens = parts.run->specimens();
     for (std::size_t i = 0; i < run.specimens.size(); ++i) {
         if (!run.specimens[i].is_vacant) run.channels.push_back(ChannelId::at(i).number);

@@ -27,14 +27,14 @@ bool rise_is_overdue(const Parts& parts) {
 }
 
 bool gains_no_exposure(const Parts& parts) {
-    if (parts.state() != State::aging) return false;
+    if (parts.state() != State::aging || parts.run->watch().is_on_its_way(parts.now)) return false;
     const Instant since = std::max(parts.energizer.since(), parts.run->last_gain_at());
     return parts.now - since > longest_without_gain + settles_without_gain * parts.bench.supply.settle;
 }
 
 StrayWatch::Stress judge_stress(const Parts& parts) {
     const StressWatch& watch = parts.run->watch();
-    if (watch.is_certain()) return StrayWatch::Stress::good;
+    if (watch.is_certain() || watch.is_on_its_way(parts.now)) return StrayWatch::Stress::good;
 
     // A voltage that is too low is normal in the rise, unless a breakdown has brought it down.
     const bool is_rising = parts.state() == State::energizing && watch.voltage().is_too_low();
@@ -89,7 +89,8 @@ Fault settled_off_fault(Voltage read, Voltage set) {
 void supervise_read_backs(Parts& parts) {
     const StressWatch& watch = parts.run->watch();
     if (const std::optional<Voltage> level = watch.voltage().settled_just_off()) {
-        latch_fault(parts, settled_off_fault(*level, parts.run->stress().voltage()));
+        const Voltage read = watch.corridor() != nullptr ? watch.latest_voltage() : *level;
+        latch_fault(parts, settled_off_fault(read, parts.run->stress().voltage()));
         return;
     }
     if (rise_is_overdue(parts)) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
 #include <compare>
 #include <cstdint>
 #include <deque>
@@ -32,10 +33,10 @@ struct RunKey {
     friend auto operator<=>(const RunKey&, const RunKey&) = default;
 };
 
-enum class RunEnd { all_failed, failures_reached, max_exposure, skipped, aborted, early, none_left, withdrawn };
+enum class RunEnd { all_failed, failures_reached, max_exposure, skipped, aborted, early, none_left, withdrawn, program_ended };
 template <>
 inline constexpr auto names_of<RunEnd> =
-    spelled("all-failed", "failures-reached", "max-exposure", "skipped", "aborted", "early", "none-left", "withdrawn");
+    spelled("all-failed", "failures-reached", "max-exposure", "skipped", "aborted", "early", "none-left", "withdrawn", "program-ended");
 
 enum class RunFlag {
     paused,
@@ -80,6 +81,8 @@ struct RunLoaded {
     /// One for each specimen: its own levels, from the design and from the operator. Empty when none has any.
     std::vector<Condition> levels;
 };
+
+inline constexpr Duration live_checkpoint_period = std::chrono::milliseconds{500};
 
 /// All that is needed to take up an open run again.
 struct Checkpoint {

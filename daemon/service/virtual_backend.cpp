@@ -90,7 +90,10 @@ public:
     }
 
     void perform(const Actions& actions, const Controller& controller) override {
-        for (const Command& command : actions.commands) bench_.send(command);
+        for (const Command& command : actions.commands) {
+            if (command.switches_hv_on()) bench_.expect_levels(controller.snapshot().run->levels());
+            bench_.send(command);
+        }
         bench_.set_pace(controller.pace());
         if (has_record_of<RunClosed>(actions)) turn_knobs_back();
         if (has_record_of<RunLoaded>(actions)) mount_specimens(controller);
@@ -155,7 +158,7 @@ private:
         for (const auto& [factor, level] : run->manual) {
             if (const double* const number = std::get_if<double>(&level)) plant.set_by_hand(factor, *number);
         }
-        plant.mount(specimens, run->plan.stress, run->exposure);
+        plant.mount(specimens, run->plan, run->exposure);
     }
 
     /// After a run, the operator lets a manual oven cool and vents a manual vacuum, so that the door may be opened.

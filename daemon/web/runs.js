@@ -15,6 +15,7 @@ const RUN_STATES = {
   "all-failed": "all failed",
   "failures-reached": "enough failed",
   "max-exposure": "time limit reached",
+  "program-ended": "end of its program",
   "early": "stopped early",
   "none-left": "no specimen left",
 };

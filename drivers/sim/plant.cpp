@@ -30,6 +30,7 @@ std::optional<Duration> watchdog_of(const Bench& bench) {
 Plant::Plant(const Bench& bench, Instant start)
     : config_{bench.simulation},
       tolerance_{bench.supply.tolerance},
+      safe_voltage_{bench.limits.safe_voltage.value},
       trip_kind_{bench.detection.trip},
       detects_by_current_{bench.detection.signal() == Signal::current},
       polarity_{bench.polarity},
@@ -38,7 +39,8 @@ Plant::Plant(const Bench& bench, Instant start)
       accrued_until_{start},
       factors_{bench, start},
       supply_{config_, start},
-      channels_(static_cast<std::size_t>(bench.channels), Channel{.connected = !bench.offers(Signal::connect)}) {
+      channels_(static_cast<std::size_t>(bench.channels), Channel{.connected = !bench.offers(Signal::connect)}),
+      moving_level_{bench.supply.lag} {
     set_output(Signal::wave_on, bench.offers(Signal::wave_on) ? 0 : 1);
     set_demand(factors_.setting(Factor::voltage));
 }
@@ -106,8 +108,13 @@ void Plant::plan_next_event() {
     if (sag_ends_at_ != never) volts *= 1 - config_.sag;
     supply_.aim(now_, volts);
 
-    const double level = mounted_level_ ? (*mounted_level_)[Factor::voltage].value_or(last_level_) : last_level_;
-    plan_stress(level);
+    double level = mounted_level_ ? (*mounted_level_)[Factor::voltage].value_or(last_level_) : last_level_;
+    if (moves_voltage()) {
+        plan_moving_stress();
+        level = program_->type == ProgramType::ramp ? program_top_ : moving_level_.latest();
+    } else {
+        plan_stress({level * (1 - tolerance_), level * (1 + tolerance_)});
+    }
     if (stressed_ && lives_are_stale_) update_lives();
 
     for (Channel& channel : channels_) {
@@ -132,10 +139,16 @@ void Plant::update_lives() {
     lives_are_stale_ = false;
 }
 
+void Plant::age_at(const Condition& levels, double seconds) {
+    for (Channel& channel : channels_) {
+        if (channel.specimen) channel.damage += seconds / life_in_seconds(*channel.specimen, levels, config_.law);
+    }
+}
+
 /// Whether the voltage is at the test level now, and when that changes.
-void Plant::plan_stress(double level) {
+void Plant::plan_stress(Range<double> band) {
     Range<Instant> at_level{never, never};
-    if (level > 0) at_level = supply_.within({level * (1 - tolerance_), level * (1 + tolerance_)});
+    if (band.high > std::max(band.low, 0.0)) at_level = supply_.within(band);
 
     stressed_ = at_level.low <= now_ && now_ < at_level.high;
     if (stressed_) {
@@ -153,6 +166,12 @@ void Plant::plan_breakdown(Channel& channel, double level) const {
 
     const SimulatedSpecimen& specimen = *channel.specimen;
     if (stressed_) channel.due = seconds_after(now_, (1 - channel.damage) * channel.life_s);
+
+    // At the foot of a ramp, there is not enough voltage for an arc.
+    if (moves_voltage() && channel.due != never) {
+        const Range<Instant> arcs = supply_.within({arc_voltage + 1, INFINITY});
+        channel.due = channel.due < arcs.high ? std::max(channel.due, arcs.low) : never;
+    }
 
     // A weak specimen breaks as soon as the voltage is above what it withstands.
     if (specimen.withstands && level > 0) {
@@ -178,6 +197,7 @@ void Plant::update_detectors() {
 
 void Plant::puncture(Channel& channel) {
     channel.broken = true;
+    channel.broke_at = {supply_.at(now_)};
     if (mishaps_.surge_kills_monitor) set_monitor_gain(0);
     if (config_.supply_trips) {
         cut_supply();
@@ -251,6 +271,7 @@ void Plant::write_hv_on(bool on) {
         return;
     }
     powered_ = true;
+    supply_written_at_ = now_;
     // Like real ones, the watchdog gives a supply that was just switched on its full time.
     if (watchdog_expiry_ == never) feed_watchdog();
 }
@@ -266,6 +287,9 @@ void Plant::set_demand(double volts) {
     const bool stuck = mishaps_.supply_stuck && powered_;
     demand_ = stuck ? std::max(demand_, volts) : volts;
     if (volts > 0) last_level_ = volts;
+    if (!moves_voltage()) return;
+    moving_level_.note_setpoint(now_, volts);
+    supply_written_at_ = now_;
 }
 
 void Plant::feed_watchdog() {

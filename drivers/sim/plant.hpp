@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <vector>
 
 #include "config/bench.hpp"
 #include "drivers/bench_io.hpp"
 #include "drivers/sim/mishaps.hpp"
+#include "drivers/sim/moving_level.hpp"
 #include "drivers/sim/sensor_errors.hpp"
 #include "drivers/sim/simulated_factors.hpp"
 #include "drivers/sim/specimens.hpp"
@@ -19,7 +21,7 @@ namespace twistbench {
 /// The physics behind the signals. It moves from event to event, so a month costs no more than a second.
 ///
 /// A specimen takes damage, at the rate of one life per life, while it is connected and the voltage is within the
-/// bench's tolerance of the test level.
+/// bench's tolerance of the test level. Under a program, its life is that at the voltage and the cycle's levels of the moment.
 class Plant {
 public:
     Plant(const Bench& bench, Instant start);
@@ -40,6 +42,10 @@ public:
     /// `level` lacks counts as it stands.
     void mount(const SimulatedRun& specimens, std::optional<Condition> level = std::nullopt,
                Duration already_aged = {});
+    /// The same for a run that may have a program.
+    void mount(const SimulatedRun& specimens, const PlannedRun& run, Duration already_aged);
+    /// HV is about to come on at these levels of the mounted program.
+    void expect_levels(const Condition& levels);
     /// Says what the mounted specimen is, such as its material.
     void describe_specimen(ChannelId channel, Factor factor, FactorLevel level);
     /// Someone turns the factor's knob, whatever its control. A slow factor then moves at its rate.
@@ -63,6 +69,8 @@ public:
     /// Where the factor stands while nobody sets it.
     [[nodiscard]] double room_level(Factor factor) const { return factors_.room_level(factor); }
     [[nodiscard]] Duration true_exposure(ChannelId channel) const;
+    /// Of a broken specimen.
+    [[nodiscard]] Voltage true_breakdown_voltage(ChannelId channel) const { return channels_.at(channel.index()).broke_at; }
     /// The voltage is within the tolerance of the test level.
     [[nodiscard]] bool is_stressing() const { return stressed_; }
     /// Whether any specimen does, if nothing changes.
@@ -82,6 +90,7 @@ private:
         Duration exposure{};
         /// When it breaks down if nothing changes.
         Instant due = never;
+        Voltage broke_at;
         bool connected = false;
         bool broken = false;
         /// What the three kinds of detector show.
@@ -109,7 +118,12 @@ private:
     /// Each change comes between these two: the first books the time up to now, and the second looks ahead.
     void accrue_exposure();
     void plan_next_event();
-    void plan_stress(double level);
+    void plan_stress(Range<double> band);
+    void plan_moving_stress();
+    [[nodiscard]] bool moves_voltage() const { return has_factor(program_moves_, Factor::voltage); }
+    /// The specimens age at the chamber's true levels, as of its last read.
+    void follow_cycle();
+    void age_at(const Condition& levels, double seconds);
     void plan_breakdown(Channel& channel, double level) const;
     [[nodiscard]] Condition stress() const;
     void update_lives();
@@ -123,6 +137,7 @@ private:
 
     SimulationConfig config_;
     double tolerance_;
+    double safe_voltage_;
     TripKind trip_kind_;
     bool detects_by_current_;
     Polarity polarity_;
@@ -145,6 +160,12 @@ private:
     std::array<double, signal_traits.size()> outputs_{};
 
     std::optional<Condition> mounted_level_;
+    /// Null under constant stress.
+    std::shared_ptr<const Program> program_;
+    Factors program_moves_;
+    double program_top_ = 0;
+    MovingLevel moving_level_;
+    Instant supply_written_at_;
     /// Each channel's `life_s` has to be worked out again before it ages.
     bool lives_are_stale_ = true;
     /// The last voltage set point above zero.

@@ -10,6 +10,8 @@ namespace twistbench {
 void Plant::mount(const SimulatedRun& specimens, std::optional<Condition> level, Duration already_aged) {
     accrue_exposure();
     mounted_level_ = std::move(level);
+    program_.reset();
+    program_moves_.clear();
     for (std::size_t i = 0; i < channels_.size(); ++i) {
         // The relay and the detector stay as they are.
         Channel& channel = channels_[i];

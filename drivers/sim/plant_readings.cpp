@@ -82,6 +82,7 @@ double Plant::read_voltage() {
 }
 
 double Plant::read_level(Factor factor) {
+    if (factor.is_slow()) follow_cycle();
     const double measured = factors_.measure(factor, now_);
     if (std::isnan(measured)) return measured;
 

@@ -32,6 +32,8 @@ public:
     Plant& plant();
     [[nodiscard]] Plant& truth() { return plant_; }
 
+    /// HV is about to come on at these levels.
+    void expect_levels(const Condition& levels) { plant_.expect_levels(levels); }
     void send(const Command& command);
     /// To be called after each step of the controller, where a real link has its lease renewed.
     void set_pace(Pace pace) { pace_ = pace; }

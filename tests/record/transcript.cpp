@@ -105,6 +105,11 @@ std::string text_of(const WaveMeasured& measured) {
     return fmt::format("{} wave at {}", text_of(measured.run), text_of(measured.exposure));
 }
 
+std::string text_of(const StressApplied& applied) {
+    return fmt::format("applied {} after {}: {}", text_of(applied.run), applied.point.exposure_s,
+                       show(applied.point.levels));
+}
+
 std::string text_of(const Trace& trace) {
     return fmt::format("trace {} for {}, {} V", text_of(trace.readings[Factor::temperature]),
                        text_of(trace.setpoints[Factor::temperature]), text_of(trace.readings[Factor::voltage]));

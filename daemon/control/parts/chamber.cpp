@@ -50,7 +50,7 @@ Chamber::Chamber(const Bench& bench) : bench_{bench} {
     if (bench.reads(Factor::humidity)) dew_.emplace(bench);
 }
 
-void Chamber::aim_at_run(const Condition& stress, const Procedure& procedure) {
+void Chamber::aim_at_run(const Condition& stress, const Procedure& procedure, const Spans& recent) {
     is_kept_from_levels_ = false;
     for (EnvironmentControl& control : controls_) {
         const std::optional<double> level = stress[control.factor()];
@@ -60,7 +60,7 @@ void Chamber::aim_at_run(const Condition& stress, const Procedure& procedure) {
             control.aim(std::nullopt);
             is_kept_from_levels_ = true;
         } else {
-            control.aim({{.level = *level, .band = band_of(control.factor(), procedure, bench_)}});
+            control.aim({{.level = *level, .band = band_of(control.factor(), procedure, bench_), .recent = recent.get(control.factor())}});
         }
     }
 }

@@ -25,7 +25,8 @@ public:
     void unpark() { parked_ = false; }
     /// The run no longer goes on by itself.
     void begin_standstill(Instant now) { standstill_since_ = now; }
-    void aim_at_run(const Condition& stress, const Procedure& procedure);
+    /// `recent` has the levels that a cycle has just been through.
+    void aim_at_run(const Condition& stress, const Procedure& procedure, const Spans& recent);
     void aim_at_ambient();
 
     /// Call at each step: a soak counts only the time in which the factor is known.

@@ -1,15 +1,6 @@
 #include "daemon/control/parts/energizer.hpp"
 
-#include <algorithm>
-#include <chrono>
-
 namespace twistbench {
-namespace {
-
-/// A software ramp raises the set point this often.
-constexpr Duration ramp_step = std::chrono::milliseconds{100};
-
-}  // namespace
 
 Energizer::Action Energizer::advance(Instant now, const Facts& facts) {
     switch (step_) {
@@ -59,8 +50,8 @@ Voltage Energizer::voltage_setpoint(Instant now, Voltage level, const SupplyRule
 
     // A software ramp starts from zero, with HV-on.
     if (step_ != Step::rising) return {};
-    const auto steps_begun = (now - since_) / ramp_step + 1;
-    const Voltage ramped{*rules.ramp * to_seconds(steps_begun * ramp_step)};
+    const auto steps_begun = (now - since_) / software_ramp_stair + 1;
+    const Voltage ramped{*rules.ramp * to_seconds(steps_begun * software_ramp_stair)};
 
     // It does not pause near the edge of the tolerance, where no reading can tell whether that is exposure.
     const bool is_nearly_there = ramped >= level * (1 - 2 * rules.tolerance);

@@ -39,19 +39,37 @@ void EnvironmentControl::aim(std::optional<Target> target) {
     Range<double> band = any_level;
     if (target) {
         setpoint = target->level;
-        band = {.low = target->level - target->band, .high = target->level + target->band};
+        const Range<double> levels = target->recent.value_or(Range<double>{target->level, target->level});
+        band = {.low = std::min(levels.low, target->level) - target->band,
+                .high = std::max(levels.high, target->level) + target->band};
     } else if (is_driven_) {
         setpoint = rules_.ambient;
         band = door_range_;
     }
 
+    const bool goes_on_cycling = target && target->recent && target_ && target_->recent;
     target_ = target;
+    if (goes_on_cycling) {
+        band_ = band;
+        follow_cycle(target->level);
+        return;
+    }
+
     const bool same_band = band.low == band_.low && band.high == band_.high;
     if (setpoint == setpoint_ && same_band) return;
     setpoint_ = setpoint;
     band_ = band;
     restart_soak();
     approach_.begin_move();
+}
+
+/// A chamber that has fallen behind is still on the same way, until the cycle turns round.
+void EnvironmentControl::follow_cycle(double setpoint) {
+    const double stair = setpoint - *setpoint_;
+    if (stair == 0) return;
+    if (is_in_band() || stair * last_stair_ < 0) approach_.begin_move();
+    last_stair_ = stair;
+    setpoint_ = setpoint;
 }
 
 void EnvironmentControl::note_setpoint_confirmed(bool confirmed) {

@@ -20,6 +20,8 @@ public:
     struct Target {
         double level = 0;
         double band = 0;
+        /// Under a cycle: the levels that it has just been through, which the band takes in.
+        std::optional<Range<double>> recent;
     };
     /// What is wrong with a reading.
     struct Findings {
@@ -68,6 +70,7 @@ public:
     [[nodiscard]] bool setpoint_is_safe() const { return setpoint_is_safe_ || !is_driven_; }
 
 private:
+    void follow_cycle(double setpoint);
     [[nodiscard]] std::optional<Fault> check_rate(const LevelRead& read);
     [[nodiscard]] std::optional<Fault> follow(const LevelRead& read, double tolerated);
 
@@ -82,6 +85,8 @@ private:
     std::optional<Target> target_;
     std::optional<double> setpoint_;
     Range<double> band_;
+    /// The last move of a cycle's set point.
+    double last_stair_ = 0;
     bool setpoint_is_safe_ = false;
     Instant ramp_seen_at_;
 

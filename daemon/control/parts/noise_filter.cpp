@@ -51,14 +51,16 @@ void NoiseFilter::restart() {
     undecided_ = false;
 }
 
-void NoiseFilter::take(double error, Window when) {
+void NoiseFilter::take(double error, Window when, std::optional<double> noise) {
     if (!row_.empty()) read_period_ = when.sent - previous_.sent;
     previous_ = when;
     judge(error, when);
 
     // Once the noise is known, a dip must not pass for more of it.
     const bool is_dip = !good_as_of_ && !undecided_ && knows_noise();
-    if (!is_dip) learn(error);
+    if (is_dip) return;
+    if (std::abs(error) <= tolerance_) level_was_reached_ = true;
+    learn(noise.value_or(error));
 }
 
 void NoiseFilter::judge(double error, Window when) {
@@ -90,7 +92,6 @@ std::optional<Window> NoiseFilter::judge_average(std::size_t count) const {
 }
 
 void NoiseFilter::learn(double error) {
-    if (std::abs(error) <= tolerance_) level_was_reached_ = true;
     if (!level_was_reached_ || std::abs(error) > reach_) return;
 
     history_.push_back(error);

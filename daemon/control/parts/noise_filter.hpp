@@ -21,7 +21,8 @@ public:
 
     /// A new rise begins. What is known of the noise is kept.
     void restart();
-    void take(double error, Window when);
+    /// While the set point moves, the errors say nothing of the noise, and `noise` is a draw of it.
+    void take(double error, Window when, std::optional<double> noise = std::nullopt);
 
     /// If the level is within the tolerance: the read as of which that is known, the middle one of those averaged.
     [[nodiscard]] std::optional<Window> good_as_of() const { return good_as_of_; }

@@ -14,7 +14,6 @@
 namespace twistbench {
 namespace {
 
-constexpr Duration live_checkpoint_period = std::chrono::milliseconds{500};
 constexpr Duration resting_checkpoint_period = std::chrono::seconds{30};
 /// So many channels, and most of the living ones, do not break down within one poll.
 constexpr std::size_t channels_of_interference = 3;
@@ -27,6 +26,17 @@ int count_failed(const std::vector<Specimen>& specimens) {
     return static_cast<int>(std::count_if(specimens.begin(), specimens.end(), has_failed));
 }
 
+std::optional<ProgramCourse> course_of(const PlannedRun& run, const Bench& bench, const Procedure& procedure,
+                                       Exposure start) {
+    if (!run.program || run.program->moved().empty()) return std::nullopt;
+    return ProgramCourse{run.program, bench, procedure, start};
+}
+
+const Program* program_of_voltage(const ProgramCourse* course) {
+    if (course == nullptr || !course->setpoints().has(Factor::voltage)) return nullptr;
+    return &course->program();
+}
+
 }  // namespace
 
 OpenRun::OpenRun(const Bench& bench, const QueuedCampaign& campaign, const InterruptedRun& start, Instant now,
@@ -34,15 +44,45 @@ OpenRun::OpenRun(const Bench& bench, const QueuedCampaign& campaign, const Inter
     : bench_{bench},
       journal_{journal},
       unattended_limit_{bench.unattended_limit()},
-      stress_{bench.completed(campaign.pending.front().stress)},
       procedure_{start.procedure.value_or(campaign.procedure)},
+      course_{course_of(campaign.pending.front(), bench, procedure_, start.checkpoint.low)},
+      stress_{bench.completed(campaign.pending.front().levels_at(to_seconds(start.checkpoint.low)))},
       levels_held_{levels_to_hold(stress_, procedure_, bench)},
       specimens_{start.specimens},
       flags_{start.flags},
       terms_{start.terms},
       progress_{start.checkpoint},
-      watch_{bench, levels_held_, ExposureLedger{start, now}},
-      measured_{start.checkpoint.measured, start.checkpoint.low} {}
+      watch_{bench, levels_held_, program_of_voltage(course()), start, now},
+      measured_{start.checkpoint.measured, start.checkpoint.low} {
+    if (course_) applied_.emplace(bench, procedure_, *course_, start, journal);
+}
+
+ProgramCourse::Move OpenRun::advance_program(Instant now, const BreakdownDetector& detector, bool voltage_is_confirmed) {
+    // A run that is about to end goes no higher.
+    if (stop_rule_met(detector)) return ProgramCourse::Move::none;
+
+    // A step waits for the exposure that a checkpoint would store, so that no restart goes back to the one before.
+    // A ramp cannot wait for each read.
+    Exposure position = course_->is_ramp() ? watch_.reached(now) : exposure(detector);
+    position = std::min(position, max_exposure().value_or(position));
+    if (watch_.is_leading_in() && position > course_->position()) last_gain_at_ = now;
+
+    const ProgramCourse::Move move = course_->advance(now, position, voltage_is_confirmed);
+    if (move != ProgramCourse::Move::none) take_setpoints();
+    if (move == ProgramCourse::Move::under_hv) watch_.move_voltage(now, stress_.voltage());
+    if (move == ProgramCourse::Move::without_hv) checkpoint_is_outdated_ = true;
+    return move;
+}
+
+void OpenRun::take_setpoints() {
+    stress_ = course_->setpoints().completed_by(stress_);
+    levels_held_ = course_->setpoints().completed_by(levels_held_);
+}
+
+void OpenRun::mark_risen() {
+    progress_.risen = true;
+    watch_.note_risen();
+}
 
 /// The order of these five stages is what keeps each true life inside its bracket.
 OpenRun::Trips OpenRun::take_poll(const Poll& poll, BreakdownDetector& detector, const SupplyFacts& supply) {
@@ -56,9 +96,13 @@ OpenRun::Trips OpenRun::take_poll(const Poll& poll, BreakdownDetector& detector,
     // 3. The read-backs are judged with the knowledge of who is left, and that the voltage may have dipped.
     const StressWatch::Verdict verdict =
         watch_.judge(poll, {.specimens = specimens_, .breakdown = trips.surge_at.has_value(), .supply = supply});
+    if (applied_) applied_->take(poll, watch_);
 
     // 4. The clear reads that this stress has outlasted now prove their specimens whole.
     detector.confirm_healthy(verdict.certain_span);
+    if (watch_.corridor() != nullptr && count_alive(specimens_) > 0) {
+        withstood_volts_ = std::max(withstood_volts_, watch_.trail().at(all_healthy_at(detector)).bounds.low);
+    }
 
     // 5. The rise ends last, so that a breakdown in the poll that first shows the set point is one of the rise.
     if (verdict.voltage_at_setpoint) {
@@ -94,7 +138,9 @@ OpenRun::Trips OpenRun::record_breakdowns(const Poll& poll, BreakdownDetector& d
 
     for (const ChannelId channel : tripped) {
         if (detector.is_arcing(channel)) flag(RunFlag::arcing);
-        record_end(channel, bracket_breakdown(channel, detector));
+        const Lifespan life = bracket_breakdown(channel, detector);
+        const Range<Instant> between{detector.healthy_at(channel), detector.tripped_at(channel)};
+        record_end(channel, life, stress_at_breakdown(life, between, stress_evidence()));
     }
     trips.breakdown = true;
 
@@ -129,14 +175,24 @@ Lifespan OpenRun::bracket_breakdown(ChannelId channel, const BreakdownDetector& 
     return failure_between(low, watch_.high(detector.tripped_at(channel)));
 }
 
-void OpenRun::record_end(ChannelId channel, const Lifespan& life) {
+StressEvidence OpenRun::stress_evidence() const {
+    return {.rules = bench_.supply, .watch = watch_, .course = course()};
+}
+
+void OpenRun::record_survival(ChannelId channel, Exposure survived) {
+    const Lifespan life = survival_of(survived);
+    record_end(channel, life, stress_at_survival(life, withstood_volts_, stress_evidence()));
+}
+
+void OpenRun::record_end(ChannelId channel, const Lifespan& life, const StressAtEnd& at_end) {
     specimens_[channel.index()].life = life;
+    specimens_[channel.index()].at_end = at_end;
     checkpoint_is_outdated_ = true;
-    journal_.add(SpecimenEnded{.run = key(), .channel = channel, .life = life});
+    journal_.add(SpecimenEnded{.run = key(), .channel = channel, .life = life, .at_end = at_end});
     journal_.add(
         LogEntry{.level = Level::info,
                  .kind = life.outcome == Outcome::censored ? EventKind::censored : EventKind::breakdown,
-                 .message = fmt::format("Run {}, channel {} {}.", key().number, channel.number, describe_end(life)),
+                 .message = fmt::format("Run {}, channel {} {}{}.", key().number, channel.number, describe_end(life), describe_stress(at_end)),
                  .run = key(),
                  .channel = channel,
                  .life = life});
@@ -159,7 +215,13 @@ void OpenRun::end_live() {
 
 void OpenRun::switch_off() {
     if (watch_.voltage().may_hide_exposure()) mark_risen();
+    const bool was_leading_in = watch_.is_leading_in();
     watch_.switch_off();
+    if (course_) {
+        applied_->flush();
+        course_->stand_at(was_leading_in ? watch_.low(Instant::max()) : course_->position());
+        take_setpoints();
+    }
 
     // What the averaging of noise had yet to count is lost now.
     warn_if_totals_drift(progress_.at, bench_.supply.settle);
@@ -183,7 +245,7 @@ void OpenRun::retract_exposure_since(Instant time) {
 
 /// The low total may lag by `lag` without having lost anything.
 void OpenRun::warn_if_totals_drift(Instant now, Duration lag) {
-    if (!totals_at_start_of_aging_ || has_flag(RunFlag::uncertain_exposure)) return;
+    if (!totals_at_start_of_aging_ || has_flag(RunFlag::uncertain_exposure) || watch_.is_leading_in()) return;
     const Exposure possible = *progress_.high - totals_at_start_of_aging_->high;
     const Exposure certain = watch_.low(now) - totals_at_start_of_aging_->low;
 
@@ -232,7 +294,7 @@ Exposure OpenRun::withstood(ChannelId channel, const BreakdownDetector& detector
 }
 
 void OpenRun::retire(ChannelId channel, Exposure survived) {
-    record_end(channel, survival_of(survived));
+    record_survival(channel, survived);
 }
 
 void OpenRun::correct(ChannelId channel, const std::optional<std::string>& label, const std::optional<Lifespan>& life) {
@@ -278,7 +340,25 @@ std::optional<RunEnd> OpenRun::stop_rule_met(const BreakdownDetector& detector) 
 
     const std::optional<Exposure> longest = max_exposure();
     if (longest && exposure(detector) >= *longest) return RunEnd::max_exposure;
+    if (has_finished_program(detector)) return RunEnd::program_ended;
     return std::nullopt;
+}
+
+std::optional<Exposure> OpenRun::end_of_program() const {
+    const std::optional<double> end_s = course_ ? course_->program().end_s() : std::nullopt;
+    if (!end_s) return std::nullopt;
+    return from_seconds(*end_s);
+}
+
+bool OpenRun::has_finished_program(const BreakdownDetector& detector) const {
+    const std::optional<Exposure> end = end_of_program();
+    if (!end || exposure(detector) < *end) return false;
+    if (!course_->is_ramp()) return true;
+
+    // A supply that lags gets its time to bring the specimens to the top.
+    constexpr double near_top = 0.995;
+    const double top = watch_.corridor()->top();
+    return withstood_volts_ >= near_top * top || watch_.corridor()->span().low == top;
 }
 
 void OpenRun::checkpoint_if_due(Instant now, const BreakdownDetector& detector) {
@@ -302,15 +382,17 @@ void OpenRun::checkpoint(Instant now, const BreakdownDetector& detector) {
     warn_if_totals_drift(now, bench_.supply.settle + watch_.voltage().filter().delay());
     journal_.add(progress_);
     checkpoint_is_outdated_ = false;
-    watch_.ledger().forget_before(all_healthy_at(detector));
+    watch_.forget_before(all_healthy_at(detector));
 }
 
 void OpenRun::close(Instant now, const BreakdownDetector& detector) {
     checkpoint(now, detector);
-    const Exposure survived = std::min(
-        {progress_.low, max_exposure().value_or(Exposure::max()), failures_reached_at_.value_or(Exposure::max())});
+    Exposure survived = progress_.low;
+    for (const std::optional<Exposure>& limit : {max_exposure(), failures_reached_at_, end_of_program()}) {
+        survived = std::min(survived, limit.value_or(survived));
+    }
     for (ChannelId channel{1}; channel.index() < specimens_.size(); ++channel.number) {
-        if (is_alive(channel)) record_end(channel, survival_of(survived));
+        if (is_alive(channel)) record_survival(channel, survived);
     }
 }
 

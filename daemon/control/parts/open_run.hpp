@@ -6,9 +6,12 @@
 
 #include "config/bench.hpp"
 #include "config/campaign.hpp"
+#include "daemon/control/parts/applied_stress.hpp"
 #include "daemon/control/parts/breakdown_detector.hpp"
 #include "daemon/control/parts/journal.hpp"
 #include "daemon/control/parts/measured_means.hpp"
+#include "daemon/control/parts/program_course.hpp"
+#include "daemon/control/parts/stress_at_end.hpp"
 #include "daemon/control/parts/stress_watch.hpp"
 #include "daemon/records/records.hpp"
 #include "drivers/bench_io.hpp"
@@ -34,7 +37,7 @@ public:
             Journal& journal);
 
     [[nodiscard]] RunKey key() const { return progress_.run; }
-    /// Its levels, with the bench's fixed ones.
+    /// Its present levels, with the bench's fixed ones.
     [[nodiscard]] const Condition& stress() const { return stress_; }
     /// The same, and the duty cycle where the bench holds one.
     [[nodiscard]] const Condition& levels_held() const { return levels_held_; }
@@ -47,11 +50,18 @@ public:
     }
     [[nodiscard]] const StressWatch& watch() const { return watch_; }
 
+    /// Null under constant stress.
+    [[nodiscard]] const ProgramCourse* course() const { return course_ ? &*course_ : nullptr; }
+    /// Call while it ages under a program.
+    ProgramCourse::Move advance_program(Instant now, const BreakdownDetector& detector, bool voltage_is_confirmed);
+
     /// A run is live from "about to energize" until HV is gone and the detectors have been read once more.
     [[nodiscard]] bool is_live() const { return progress_.live; }
     void begin_live();
     void end_live();
-    void switch_on(Instant now) { watch_.switch_on(now); }
+    void switch_on(Instant now) { watch_.switch_on(now, levels_held_); }
+    void confirm_hv_on(Instant time) { watch_.confirm_hv_on(time); }
+    void confirm_voltage(Instant time) { watch_.confirm_voltage(time); }
     void switch_off();
     void begin_aging(Instant now);
     /// A reading under the run's stress. It is kept if nobody holds that factor at a level.
@@ -68,7 +78,7 @@ public:
 
     /// Whether the first voltage rise is over. A breakdown before that has no exposure.
     [[nodiscard]] bool has_risen() const { return progress_.risen; }
-    void mark_risen() { progress_.risen = true; }
+    void mark_risen();
 
     [[nodiscard]] std::optional<RunEnd> ending() const { return progress_.ending; }
     void end(RunEnd reason);
@@ -122,7 +132,12 @@ private:
                                        const BreakdownDetector& detector) const;
     void warn_if_totals_drift(Instant now, Duration lag);
     [[nodiscard]] Lifespan bracket_breakdown(ChannelId channel, const BreakdownDetector& detector) const;
-    void record_end(ChannelId channel, const Lifespan& life);
+    [[nodiscard]] StressEvidence stress_evidence() const;
+    void record_end(ChannelId channel, const Lifespan& life, const StressAtEnd& at_end);
+    void record_survival(ChannelId channel, Exposure survived);
+    void take_setpoints();
+    [[nodiscard]] std::optional<Exposure> end_of_program() const;
+    [[nodiscard]] bool has_finished_program(const BreakdownDetector& detector) const;
     [[nodiscard]] Instant all_healthy_at(const BreakdownDetector& detector) const;
     void checkpoint(Instant now, const BreakdownDetector& detector);
 
@@ -130,8 +145,9 @@ private:
     Journal& journal_;
     /// How long HV can outlive the control loop. Empty without a hardware watchdog.
     std::optional<Duration> unattended_limit_;
-    Condition stress_;
     Procedure procedure_;
+    std::optional<ProgramCourse> course_;
+    Condition stress_;
     Condition levels_held_;
     std::vector<Specimen> specimens_;
     std::vector<RunFlag> flags_;
@@ -140,6 +156,9 @@ private:
     Checkpoint progress_;
     bool checkpoint_is_outdated_ = true;
     StressWatch watch_;
+    std::optional<AppliedStress> applied_;
+    /// The highest voltage of a program that the living specimens have been read to withstand.
+    double withstood_volts_ = 0;
     MeasuredMeans measured_;
     Instant last_gain_at_;
     bool holds_trips_ = false;

@@ -61,6 +61,7 @@ const std::vector<Transition>& transitions() {
         {{energizing}, Trigger::left_band, conditioning},
         {{energizing}, Trigger::stress_reached, aging},
         {{energizing, aging}, Trigger::energize_again, energizing},
+        {{aging}, Trigger::next_step, conditioning},
 
         // Away from HV.
         {{conditioning, energizing, aging}, Trigger::pause, paused},

@@ -21,6 +21,8 @@ enum class Trigger {
     stress_reached,
     /// A breakdown has tripped the supply, or its relay has to open unloaded.
     energize_again,
+    /// A program's next step changes more than the voltage.
+    next_step,
     /// `pause`, `stop`, a temperature excursion, or the daemon's shutdown.
     pause,
     resume,
@@ -34,7 +36,7 @@ enum class Trigger {
 };
 template <>
 inline constexpr auto names_of<Trigger> =
-    spelled("run queued", "queue empty", "not ready", "load", "soaked", "left band", "stress reached", "energize again",
+    spelled("run queued", "queue empty", "not ready", "load", "soaked", "left band", "stress reached", "energize again", "next step",
             "pause", "resume", "resume soaked", "run ending", "discharged", "fault", "ack", "ack with run");
 
 struct Transition {

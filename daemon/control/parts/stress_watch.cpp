@@ -9,6 +9,7 @@
 #include <string>
 #include <utility>
 
+#include "daemon/control/parts/program_course.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -19,10 +20,32 @@ bool carries_stress(const InstrumentConfig& instrument) {
                        [](const SignalConfig& config) { return shapes_stress(config.signal); });
 }
 
+std::optional<VoltageCorridor> corridor_for(const Bench& bench, const Program* program, const Checkpoint& last) {
+    if (program == nullptr) return std::nullopt;
+    return VoltageCorridor{bench, *program, setpoints_after(last, *program, bench)};
+}
+
+/// What the voltage may have been before it is first read.
+Range<double> unseen_voltage(const Bench& bench, const Condition& stress, const Program* program,
+                             const Checkpoint& last) {
+    const double over = 1 + bench.supply.tolerance;
+    if (program == nullptr) return {0, stress.voltage().value * over};
+    const double highest = setpoints_after(last, *program, bench).high;
+    return {least_voltage_at(*program, last.low, bench.supply), last.live ? highest * over : highest};
+}
+
 }  // namespace
 
-StressWatch::StressWatch(const Bench& bench, const Condition& stress, ExposureLedger ledger)
-    : bench_{bench}, stress_{stress}, ledger_{std::move(ledger)}, voltage_{bench, stress.voltage()} {
+StressWatch::StressWatch(const Bench& bench, const Condition& stress, const Program* program,
+                         const InterruptedRun& start, Instant now)
+    : bench_{bench},
+      stress_{stress},
+      ledger_{start, now},
+      corridor_{corridor_for(bench, program, start.checkpoint)},
+      voltage_{bench, corridor_ ? Voltage{corridor_->top()} : stress.voltage()},
+      trail_{unseen_voltage(bench, stress, program, start.checkpoint), bench.supply.tolerance} {
+    if (start.checkpoint.risen) note_risen();
+
     std::vector<Signal> signals{Signal::voltage};
     for (const Factor factor : bench.factors.factors()) {
         if (factor.is_slow() || factor == Factor::voltage) continue;
@@ -42,19 +65,78 @@ StressWatch::StressWatch(const Bench& bench, const Condition& stress, ExposureLe
     }
 }
 
-void StressWatch::switch_on(Instant now) {
+void StressWatch::switch_on(Instant now, const Condition& stress) {
+    stress_ = stress;
     on_since_ = now;
-    was_switched_on_ = true;
+    switched_on_at_ = now;
     breakdown_since_voltage_read_ = false;
     for (ReadBack& read_back : read_backs_) read_back.good_since.reset();
     for (Carrier& carrier : carriers_) carrier.answering = {now, now};
     voltage_.switch_on(now);
+    trail_.switch_on();
     ledger_.begin_possible(now);
+
+    if (!corridor_) return;
+    corridor_->switch_on(stress.voltage().value);
+    if (!corridor_->is_leading_in()) return;
+
+    // No read can show when HV comes on, so the supply's word is taken for that.
+    lead_in_ = {.low = ledger_.low(now)};
+    on_since_.reset();
+}
+
+void StressWatch::confirm_hv_on(Instant time) {
+    if (!lead_in_ || !lead_in_->awaits_hv_on) return;
+    lead_in_->awaits_hv_on = false;
+    on_since_ = time;
+}
+
+void StressWatch::move_voltage(Instant now, Voltage setpoint) {
+    if (!corridor_) return;
+    stress_.set(Factor::voltage, setpoint.value);
+    corridor_->move_to(now, setpoint.value);
+}
+
+void StressWatch::confirm_voltage(Instant now) {
+    if (corridor_) corridor_->confirm(now);
+}
+
+void StressWatch::end_certainty() {
+    on_since_.reset();
+    if (lead_in_) lead_in_->awaits_hv_on = false;
 }
 
 void StressWatch::switch_off() {
     end_certainty();
     voltage_.switch_off();
+
+    // The voltage never showed, so it may never have been there.
+    if (lead_in_) ledger_.retract_certain_since(*switched_on_at_);
+    lead_in_.reset();
+}
+
+void StressWatch::end_lead_in_if_proved() {
+    if (!lead_in_ || !is_certain() || !corridor_->shows_voltage(std::abs(latest_voltage().value))) return;
+    if (std::ranges::any_of(read_backs_, &ReadBack::is_excused)) return;
+    lead_in_.reset();
+    corridor_->end_lead_in();
+}
+
+void StressWatch::forget_before(Instant time) {
+    // A lead-in may yet be taken back.
+    if (!lead_in_) ledger_.forget_before(time);
+    trail_.forget_before(time);
+}
+
+double StressWatch::highest_setpoint() const {
+    return corridor_ ? corridor_->span().high : stress_.voltage().value;
+}
+
+bool StressWatch::is_on_its_way(Instant now) const {
+    if (lead_in_ && lead_in_->awaits_hv_on) return true;
+    if (!on_since_ || !corridor_ || !corridor_->is_between_steps(now)) return false;
+    return std::all_of(std::next(read_backs_.begin()), read_backs_.end(),
+                       [](const ReadBack& read_back) { return read_back.good_since.has_value(); });
 }
 
 void StressWatch::note_silence(InstrumentId instrument) {
@@ -91,7 +173,9 @@ void StressWatch::count_unchanged(const Poll& poll) {
 bool StressWatch::is_unchanged(const Reading& reading) const {
     if (reading.signal == Signal::voltage) {
         // One noisy read shows nothing.
-        return !voltage_.filter().is_averaging() && voltage_.is_within_tolerance(reading.value);
+        if (voltage_.filter().is_averaging()) return false;
+        if (!corridor_) return voltage_.is_within_tolerance(reading.value);
+        return voltage_.is_within_tolerance(corridor_->restate(std::abs(reading.value), reading.when.sent).certain);
     }
     if (reading.signal.role() == SignalRole::fast_reading) return is_at_its_level(reading);
     return false;
@@ -111,6 +195,7 @@ StressWatch::Verdict StressWatch::judge(const Poll& poll, const Context& context
 
     const std::optional<Range<Instant>> span = certain_span();
     if (span) ledger_.count_certain(*span);
+    end_lead_in_if_proved();
     return {.certain_span = span, .voltage_at_setpoint = voltage_.is_at_setpoint()};
 }
 
@@ -124,11 +209,21 @@ void StressWatch::note_breakdown() {
 
 void StressWatch::take_voltage(const Reading& reading, InstrumentId instrument, const Context& context) {
     if (!std::isfinite(reading.value)) return;
-    voltage_.take(reading,
-                  {.after_breakdown = breakdown_since_voltage_read_,
-                   .longest_gap = bench_.instruments[instrument].stale_after,
-                   .supply = context.supply},
-                  ledger_);
+    const double volts = std::abs(reading.value);
+    if (corridor_) corridor_->take(volts, reading.when.sent);
+    if (keeps_trail_ && !context.supply.off_for_sure_since) trail_.take(volts, reading.when, highest_setpoint());
+
+    VoltageCourse::Context known{.after_breakdown = breakdown_since_voltage_read_,
+                                 .longest_gap = bench_.instruments[instrument].stale_after,
+                                 .supply = context.supply};
+    Reading steady = reading;
+    if (corridor_) {
+        const VoltageCorridor::Restated restated = corridor_->restate(volts, reading.when.sent);
+        steady.value = restated.possible;
+        known.moving = {.certain = restated.certain};
+        if (restated.is_moving) known.moving->noise = trail_.latest_noise() * restated.scale;
+    }
+    voltage_.take(steady, known, ledger_);
     breakdown_since_voltage_read_ = false;
 }
 
@@ -136,7 +231,10 @@ void StressWatch::take_read_back(ReadBack& read_back, const Reading& reading, co
     if (read_back.interrupted) read_back.good_since.reset();
     read_back.interrupted = false;
     read_back.value = reading.value;
-    if (!is_good(read_back, reading, specimens)) {
+    const bool is_right = is_good(read_back, reading, specimens);
+    const bool may_be_wrong = lead_in_ && reading.signal != Signal::voltage && !corridor_->demands_voltage();
+    read_back.is_excused = !is_right && may_be_wrong;
+    if (!is_right && !may_be_wrong) {
         read_back.good_since.reset();
         return;
     }
@@ -152,11 +250,12 @@ bool StressWatch::is_good(ReadBack& read_back, const Reading& reading, const std
     if (reading.signal.role() == SignalRole::fast_reading) return is_at_its_level(reading);
     if (reading.signal == Signal::wave_ok) return reading.value == 1;
 
-    // Each living specimen must draw its current.
+    // Each living specimen must draw its current, which grows with a ramp.
+    const double least = bench_.detection.min_current->value * (corridor_ ? corridor_->share_reached() : 1);
     for (std::size_t i = 0; i < reading.channels.size(); ++i) {
         const ChannelId channel = ChannelId::at(reading.first.index() + i);
         if (!is_alive(specimens, channel)) continue;
-        if (std::abs(reading.channels[i]) >= bench_.detection.min_current->value) continue;
+        if (std::abs(reading.channels[i]) > 0 && std::abs(reading.channels[i]) >= least) continue;
         read_back.value = reading.channels[i];
         read_back.channel = channel;
         return false;
@@ -198,7 +297,15 @@ std::optional<Range<Instant>> StressWatch::certain_span() const {
 }
 
 Exposure StressWatch::low(Instant time) const {
-    return std::max(Exposure{}, ledger_.low(time) - voltage_.filter().unproved_time());
+    Exposure counted = ledger_.low(time);
+    if (lead_in_) counted = std::min(counted, lead_in_->low);
+    return std::max(Exposure{}, counted - voltage_.filter().unproved_time());
+}
+
+Exposure StressWatch::reached(Instant now) const {
+    const std::optional<Range<Instant>> span = certain_span();
+    if (!span) return ledger_.low(now);
+    return ledger_.low(now) + std::max(Duration{}, now - std::max(span->low, span->high));
 }
 
 std::optional<Exposure> StressWatch::high(Instant time) const {
@@ -226,24 +333,31 @@ Fault StressWatch::complaint_about_fast_factor(const ReadBack& wrong) const {
             .remedy = fmt::format("Set the {} to that by hand", factor.name())};
 }
 
+Fault StressWatch::complaint_about_voltage(const ReadBack& wrong) const {
+    if (voltage_.is_at_setpoint()) {
+        return {.kind = FaultKind::read_back,
+                .cause = "The voltage reading is too unsteady to show that it is within its tolerance.",
+                .remedy = "Check the supply's ripple and its monitor, or raise tolerance under [supply]"};
+    }
+    if (!bench_.drives(Factor::voltage)) return complaint_about_fast_factor(wrong);
+
+    Fault fault{
+        .kind = FaultKind::read_back,
+        .cause = fmt::format("The voltage read {} while it was set to {}.", show(Voltage{wrong.value}),
+                             show(stress_.voltage())),
+        .remedy = "Check the supply's own protection, its current limit and its monitor, and look for a short"};
+    const bool was_moving = corridor_ && corridor_->span().low < corridor_->span().high;
+    if (was_moving) fault.remedy += ". If the supply is only slow, ramp more slowly, or raise lag under [supply]";
+    return fault;
+}
+
 Fault StressWatch::complaint() const {
     const auto first_wrong = std::find_if(read_backs_.begin(), read_backs_.end(),
                                           [](const ReadBack& read_back) { return !read_back.good_since; });
     const ReadBack& wrong = first_wrong == read_backs_.end() ? read_backs_.front() : *first_wrong;
 
     switch (wrong.signal.role()) {
-        case SignalRole::voltage:
-            if (voltage_.is_within_tolerance(wrong.value)) {
-                return {.kind = FaultKind::read_back,
-                        .cause = "The voltage reading is too unsteady to show that it is within its tolerance.",
-                        .remedy = "Check the supply's ripple and its monitor, or raise tolerance under [supply]"};
-            }
-            if (!bench_.drives(Factor::voltage)) return complaint_about_fast_factor(wrong);
-            return {
-                .kind = FaultKind::read_back,
-                .cause = fmt::format("The voltage read {} while it was set to {}.", show(Voltage{wrong.value}),
-                                     show(stress_.voltage())),
-                .remedy = "Check the supply's own protection, its current limit and its monitor, and look for a short"};
+        case SignalRole::voltage: return complaint_about_voltage(wrong);
         case SignalRole::fast_reading: return complaint_about_fast_factor(wrong);
         case SignalRole::wave_ok:
             return {.kind = FaultKind::read_back,

@@ -102,7 +102,7 @@ void VoltageCourse::take(const Reading& reading, const Context& context, Exposur
     latest_ = next;
     peak_ = std::max(peak_, volts);
     if (volts >= safe_voltage_) nothing_read_since_ = latest_.sent;
-    if (progress_ != Progress::off) follow_level(reading);
+    if (progress_ != Progress::off) follow_level(reading, context.moving);
 }
 
 /// The time from the read before to one outside the tolerance.
@@ -125,8 +125,9 @@ void VoltageCourse::account_for(Read& next, Window when, const Context& context,
     if (progress_ != Progress::off) next.skipped = when.arrived - latest_.sent;
 }
 
-void VoltageCourse::follow_level(const Reading& reading) {
-    filter_.take(latest_.volts - setpoint_, reading.when);
+void VoltageCourse::follow_level(const Reading& reading, const std::optional<Moving>& moving) {
+    const Moving read = moving.value_or(Moving{.certain = latest_.volts});
+    filter_.take(read.certain - setpoint_, reading.when, read.noise);
     if (progress_ != Progress::rising) return;
     plateau_.take(latest_.volts, reading.when.sent);
     if (filter_.good_as_of()) progress_ = Progress::reached;

@@ -26,6 +26,12 @@ struct SupplyFacts {
 /// be wrong: noisy, off by some percent, or dead.
 class VoltageCourse {
 public:
+    /// What is known of a read under a moving set point, which has been restated for a steady one.
+    struct Moving {
+        /// The same read, as far as it proves the stress.
+        double certain = 0;
+        std::optional<double> noise;
+    };
     /// What is known of the time since the read before.
     struct Context {
         /// A breakdown can pull the voltage down between two reads.
@@ -33,6 +39,7 @@ public:
         /// Over a longer time than this, anything may have happened.
         Duration longest_gap{};
         SupplyFacts supply;
+        std::optional<Moving> moving;
     };
 
     VoltageCourse(const Bench& bench, Voltage setpoint);
@@ -84,7 +91,7 @@ private:
     [[nodiscard]] bool may_have_touched_setpoint(const Read& next, Window when, const Context& context) const;
     void account_for(Read& next, Window when, const Context& context, ExposureLedger& ledger);
     void keep_present_doubt();
-    void follow_level(const Reading& reading);
+    void follow_level(const Reading& reading, const std::optional<Moving>& moving);
     [[nodiscard]] double distance_of(double volts) const;
     [[nodiscard]] std::optional<double> settled_off() const;
     [[nodiscard]] double present_offset() const;

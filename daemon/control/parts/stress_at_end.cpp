@@ -1,0 +1,123 @@
+#include "daemon/control/parts/stress_at_end.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/wording.hpp"
+
+namespace twistbench {
+namespace {
+
+constexpr double steps_a_volt = 10;
+/// A supply's rise may quicken, but not beyond this many times its fastest so far.
+constexpr double fastest_of_steepest = 2;
+constexpr double sigmas_of_a_read = 6;
+
+BreakdownVoltage rounded_outwards(double value, Range<double> bracket) {
+    const double high = std::ceil(bracket.high * steps_a_volt) / steps_a_volt;
+    const double low = std::floor(std::clamp(bracket.low, 0.0, high) * steps_a_volt) / steps_a_volt;
+    const double rounded = std::round(value * steps_a_volt) / steps_a_volt;
+    return {.value_v = std::clamp(rounded, low, high), .low_v = low, .high_v = high};
+}
+
+/// In a rise the set point stands at its level from the start, so the rise's own pace gives a closer bound.
+double highest_in_rise(const VoltageTrail::Mark& before, Instant tripped_at, const StressEvidence& evidence) {
+    const SupplyRules& rules = evidence.rules;
+    if (rules.ramp) {
+        const Duration rising = tripped_at - evidence.watch.switched_on_at() + software_ramp_stair;
+        return *rules.ramp * to_seconds(rising) / (1 - 2 * rules.tolerance);
+    }
+    if (!before.steepest) return INFINITY;
+    const double gain = fastest_of_steepest * *before.steepest * to_seconds(tripped_at - before.when.sent);
+    return before.level + sigmas_of_a_read * before.noise + gain;
+}
+
+/// The read-back has not been seen at its level yet, so it may be off by the whole tolerance.
+BreakdownVoltage voltage_in_rise(Range<Instant> between, const StressEvidence& evidence) {
+    const VoltageTrail& trail = evidence.watch.trail();
+    const VoltageTrail::Mark& before = trail.at(between.low);
+    const double high = std::min(trail.highest_since(between.low, evidence.watch.highest_setpoint()),
+                                 highest_in_rise(before, between.high, evidence));
+
+    const double tolerance = evidence.rules.tolerance;
+    return rounded_outwards(before.level_at(between.low + (between.high - between.low) / 2),
+                            {before.bounds.low * (1 - tolerance), high * (1 + tolerance)});
+}
+
+BreakdownVoltage voltage_under_program(const Lifespan& life, Range<Instant> between, const StressEvidence& evidence) {
+    const VoltageTrail& trail = evidence.watch.trail();
+    const VoltageTrail::Mark& before = trail.at(between.low);
+    const VoltageCorridor& corridor = *evidence.watch.corridor();
+    Range<double> bracket{before.bounds.low, trail.highest_since(between.low, evidence.watch.highest_setpoint())};
+    double value = before.level_at(between.low + (between.high - between.low) / 2);
+
+    if (evidence.course->is_ramp()) {
+        // One that breaks as the voltage comes back after a pause has withstood more before.
+        const double withstood = least_voltage_at(evidence.course->program(), from_seconds(life.low_s), evidence.rules);
+        bracket.low = std::max(bracket.low, withstood);
+    } else {
+        bracket.low = std::min(bracket.low, corridor.setpoint());
+        const bool was_at_step = std::abs(value - corridor.setpoint()) <= evidence.rules.tolerance * value;
+        if (corridor.has_arrived() && was_at_step) value = corridor.setpoint();
+    }
+    return rounded_outwards(value, bracket);
+}
+
+/// An end on a boundary belongs to what it has gone through.
+StressAtEnd place_in_program(const Lifespan& life, const ProgramCourse& course) {
+    const double exposure_s = std::min(life.value_s, to_seconds(course.position()));
+    const ProgramPlace place = course.program().place_at(std::nextafter(exposure_s, 0.0));
+
+    StressAtEnd at_end;
+    if (course.program().type == ProgramType::steps) at_end.step = static_cast<int>(place.segment) + 1;
+    if (course.program().type == ProgramType::cycle) at_end.cycle = place.round + 1;
+    return at_end;
+}
+
+}  // namespace
+
+StressAtEnd stress_at_breakdown(const Lifespan& life, Range<Instant> between, const StressEvidence& evidence) {
+    StressAtEnd at_end;
+    if (evidence.course != nullptr) at_end = place_in_program(life, *evidence.course);
+
+    if (life.outcome == Outcome::failed_on_rise) {
+        at_end.voltage = voltage_in_rise(between, evidence);
+    } else if (evidence.course != nullptr && evidence.watch.corridor() != nullptr) {
+        at_end.voltage = voltage_under_program(life, between, evidence);
+    }
+    return at_end;
+}
+
+StressAtEnd stress_at_survival(const Lifespan& life, double withstood, const StressEvidence& evidence) {
+    if (evidence.course == nullptr) return {};
+    StressAtEnd at_end = place_in_program(life, *evidence.course);
+    if (evidence.watch.corridor() == nullptr) return at_end;
+
+    // A level that it has had for longer than the supply may lag counts in full.
+    const Program& program = evidence.course->program();
+    const Exposure survived = from_seconds(life.low_s);
+    const Range<double> recent = span_between(program, Factor::voltage, survived - evidence.rules.lag, survived - Exposure{1});
+    double volts = life.low_s > 0 ? recent.low : 0;
+    if (evidence.course->is_ramp()) {
+        const bool was_seen_at_top = withstood >= recent.high * (1 - evidence.rules.tolerance);
+        const bool has_finished = life.low_s >= *program.end_s() - 1e-6;
+        volts = std::max(least_voltage_at(program, survived, evidence.rules), std::min(withstood, recent.high));
+        if (has_finished && was_seen_at_top) volts = evidence.watch.corridor()->top();
+    }
+
+    volts = std::floor(volts * steps_a_volt) / steps_a_volt;
+    at_end.voltage = {.value_v = volts, .low_v = volts, .high_v = std::nullopt};
+    return at_end;
+}
+
+std::string describe_stress(const StressAtEnd& at_end) {
+    std::string text;
+    if (at_end.voltage) text += fmt::format(", at {}", show(Voltage{at_end.voltage->value_v}));
+    if (at_end.step) text += fmt::format(", in step {}", *at_end.step);
+    if (at_end.cycle) text += fmt::format(", in cycle {}", *at_end.cycle);
+    return text;
+}
+
+}  // namespace twistbench
