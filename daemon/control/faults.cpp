@@ -95,6 +95,7 @@ void check_voltage_at_pressure(const Parts& parts, Faults& faults) {
 /// A link is down while HV is or may be on.
 void note_unseen(Parts& parts) {
     OpenRun& run = *parts.run;
+    parts.discharge.note_unwatched();
 
     // Unseen, the rise may go on to its end, whether or not HV-off has been asked for.
     const bool may_be_rising = run.watch().was_switched_on() && !parts.discharge.is_discharged();

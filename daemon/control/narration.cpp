@@ -9,6 +9,7 @@
 
 #include "daemon/control/chamber_narration.hpp"
 #include "daemon/control/fault_narration.hpp"
+#include "model/program_wording.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -19,9 +20,16 @@ bool door_is_known_closed(const Snapshot& now) {
 }
 
 std::string summary_of_waiting(const PlannedRun& run) {
-    std::string text = fmt::format("Run {} is waiting for its specimens: {}.", run.number, show(run.stress));
+    std::string text = fmt::format("Run {} is waiting for its specimens: {}.", run.number, show_run_stress(run.stress, run.program.get()));
     if (run.is_chosen()) text += " The model chose it, and skipping it is a veto.";
     return text;
+}
+
+/// "2 kV, 10 kHz, 120 °C (program stairs, step 3 of 6)".
+std::string present_stress(const Snapshot::Run& run) {
+    if (!run.plan.program) return show(run.plan.stress);
+    return fmt::format("{} (program {}, {})", show(run.levels()), run.plan.program->name,
+                       show_place(*run.plan.program, to_seconds(run.program_position)));
 }
 
 std::string summary_of_paused(const Snapshot::Run& run) {
@@ -134,11 +142,11 @@ std::string summary_of(const Snapshot& now, const Bench& bench) {
         case State::idle: return "No campaign is queued.";
         case State::awaiting_load: return summary_of_waiting(now.run->plan);
         case State::conditioning: return summary_of_conditioning(now);
-        case State::energizing: return fmt::format("HV is coming on: {}.", show(now.run->plan.stress));
+        case State::energizing: return fmt::format("HV is coming on: {}.", present_stress(*now.run));
         case State::aging:
             return fmt::format("{} of {} under voltage for {} at {}.", now.run->alive(),
                                counted(now.run->channels.size(), "specimen"), show(now.run->exposure),
-                               show(now.run->plan.stress));
+                               present_stress(*now.run));
         case State::paused: return summary_of_paused(*now.run);
         case State::discharging: return summary_of_discharging(now);
         case State::returning: return summary_of_returning(now);

@@ -34,6 +34,7 @@ void reopen_run(Parts& parts, const InterruptedRun& interrupted) {
         // The rise may have gone on to its end, or may have begun only a moment ago.
         run.mark_risen();
         parts.discharge.expect_late_rise(parts.now);
+        parts.discharge.note_unwatched();
         if (!shows_working_monitor(interrupted)) parts.discharge.suspect_monitor(parts.now);
         run.flag(RunFlag::unseen);
         message += " HV was on, so the time unseen widens its brackets.";

@@ -16,6 +16,7 @@
 #include "daemon/control/queue_verbs.hpp"
 #include "daemon/control/specimen_verbs.hpp"
 #include "daemon/control/status.hpp"
+#include "model/program_wording.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -81,9 +82,10 @@ void flag_what_nothing_verifies(Parts& parts) {
 
 void log_load(Parts& parts, const Request& request) {
     const OpenRun& run = *parts.run;
+    const PlannedRun& plan = parts.queue.current_run();
     std::string message =
         fmt::format("Run {} is loaded with {}: {}.", run.key().number,
-                    counted(static_cast<std::size_t>(count_alive(run.specimens())), "specimen"), show(run.stress()));
+                    counted(static_cast<std::size_t>(count_alive(run.specimens())), "specimen"), show_run_stress(parts.bench.completed(plan.stress), plan.program.get()));
     const Condition manual = manual_levels(run.stress(), run.procedure(), parts.bench);
     if (!manual.empty()) message += fmt::format(" Confirmed as set by hand: {}.", show(manual));
     parts.log(Level::info, EventKind::load, with_reason(message, request), request.who);
@@ -179,7 +181,7 @@ std::optional<std::string> objection_to_hv(const Parts& parts) {
     const PlannedRun& run = parts.queue.current_run();
     const Procedure& procedure = parts.run ? parts.run->procedure() : parts.queue.current().procedure;
     const auto specimens = parts.run ? std::ssize(parts.run->specimens()) : procedure.specimens;
-    std::vector<std::string> reasons = objections_to_run(run.stress, procedure, parts.bench);
+    std::vector<std::string> reasons = objections_to_planned_run(run, procedure, parts.bench);
     if (specimens > parts.bench.channels) reasons.push_back(fmt::format("it needs {} channels", specimens));
     if (reasons.empty()) return std::nullopt;
     return fmt::format("This bench cannot do run {}: {}. Use `twistbench skip` or `twistbench abort`.", run.number,

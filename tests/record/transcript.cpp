@@ -7,6 +7,7 @@
 #include <utility>
 #include <variant>
 
+#include "model/wording.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/random_campaign.hpp"
 

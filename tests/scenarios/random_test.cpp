@@ -128,6 +128,19 @@ TEST_CASE("each invariant catches a planted bug") {
                    command.value += command.signal == Signal::hv_on && state == State::fault ? 1 : 0;
                })),
                "without load or resume");
+    CHECK_SAYS(caught([](Scenario& bench) {
+                   bench.tamper_actions = [&](Actions& actions) {
+                       for (Command& command : actions.commands) {
+                           const bool moves = command.signal == Signal::voltage_setpoint && bench.state() == State::aging;
+                           if (moves && command.value < 2900) command.value += 20;
+                       }
+                   };
+               }),
+               "has passed its program");
+    CHECK_SAYS(caught(on_outcomes([](SpecimenEnded& ended, auto&) {
+                   if (ended.at_end.voltage) ended.at_end.voltage->low_v += 20;
+               })),
+               "breakdown voltage is outside its bracket");
     CHECK_SAYS(caught(on_outcomes([](SpecimenEnded& ended, auto&) { ended.life.low_s += 0.002; })),
                "outside its bracket");
     CHECK_SAYS(

@@ -49,6 +49,7 @@ void check_setpoint(const Command& command, const Bench& bench) {
 }  // namespace
 
 void Invariants::restarted() {
+    programs_.note_crash();
     hv_permitted_ = false;
     hv_wanted_ = false;
     chamber_was_started_ = false;
@@ -77,6 +78,7 @@ void Invariants::check_step(Instant now, const Event& event, const Actions& acti
                 "HV was left on with the interlock open");
     }
     check_low_pressure(now, controller, plant);
+    programs_.check_step(now, actions, plant);
 
     // A snapshot takes time, and can be wrong only while the plant is dangerous.
     const bool dangerous = is_live(plant, now, bench_.limits) || could_hurt(Factor::temperature, 0, plant) ||
@@ -168,7 +170,7 @@ void Invariants::check_low_pressure(Instant now, const Controller& controller, P
     if (!too_low_since_) too_low_since_ = now;
     const Duration allowed = bench_.instruments.front().stale_after + 1s;
     const bool may_be_allowed =
-        controller.snapshot().run->plan.stress.voltage() <= bench_.limits.low_pressure.front().voltage;
+        controller.snapshot().run->levels().voltage() <= bench_.limits.low_pressure.front().voltage;
     require(may_be_allowed || now - *too_low_since_ <= allowed, "HV was left on at a pressure that is too low for it");
 }
 

@@ -9,6 +9,7 @@
 #include "daemon/control/controller.hpp"
 #include "daemon/store/sqlite.hpp"
 #include "drivers/sim/plant.hpp"
+#include "tests/support/program_invariant.hpp"
 #include "tests/support/resume_invariant.hpp"
 
 namespace twistbench {
@@ -23,6 +24,7 @@ public:
     explicit Invariants(const Bench& bench) : bench_{bench} {}
 
     ResumeInvariant& resumes() { return resumes_; }
+    ProgramInvariant& programs() { return programs_; }
     void restarted();
     /// Somebody has stopped the running chamber, and only a person's verb may start it again.
     void note_chamber_stopped() { chamber_was_stopped_ = chamber_was_started_; }
@@ -59,6 +61,7 @@ private:
 
     const Bench& bench_;
     ResumeInvariant resumes_{bench_};
+    ProgramInvariant programs_{bench_};
     Instant chamber_read_at_;
     std::optional<Instant> too_low_since_;
     std::optional<Instant> door_opened_at_;

@@ -3,6 +3,7 @@
 #include "model/random.hpp"
 #include "tests/support/chaos.hpp"
 #include "tests/support/random_factors.hpp"
+#include "tests/support/random_programs.hpp"
 #include "tests/support/random_setup.hpp"
 #include "tests/support/random_verbs.hpp"
 
@@ -27,6 +28,7 @@ void run_random_campaign(std::uint64_t seed, RandomTally& tally, const std::func
     Setup setup = random_setup(random);
     const bool is_other_lab = seed % 2 == 0;
     if (is_other_lab) vary_factors(setup, random);
+    if (seed % 4 == 1) add_programs(setup, random);
     const bool is_unattended = seed % 3 == 0;
     if (is_unattended) allow_automatic_resume(setup, random);
     Scenario bench{setup};

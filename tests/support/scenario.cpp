@@ -29,8 +29,14 @@ Bench bench_for(const Setup& setup) {
 
 Campaign campaign_for(const Setup& setup) {
     std::string runs;
-    for (const Condition& run : setup.runs) {
+    std::string programs;
+    for (std::size_t number = 0; number < setup.runs.size(); ++number) {
+        const Condition& run = setup.runs[number];
         std::vector<std::string> levels;
+        if (number < setup.programs.size() && !setup.programs[number].empty()) {
+            levels.push_back(fmt::format("program = 'p{}'", number));
+            programs += fmt::format("\n[programs.p{}]\n{}", number, setup.programs[number]);
+        }
         for (const Factor factor : run.factors()) {
             const double shown = factor.unit().from_base(*run[factor]);
             const bool is_in_thousands = factor == Factor::voltage || factor == Factor::frequency;
@@ -42,7 +48,7 @@ Campaign campaign_for(const Setup& setup) {
     return campaign_from(
         fmt::format("[campaign]\nname = 'scenario'\nspecimens = {}\n[design]\ntype = 'list'\nruns = "
                     "[{}]\n[conditioning]\nsoak = '{} s'\n{}",
-                    setup.lives.size(), runs, to_seconds(setup.soak), setup.extra));
+                    setup.lives.size(), runs, to_seconds(setup.soak), setup.extra + programs));
 }
 
 }  // namespace
@@ -97,6 +103,7 @@ std::string Scenario::feed(Event event) {
 
 void Scenario::send_commands(const std::vector<Command>& sent) {
     for (const Command& command : sent) {
+        if (command.switches_hv_on() && status().run) hardware_.expect_levels(status().run->levels());
         hardware_.send(command);
         if (command.signal == Signal::heartbeat) {
             ++heartbeats;
@@ -113,7 +120,9 @@ void Scenario::mount_specimens(const RunLoaded& loaded) {
         specimens[i].life_s = to_seconds(setup_.lives[i]);
     }
     if (setup_.specimens) setup_.specimens(specimens, loaded.run.number);
-    plant().mount(specimens, status().run->plan.stress);
+    const PlannedRun plan = status().run->plan;
+    plant().mount(specimens, plan, {});
+    invariants_.programs().note_loaded(plan.program);
     mounted_ = {.run = loaded.run, .specimens = static_cast<int>(specimens.size())};
 }
 

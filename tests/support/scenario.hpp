@@ -27,6 +27,8 @@ struct Setup {
     std::string extra;
     Duration soak = 10s;
     std::vector<Condition> runs{stress_at(2000, 10'000, 120)};
+    /// For each run, the keys of its program. Empty for constant stress.
+    std::vector<std::string> programs;
     /// What the bench drives beside the voltage, the frequency and the temperature.
     Factors more;
     /// Changes the simulated bench.

@@ -6,6 +6,7 @@
 #include <chrono>
 #include <cmath>
 
+#include "model/program_wording.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -48,6 +49,12 @@ std::string describe_end(const Lifespan& life) {
     if (!life.high_s) return "broke down after at least " + show_seconds(life.low_s);
     if (life.is_exact()) return "broke down after " + show_seconds(life.value_s);
     return fmt::format("broke down between {} and {}", show_seconds(life.low_s), show_seconds(*life.high_s));
+}
+
+std::string describe_end(const Lifespan& life, const StressAtEnd& at_end) {
+    const std::string stress = show_stress_at_end(at_end);
+    if (stress.empty()) return describe_end(life);
+    return fmt::format("{}: {}", describe_end(life), stress);
 }
 
 }  // namespace twistbench

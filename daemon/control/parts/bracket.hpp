@@ -25,5 +25,7 @@ Lifespan survival_of(Exposure exposure);
 
 /// "broke down after 12 min", "survived 3 h".
 std::string describe_end(const Lifespan& life);
+/// The same, with where a moving stress stood.
+std::string describe_end(const Lifespan& life, const StressAtEnd& at_end);
 
 }  // namespace twistbench

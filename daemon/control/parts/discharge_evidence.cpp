@@ -61,6 +61,7 @@ void DischargeEvidence::switch_on(Instant now) {
     phase_ = Phase::on;
     switched_on_at_ = now;
     was_discharged_ = false;
+    may_have_missed_breakdown_ = false;
     monitor_.switch_on(now);
 }
 
@@ -112,6 +113,10 @@ void DischargeEvidence::expect_late_rise(Instant now) {
     late_rise_until_ = now + start_of_rise;
 }
 
+void DischargeEvidence::note_unwatched() {
+    if (!was_discharged_ && bench_.detection.trip == TripKind::bit) may_have_missed_breakdown_ = true;
+}
+
 bool DischargeEvidence::take_repeat_of_off(Instant now) {
     if (!fails_to_go_off(now) || now - off_repeated_at_ < repeat_off_every) return false;
     off_repeated_at_ = now;
@@ -128,13 +133,17 @@ std::optional<Instant> DischargeEvidence::discharged_at() const {
     return discharged_at_;
 }
 
+/// The discharge cannot be taken to have begun before HV-off is confirmed.
+Instant DischargeEvidence::end_of_longest_discharge(Instant now) const {
+    const Instant began = phase_ == Phase::off_unconfirmed ? now : confirmation_changed_at_;
+    return began + std::max(bench_.supply.discharge_timeout, start_of_rise);
+}
+
 std::optional<DischargeEvidence::StandingDoubt> DischargeEvidence::standing_doubt(Instant now) const {
     if (is_on()) return std::nullopt;
-    if (monitor_is_suspect()) {
-        // The discharge cannot be taken to have begun before HV-off is confirmed.
-        const Instant began = phase_ == Phase::off_unconfirmed ? now : confirmation_changed_at_;
-        const Instant until = began + std::max(bench_.supply.discharge_timeout, start_of_rise);
-        if (now < until) return StandingDoubt{Doubt::dead_monitor, until};
+    if (const Instant until = end_of_longest_discharge(now); now < until) {
+        if (monitor_is_suspect()) return StandingDoubt{Doubt::dead_monitor, until};
+        if (may_have_missed_breakdown_) return StandingDoubt{Doubt::unseen_breakdown, until};
     }
     if (now < late_rise_until_) return StandingDoubt{Doubt::late_rise, late_rise_until_};
 

@@ -33,6 +33,8 @@ public:
         late_rise,
         /// The monitor has not been seen to work, so only the whole discharge time shows that HV has gone.
         dead_monitor,
+        /// HV was on while nothing watched it, and a breakdown that no detector remembers may have killed the monitor.
+        unseen_breakdown,
         /// It has only just fallen below the safe voltage, and may read a few percent low.
         barely_safe,
     };
@@ -55,6 +57,8 @@ public:
     void suspect_monitor(Instant since) { monitor_.suspect(since); }
     /// HV may have been switched on a moment before the start.
     void expect_late_rise(Instant now);
+    /// HV may have been on while the detectors went unread.
+    void note_unwatched();
     /// While HV fails to go off: whether it is time to tell it again.
     [[nodiscard]] bool take_repeat_of_off(Instant now);
 
@@ -84,6 +88,7 @@ public:
     void check(Instant now, Faults& faults) const;
 
 private:
+    [[nodiscard]] Instant end_of_longest_discharge(Instant now) const;
     void take_number(const Reading& reading);
     [[nodiscard]] bool is_falling() const;
     [[nodiscard]] bool confirmation_is_overdue(Instant now) const;
@@ -115,6 +120,7 @@ private:
 
     MonitorProof monitor_{bench_.limits.safe_voltage};
     Instant late_rise_until_;
+    bool may_have_missed_breakdown_ = false;
 };
 
 inline constexpr std::string_view hv_off_is_unconfirmed = "HV-OFF IS NOT CONFIRMED. The daemon keeps trying.";

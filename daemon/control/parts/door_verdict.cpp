@@ -16,6 +16,9 @@ std::string reason_for(DischargeEvidence::Doubt doubt) {
     switch (doubt) {
         case DischargeEvidence::Doubt::late_rise: return "HV was coming on a moment ago, and may still rise.";
         case DischargeEvidence::Doubt::barely_safe: return "The voltage has only just fallen below its safe level.";
+        case DischargeEvidence::Doubt::unseen_breakdown:
+            return "A breakdown that nothing saw may have killed the voltage reading, so the whole discharge time is "
+                   "waited out.";
         case DischargeEvidence::Doubt::dead_monitor: break;
     }
     return "The voltage reading may be dead, so the whole discharge time is waited out.";

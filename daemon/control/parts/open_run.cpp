@@ -192,7 +192,7 @@ void OpenRun::record_end(ChannelId channel, const Lifespan& life, const StressAt
     journal_.add(
         LogEntry{.level = Level::info,
                  .kind = life.outcome == Outcome::censored ? EventKind::censored : EventKind::breakdown,
-                 .message = fmt::format("Run {}, channel {} {}{}.", key().number, channel.number, describe_end(life), describe_stress(at_end)),
+                 .message = fmt::format("Run {}, channel {} {}.", key().number, channel.number, describe_end(life, at_end)),
                  .run = key(),
                  .channel = channel,
                  .life = life});

@@ -1,11 +1,7 @@
 #include "daemon/control/parts/stress_at_end.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
-
-#include "model/wording.hpp"
 
 namespace twistbench {
 namespace {
@@ -110,14 +106,6 @@ StressAtEnd stress_at_survival(const Lifespan& life, double withstood, const Str
     volts = std::floor(volts * steps_a_volt) / steps_a_volt;
     at_end.voltage = {.value_v = volts, .low_v = volts, .high_v = std::nullopt};
     return at_end;
-}
-
-std::string describe_stress(const StressAtEnd& at_end) {
-    std::string text;
-    if (at_end.voltage) text += fmt::format(", at {}", show(Voltage{at_end.voltage->value_v}));
-    if (at_end.step) text += fmt::format(", in step {}", *at_end.step);
-    if (at_end.cycle) text += fmt::format(", in cycle {}", *at_end.cycle);
-    return text;
 }
 
 }  // namespace twistbench

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-
 #include "config/bench.hpp"
 #include "daemon/control/parts/program_course.hpp"
 #include "daemon/control/parts/stress_watch.hpp"
@@ -23,8 +21,5 @@ struct StressEvidence {
 StressAtEnd stress_at_breakdown(const Lifespan& life, Range<Instant> between, const StressEvidence& evidence);
 /// `withstood` is the highest voltage that it was read to have had by then, if that is known.
 StressAtEnd stress_at_survival(const Lifespan& life, double withstood, const StressEvidence& evidence);
-
-/// ", at 2.31 kV, in step 3". Empty under constant stress.
-std::string describe_stress(const StressAtEnd& at_end);
 
 }  // namespace twistbench
