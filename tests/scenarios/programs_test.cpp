@@ -216,12 +216,13 @@ TEST_CASE("a specimen that fails in an ordinary run's first rise gets its voltag
                         .bench =
                             [=](Bench& wiring) {
                                 wiring.simulation.ramp = 500;
+                                wiring.simulation.voltage_noise = 0.001;
                                 if (has_software_ramp) wiring.supply.ramp = 400;
                             },
                         .specimens = [](SimulatedRun& run, int) { run[0].withstands = 0.6; }}};
         bench.run_to_end();
         CHECK(bench.result(1).life == Lifespan::on_rise());
-        CHECK(holds_true_voltage(bench, 1, 250));
+        CHECK(holds_true_voltage(bench, 1, 180));
         CHECK(bench.result(1).at_end.voltage->value_v == doctest::Approx(1200).epsilon(0.02));
         CHECK(bench.result(2).at_end == StressAtEnd{});
     }

@@ -79,7 +79,10 @@ void ProgramInvariant::check_voltage(const SpecimenEnded& ended, const Plant& pl
 
     const double broke_at = plant.true_breakdown_voltage(ended.channel).value;
     const double withstood = std::max(highest_volts_, broke_at);
-    if (stored->low_v <= withstood && broke_at <= stored->high_v.value_or(INFINITY)) return;
+
+    // A step or a ramp's top that was withstood is given at its level, which the supply need hold only to its tolerance.
+    const double slack = stored->high_v ? 0 : bench_.supply.tolerance * stored->low_v;
+    if (stored->low_v - slack <= withstood && broke_at <= stored->high_v.value_or(INFINITY)) return;
     throw Violation{fmt::format(
         "the true breakdown voltage is outside its bracket: channel {} broke at {} V after {} V, and has {} to {}",
         ended.channel.number, broke_at, withstood, stored->low_v, stored->high_v.value_or(INFINITY))};

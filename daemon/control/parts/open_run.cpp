@@ -356,9 +356,10 @@ bool OpenRun::has_finished_program(const BreakdownDetector& detector) const {
     if (!course_->is_ramp()) return true;
 
     // A supply that lags gets its time to bring the specimens to the top.
-    constexpr double near_top = 0.995;
-    const double top = watch_.corridor()->top();
-    return withstood_volts_ >= near_top * top || watch_.corridor()->span().low == top;
+    const VoltageCorridor& corridor = *watch_.corridor();
+    const VoltageTrail::Mark& read = watch_.trail().latest();
+    const bool is_read_at_top = corridor.is_in_force(corridor.top(), read.when.sent) && read.volts >= corridor.top();
+    return is_read_at_top || corridor.span().low == corridor.top();
 }
 
 void OpenRun::checkpoint_if_due(Instant now, const BreakdownDetector& detector) {
@@ -387,6 +388,7 @@ void OpenRun::checkpoint(Instant now, const BreakdownDetector& detector) {
 
 void OpenRun::close(Instant now, const BreakdownDetector& detector) {
     checkpoint(now, detector);
+    if (ending() == RunEnd::program_ended && course_->is_ramp()) withstood_volts_ = watch_.corridor()->top();
     Exposure survived = progress_.low;
     for (const std::optional<Exposure>& limit : {max_exposure(), failures_reached_at_, end_of_program()}) {
         survived = std::min(survived, limit.value_or(survived));

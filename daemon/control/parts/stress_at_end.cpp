@@ -7,6 +7,7 @@ namespace twistbench {
 namespace {
 
 constexpr double steps_a_volt = 10;
+constexpr double rounding_of_life_s = 1e-6;
 /// A supply's rise may quicken, but not beyond this many times its fastest so far.
 constexpr double fastest_of_steepest = 2;
 constexpr double sigmas_of_a_read = 6;
@@ -55,7 +56,8 @@ BreakdownVoltage voltage_under_program(const Lifespan& life, Range<Instant> betw
         bracket.low = std::max(bracket.low, withstood);
     } else {
         bracket.low = std::min(bracket.low, corridor.setpoint());
-        const bool was_at_step = std::abs(value - corridor.setpoint()) <= evidence.rules.tolerance * value;
+        const double off_step = std::min(std::abs(value - corridor.setpoint()), std::abs(before.volts - corridor.setpoint()));
+        const bool was_at_step = off_step <= evidence.rules.tolerance * corridor.setpoint();
         if (corridor.has_arrived() && was_at_step) value = corridor.setpoint();
     }
     return rounded_outwards(value, bracket);
@@ -91,16 +93,15 @@ StressAtEnd stress_at_survival(const Lifespan& life, double withstood, const Str
     StressAtEnd at_end = place_in_program(life, *evidence.course);
     if (evidence.watch.corridor() == nullptr) return at_end;
 
-    // A level that it has had for longer than the supply may lag counts in full.
     const Program& program = evidence.course->program();
     const Exposure survived = from_seconds(life.low_s);
-    const Range<double> recent = span_between(program, Factor::voltage, survived - evidence.rules.lag, survived - Exposure{1});
-    double volts = life.low_s > 0 ? recent.low : 0;
+    double volts = 0;
     if (evidence.course->is_ramp()) {
-        const bool was_seen_at_top = withstood >= recent.high * (1 - evidence.rules.tolerance);
-        const bool has_finished = life.low_s >= *program.end_s() - 1e-6;
-        volts = std::max(least_voltage_at(program, survived, evidence.rules), std::min(withstood, recent.high));
-        if (has_finished && was_seen_at_top) volts = evidence.watch.corridor()->top();
+        const double reached = program.levels_at(life.low_s + rounding_of_life_s).voltage().value;
+        volts = std::max(least_voltage_at(program, survived, evidence.rules), std::min(withstood, reached));
+    } else if (life.low_s > 0) {
+        // A step counts once it has lasted for longer than the supply may lag.
+        volts = span_between(program, Factor::voltage, survived - evidence.rules.lag, survived - Exposure{1}).low;
     }
 
     volts = std::floor(volts * steps_a_volt) / steps_a_volt;

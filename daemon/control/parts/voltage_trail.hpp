@@ -20,6 +20,7 @@ public:
     /// What was known at one read.
     struct Mark {
         Window when;
+        double volts = 0;
         /// The true voltage had reached the first of these, and was no higher than the second.
         Range<double> bounds;
         /// Without the noise, as far as that can be taken out.
