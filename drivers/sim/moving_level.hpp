@@ -15,9 +15,9 @@ public:
     explicit MovingLevel(Duration lag) : lag_{lag} {}
 
     /// HV is about to rise to this level. The set points of a software ramp on the way there are no test level.
-    void start(double volts) {
+    void start(double volts, double setpoint) {
         levels_ = {{.volts = volts}};
-        is_rising_ = true;
+        is_rising_ = setpoint < volts;
     }
 
     void note_setpoint(Instant now, double volts) {

@@ -42,7 +42,7 @@ void Plant::expect_levels(const Condition& levels) {
     if (!program_) return;
     accrue_exposure();
     mounted_level_ = levels;
-    if (moves_voltage()) moving_level_.start(levels.voltage().value);
+    if (moves_voltage()) moving_level_.start(levels.voltage().value, demand_);
     lives_are_stale_ = true;
     plan_next_event();
 }

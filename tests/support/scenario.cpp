@@ -35,7 +35,7 @@ Campaign campaign_for(const Setup& setup) {
         std::vector<std::string> levels;
         if (number < setup.programs.size() && !setup.programs[number].empty()) {
             levels.push_back(fmt::format("program = 'p{}'", number));
-            programs += fmt::format("\n[programs.p{}]\n{}", number, setup.programs[number]);
+            programs += fmt::format("[programs.p{}]\n{}", number, setup.programs[number]);
         }
         for (const Factor factor : run.factors()) {
             const double shown = factor.unit().from_base(*run[factor]);
@@ -46,9 +46,9 @@ Campaign campaign_for(const Setup& setup) {
         runs += fmt::format("{{ {} }},", fmt::join(levels, ", "));
     }
     return campaign_from(
-        fmt::format("[campaign]\nname = 'scenario'\nspecimens = {}\n[design]\ntype = 'list'\nruns = "
+        fmt::format("{}[campaign]\nname = 'scenario'\nspecimens = {}\n[design]\ntype = 'list'\nruns = "
                     "[{}]\n[conditioning]\nsoak = '{} s'\n{}",
-                    setup.lives.size(), runs, to_seconds(setup.soak), setup.extra + programs));
+                    programs, setup.lives.size(), runs, to_seconds(setup.soak), setup.extra));
 }
 
 }  // namespace

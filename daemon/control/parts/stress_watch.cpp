@@ -305,7 +305,8 @@ Exposure StressWatch::low(Instant time) const {
 Exposure StressWatch::reached(Instant now) const {
     const std::optional<Range<Instant>> span = certain_span();
     if (!span) return ledger_.low(now);
-    return ledger_.low(now) + std::max(Duration{}, now - std::max(span->low, span->high));
+    const Instant known_until = std::min(now, std::max(span->low, span->high));
+    return ledger_.low(known_until) + (now - known_until);
 }
 
 std::optional<Exposure> StressWatch::high(Instant time) const {
