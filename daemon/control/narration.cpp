@@ -20,7 +20,8 @@ bool door_is_known_closed(const Snapshot& now) {
 }
 
 std::string summary_of_waiting(const PlannedRun& run) {
-    std::string text = fmt::format("Run {} is waiting for its specimens: {}.", run.number, show_run_stress(run.stress, run.program.get()));
+    std::string text = fmt::format("Run {} is waiting for its specimens: {}.", run.number,
+                                   show_run_stress(run.stress, run.program.get()));
     if (run.is_chosen()) text += " The model chose it, and skipping it is a veto.";
     return text;
 }

@@ -11,7 +11,8 @@ namespace {
 void log_step(Parts& parts, ProgramCourse::Move move) {
     const ProgramCourse& course = *parts.run->course();
     const std::size_t step = course.place().segment;
-    const char* consequence = move == ProgramCourse::Move::without_hv ? " HV goes off until the bench has followed." : "";
+    const char* consequence =
+        move == ProgramCourse::Move::without_hv ? " HV goes off until the bench has followed." : "";
     parts.log(Level::info, EventKind::state,
               fmt::format("Run {} goes on to step {} of {}: {}.{}", parts.run->key().number, step + 1,
                           course.program().segments.size(), show(course.program().segments[step].from), consequence));

@@ -83,9 +83,9 @@ void flag_what_nothing_verifies(Parts& parts) {
 void log_load(Parts& parts, const Request& request) {
     const OpenRun& run = *parts.run;
     const PlannedRun& plan = parts.queue.current_run();
-    std::string message =
-        fmt::format("Run {} is loaded with {}: {}.", run.key().number,
-                    counted(static_cast<std::size_t>(count_alive(run.specimens())), "specimen"), show_run_stress(parts.bench.completed(plan.stress), plan.program.get()));
+    std::string message = fmt::format("Run {} is loaded with {}: {}.", run.key().number,
+                                      counted(static_cast<std::size_t>(count_alive(run.specimens())), "specimen"),
+                                      show_run_stress(parts.bench.completed(plan.stress), plan.program.get()));
     const Condition manual = manual_levels(run.stress(), run.procedure(), parts.bench);
     if (!manual.empty()) message += fmt::format(" Confirmed as set by hand: {}.", show(manual));
     parts.log(Level::info, EventKind::load, with_reason(message, request), request.who);

@@ -33,10 +33,20 @@ struct RunKey {
     friend auto operator<=>(const RunKey&, const RunKey&) = default;
 };
 
-enum class RunEnd { all_failed, failures_reached, max_exposure, skipped, aborted, early, none_left, withdrawn, program_ended };
+enum class RunEnd {
+    all_failed,
+    failures_reached,
+    max_exposure,
+    skipped,
+    aborted,
+    early,
+    none_left,
+    withdrawn,
+    program_ended
+};
 template <>
-inline constexpr auto names_of<RunEnd> =
-    spelled("all-failed", "failures-reached", "max-exposure", "skipped", "aborted", "early", "none-left", "withdrawn", "program-ended");
+inline constexpr auto names_of<RunEnd> = spelled("all-failed", "failures-reached", "max-exposure", "skipped", "aborted",
+                                                 "early", "none-left", "withdrawn", "program-ended");
 
 enum class RunFlag {
     paused,

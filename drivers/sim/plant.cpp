@@ -184,7 +184,10 @@ void Plant::update_detectors() {
     for (Channel& channel : channels_) {
         const bool was_arcing = channel.arcing;
         const bool conducts = channel.broken && wave_reaches(channel);
-        channel.arcing = conducts && supply_.at(now_) > arc_voltage;
+
+        // However far a supply sags, it does so because a current flows.
+        const bool sags = powered_ && sag_ends_at_ != never;
+        channel.arcing = conducts && (sags || supply_.at(now_) > arc_voltage);
         if (!channel.arcing) {
             channel.reads_while_arcing = 0;
             continue;

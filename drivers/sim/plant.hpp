@@ -21,7 +21,8 @@ namespace twistbench {
 /// The physics behind the signals. It moves from event to event, so a month costs no more than a second.
 ///
 /// A specimen takes damage, at the rate of one life per life, while it is connected and the voltage is within the
-/// bench's tolerance of the test level. Under a program, its life is that at the voltage and the cycle's levels of the moment.
+/// bench's tolerance of the test level. Under a program, its life is that at the voltage and the cycle's levels of the
+/// moment.
 class Plant {
 public:
     Plant(const Bench& bench, Instant start);
@@ -70,7 +71,9 @@ public:
     [[nodiscard]] double room_level(Factor factor) const { return factors_.room_level(factor); }
     [[nodiscard]] Duration true_exposure(ChannelId channel) const;
     /// Of a broken specimen.
-    [[nodiscard]] Voltage true_breakdown_voltage(ChannelId channel) const { return channels_.at(channel.index()).broke_at; }
+    [[nodiscard]] Voltage true_breakdown_voltage(ChannelId channel) const {
+        return channels_.at(channel.index()).broke_at;
+    }
     /// The voltage is within the tolerance of the test level.
     [[nodiscard]] bool is_stressing() const { return stressed_; }
     /// Whether any specimen does, if nothing changes.

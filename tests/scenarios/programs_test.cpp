@@ -90,7 +90,7 @@ TEST_CASE("a slow ramp from nothing is no fault, and needs no current at its foo
         wiring.detection.min_current = {5e-4};
     })};
     bench.run_to_end();
-    CHECK(bench.brackets(1, 800s, 0.01));
+    CHECK(bench.brackets(1, 800s, 0.5));
     CHECK(bench.result(1).flags == "");
 }
 

@@ -131,7 +131,8 @@ TEST_CASE("each invariant catches a planted bug") {
     CHECK_SAYS(caught([](Scenario& bench) {
                    bench.tamper_actions = [&](Actions& actions) {
                        for (Command& command : actions.commands) {
-                           const bool moves = command.signal == Signal::voltage_setpoint && bench.state() == State::aging;
+                           const bool moves =
+                               command.signal == Signal::voltage_setpoint && bench.state() == State::aging;
                            if (moves && command.value < 2900) command.value += 20;
                        }
                    };

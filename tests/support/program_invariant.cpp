@@ -80,7 +80,8 @@ void ProgramInvariant::check_voltage(const SpecimenEnded& ended, const Plant& pl
     const double broke_at = plant.true_breakdown_voltage(ended.channel).value;
     const double withstood = std::max(highest_volts_, broke_at);
 
-    // A step or a ramp's top that was withstood is given at its level, which the supply need hold only to its tolerance.
+    // A step or a ramp's top that was withstood is given at its level, which the supply need hold only to its
+    // tolerance.
     const double slack = stored->high_v ? 0 : bench_.supply.tolerance * stored->low_v;
     if (stored->low_v - slack <= withstood && broke_at <= stored->high_v.value_or(INFINITY)) return;
     throw Violation{fmt::format(

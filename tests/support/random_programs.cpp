@@ -12,7 +12,8 @@ namespace {
 std::string random_ramp(Condition& run, Random& random) {
     const double top = *run[Factor::voltage];
     run.erase(Factor::voltage);
-    std::string text = fmt::format("type = 'ramp'\nrate = '{:.0f} V/s'\nto = '{:.0f} V'\n", random.uniform(100, 1000), top);
+    std::string text =
+        fmt::format("type = 'ramp'\nrate = '{:.0f} V/s'\nto = '{:.0f} V'\n", random.uniform(100, 1000), top);
     if (random.chance(0.3)) text += fmt::format("from = '{:.0f} V'\n", random.uniform(0.1, 0.6) * top);
     if (random.chance(0.3)) text += "hold = '3 s'\n";
     return text;

@@ -60,7 +60,9 @@ void Chamber::aim_at_run(const Condition& stress, const Procedure& procedure, co
             control.aim(std::nullopt);
             is_kept_from_levels_ = true;
         } else {
-            control.aim({{.level = *level, .band = band_of(control.factor(), procedure, bench_), .recent = recent.get(control.factor())}});
+            control.aim({{.level = *level,
+                          .band = band_of(control.factor(), procedure, bench_),
+                          .recent = recent.get(control.factor())}});
         }
     }
 }

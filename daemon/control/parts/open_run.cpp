@@ -57,7 +57,8 @@ OpenRun::OpenRun(const Bench& bench, const QueuedCampaign& campaign, const Inter
     if (course_) applied_.emplace(bench, procedure_, *course_, start, journal);
 }
 
-ProgramCourse::Move OpenRun::advance_program(Instant now, const BreakdownDetector& detector, bool voltage_is_confirmed) {
+ProgramCourse::Move OpenRun::advance_program(Instant now, const BreakdownDetector& detector,
+                                             bool voltage_is_confirmed) {
     // A run that is about to end goes no higher.
     if (stop_rule_met(detector)) return ProgramCourse::Move::none;
 
@@ -189,13 +190,13 @@ void OpenRun::record_end(ChannelId channel, const Lifespan& life, const StressAt
     specimens_[channel.index()].at_end = at_end;
     checkpoint_is_outdated_ = true;
     journal_.add(SpecimenEnded{.run = key(), .channel = channel, .life = life, .at_end = at_end});
-    journal_.add(
-        LogEntry{.level = Level::info,
-                 .kind = life.outcome == Outcome::censored ? EventKind::censored : EventKind::breakdown,
-                 .message = fmt::format("Run {}, channel {} {}.", key().number, channel.number, describe_end(life, at_end)),
-                 .run = key(),
-                 .channel = channel,
-                 .life = life});
+    journal_.add(LogEntry{
+        .level = Level::info,
+        .kind = life.outcome == Outcome::censored ? EventKind::censored : EventKind::breakdown,
+        .message = fmt::format("Run {}, channel {} {}.", key().number, channel.number, describe_end(life, at_end)),
+        .run = key(),
+        .channel = channel,
+        .life = life});
 }
 
 void OpenRun::begin_live() {
@@ -245,7 +246,11 @@ void OpenRun::retract_exposure_since(Instant time) {
 
 /// The low total may lag by `lag` without having lost anything.
 void OpenRun::warn_if_totals_drift(Instant now, Duration lag) {
-    if (!totals_at_start_of_aging_ || has_flag(RunFlag::uncertain_exposure) || watch_.is_leading_in()) return;
+    if (!totals_at_start_of_aging_ || has_flag(RunFlag::uncertain_exposure)) return;
+    if (watch_.is_leading_in()) {
+        begin_aging(now);
+        return;
+    }
     const Exposure possible = *progress_.high - totals_at_start_of_aging_->high;
     const Exposure certain = watch_.low(now) - totals_at_start_of_aging_->low;
 

@@ -50,9 +50,11 @@ double least_voltage_at(const Program& program, Exposure exposure, const SupplyR
 
 /// The program went on for as long as the daemon lived, and HV outlives its last checkpoint on disk only by so much.
 Range<double> setpoints_after(const Checkpoint& checkpoint, const Program& program, const Bench& bench) {
-    Duration unrecorded{};
-    if (checkpoint.live) unrecorded = live_checkpoint_period + bench.store.timeout + bench.supply.lag;
-    return span_between(program, Factor::voltage, checkpoint.low - 2 * bench.supply.lag, checkpoint.low + unrecorded);
+    Exposure furthest = checkpoint.low + live_checkpoint_period + bench.store.timeout + bench.supply.lag;
+
+    // An earlier outage shows in the high total.
+    if (!checkpoint.live) furthest = std::min(furthest, checkpoint.high.value_or(furthest));
+    return span_between(program, Factor::voltage, checkpoint.low - 2 * bench.supply.lag, furthest);
 }
 
 ProgramCourse::ProgramCourse(std::shared_ptr<const Program> program, const Bench& bench, const Procedure& procedure,

@@ -35,9 +35,9 @@ enum class Trigger {
     ack_with_run,
 };
 template <>
-inline constexpr auto names_of<Trigger> =
-    spelled("run queued", "queue empty", "not ready", "load", "soaked", "left band", "stress reached", "energize again", "next step",
-            "pause", "resume", "resume soaked", "run ending", "discharged", "fault", "ack", "ack with run");
+inline constexpr auto names_of<Trigger> = spelled(
+    "run queued", "queue empty", "not ready", "load", "soaked", "left band", "stress reached", "energize again",
+    "next step", "pause", "resume", "resume soaked", "run ending", "discharged", "fault", "ack", "ack with run");
 
 struct Transition {
     std::vector<State> from;

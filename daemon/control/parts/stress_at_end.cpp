@@ -56,7 +56,8 @@ BreakdownVoltage voltage_under_program(const Lifespan& life, Range<Instant> betw
         bracket.low = std::max(bracket.low, withstood);
     } else {
         bracket.low = std::min(bracket.low, corridor.setpoint());
-        const double off_step = std::min(std::abs(value - corridor.setpoint()), std::abs(before.volts - corridor.setpoint()));
+        const double off_step =
+            std::min(std::abs(value - corridor.setpoint()), std::abs(before.volts - corridor.setpoint()));
         const bool was_at_step = off_step <= evidence.rules.tolerance * corridor.setpoint();
         if (corridor.has_arrived() && was_at_step) value = corridor.setpoint();
     }

@@ -30,8 +30,7 @@ Range<double> unseen_voltage(const Bench& bench, const Condition& stress, const 
                              const Checkpoint& last) {
     const double over = 1 + bench.supply.tolerance;
     if (program == nullptr) return {0, stress.voltage().value * over};
-    const double highest = setpoints_after(last, *program, bench).high;
-    return {least_voltage_at(*program, last.low, bench.supply), last.live ? highest * over : highest};
+    return {least_voltage_at(*program, last.low, bench.supply), setpoints_after(last, *program, bench).high * over};
 }
 
 }  // namespace
@@ -113,11 +112,18 @@ void StressWatch::switch_off() {
     // The voltage never showed, so it may never have been there.
     if (lead_in_) ledger_.retract_certain_since(*switched_on_at_);
     lead_in_.reset();
+    if (corridor_) corridor_->end_lead_in();
 }
 
 void StressWatch::end_lead_in_if_proved() {
     if (!lead_in_ || !is_certain() || !corridor_->shows_voltage(std::abs(latest_voltage().value))) return;
     if (std::ranges::any_of(read_backs_, &ReadBack::is_excused)) return;
+
+    // What was excused has let the ramp go on, but is no proof.
+    if (lead_in_->excused_until) {
+        ledger_.retract_certain_since(*switched_on_at_);
+        on_since_ = std::max(*on_since_, *lead_in_->excused_until);
+    }
     lead_in_.reset();
     corridor_->end_lead_in();
 }
@@ -193,9 +199,9 @@ StressWatch::Verdict StressWatch::judge(const Poll& poll, const Context& context
         }
     }
 
+    end_lead_in_if_proved();
     const std::optional<Range<Instant>> span = certain_span();
     if (span) ledger_.count_certain(*span);
-    end_lead_in_if_proved();
     return {.certain_span = span, .voltage_at_setpoint = voltage_.is_at_setpoint()};
 }
 
@@ -233,7 +239,8 @@ void StressWatch::take_read_back(ReadBack& read_back, const Reading& reading, co
     read_back.value = reading.value;
     const bool is_right = is_good(read_back, reading, specimens);
     const bool may_be_wrong = lead_in_ && reading.signal != Signal::voltage && !corridor_->demands_voltage();
-    read_back.is_excused = !is_right && may_be_wrong;
+    const bool was_excused = std::exchange(read_back.is_excused, !is_right && may_be_wrong);
+    if (lead_in_ && was_excused) lead_in_->excused_until = reading.when.arrived;
     if (!is_right && !may_be_wrong) {
         read_back.good_since.reset();
         return;
@@ -342,11 +349,10 @@ Fault StressWatch::complaint_about_voltage(const ReadBack& wrong) const {
     }
     if (!bench_.drives(Factor::voltage)) return complaint_about_fast_factor(wrong);
 
-    Fault fault{
-        .kind = FaultKind::read_back,
-        .cause = fmt::format("The voltage read {} while it was set to {}.", show(Voltage{wrong.value}),
-                             show(stress_.voltage())),
-        .remedy = "Check the supply's own protection, its current limit and its monitor, and look for a short"};
+    Fault fault{.kind = FaultKind::read_back,
+                .cause = fmt::format("The voltage read {} while it was set to {}.", show(Voltage{wrong.value}),
+                                     show(stress_.voltage())),
+                .remedy = "Check the supply's own protection, its current limit and its monitor, and look for a short"};
     const bool was_moving = corridor_ && corridor_->span().low < corridor_->span().high;
     if (was_moving) fault.remedy += ". If the supply is only slow, ramp more slowly, or raise lag under [supply]";
     return fault;

@@ -112,6 +112,7 @@ private:
         /// The low total before it.
         Exposure low{};
         bool awaits_hv_on = true;
+        std::optional<Instant> excused_until;
     };
 
     void end_lead_in_if_proved();

@@ -47,7 +47,8 @@ void VoltageCorridor::take(double volts, Instant sent) {
 
     // Noise can show an arrival too early, but not by much.
     const bool is_there = std::abs(volts - setpoint()) <= bench_.supply.tolerance * setpoint() / 2;
-    const bool is_held_there = stairs_.size() == 1 && std::abs(volts - setpoint()) <= bench_.supply.tolerance * setpoint();
+    const bool is_held_there =
+        stairs_.size() == 1 && std::abs(volts - setpoint()) <= bench_.supply.tolerance * setpoint();
     if (is_there || is_held_there) step_.reset();
 }
 

@@ -83,7 +83,11 @@ void VoltageTrail::take(double volts, Window when, double setpoint) {
     recent_.push_back(next);
     if (recent_.size() > reads_for_noise) recent_.pop_front();
 
-    Mark mark{.when = when, .volts = volts, .bounds = {.high = ceiling_over(setpoint)}, .steepest = steepest_, .noise = noise()};
+    Mark mark{.when = when,
+              .volts = volts,
+              .bounds = {.high = ceiling_over(setpoint)},
+              .steepest = steepest_,
+              .noise = noise()};
     const double span_s = to_seconds(next.at - recent_.front().at);
     if (span_s > 0) mark.slope = std::max(0.0, (volts - recent_.front().volts) / span_s);
 
