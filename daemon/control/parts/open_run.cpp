@@ -177,7 +177,7 @@ Lifespan OpenRun::bracket_breakdown(ChannelId channel, const BreakdownDetector& 
 }
 
 StressEvidence OpenRun::stress_evidence() const {
-    return {.rules = bench_.supply, .watch = watch_, .course = course()};
+    return {.rules = bench_.supply, .detector = bench_.detection.trip, .watch = watch_, .course = course()};
 }
 
 void OpenRun::record_survival(ChannelId channel, Exposure survived) {

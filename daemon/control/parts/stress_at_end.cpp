@@ -54,6 +54,9 @@ BreakdownVoltage voltage_under_program(const Lifespan& life, Range<Instant> betw
         // One that breaks as the voltage comes back after a pause has withstood more before.
         const double withstood = least_voltage_at(evidence.course->program(), from_seconds(life.low_s), evidence.rules);
         bracket.low = std::max(bracket.low, withstood);
+
+        // A restart takes a ramp back a little, and there a puncture from the outage may draw no current yet.
+        if (evidence.detector == TripKind::bit) bracket.high = std::max(bracket.high, trail.unseen().high);
     } else {
         bracket.low = std::min(bracket.low, corridor.setpoint());
         const double off_step =

@@ -12,6 +12,7 @@ namespace twistbench {
 /// What a run knows of its stress.
 struct StressEvidence {
     const SupplyRules& rules;
+    TripKind detector = TripKind::bit;
     const StressWatch& watch;
     /// Null under constant stress.
     const ProgramCourse* course = nullptr;

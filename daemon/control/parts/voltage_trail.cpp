@@ -31,7 +31,7 @@ double rounding_of(double volts) {
 }  // namespace
 
 VoltageTrail::VoltageTrail(Range<double> unseen, double tolerance)
-    : tolerance_{tolerance}, marks_{{.bounds = unseen, .level = (unseen.low + unseen.high) / 2}} {}
+    : unseen_{unseen}, tolerance_{tolerance}, marks_{{.bounds = unseen, .level = (unseen.low + unseen.high) / 2}} {}
 
 void VoltageTrail::switch_on() {
     recent_.clear();

@@ -44,6 +44,7 @@ public:
     /// Nothing will be asked about times before this.
     void forget_before(Instant time);
 
+    [[nodiscard]] Range<double> unseen() const { return unseen_; }
     [[nodiscard]] const Mark& latest() const { return marks_.back(); }
     /// The last one that had arrived by then.
     [[nodiscard]] const Mark& at(Instant time) const;
@@ -65,6 +66,7 @@ private:
     [[nodiscard]] double ceiling_over(double setpoint) const;
     void note_rise(const Read& next);
 
+    Range<double> unseen_;
     double tolerance_;
     /// Since HV came on.
     std::deque<Read> recent_;
