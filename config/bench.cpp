@@ -161,7 +161,9 @@ std::optional<Duration> Bench::unattended_limit() const {
     for (const InstrumentConfig& instrument : instruments) {
         if (!instrument.guards_hv()) continue;
         // The lease runs out, a last exchange may still feed the watchdog, and then that runs out.
-        const Duration limit = supply.lease + instrument.timeout + *instrument.watchdog;
+        Duration limit = supply.lease + instrument.timeout + *instrument.watchdog;
+        // So does the end of the pulse that switches HV off.
+        if (const SignalConfig* hv = instrument.find(Signal::hv_on)) limit += hv->pulse;
         if (!shortest || limit < *shortest) shortest = limit;
     }
     return shortest;

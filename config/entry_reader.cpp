@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <map>
 #include <utility>
 
 #include "config/text.hpp"
@@ -11,29 +12,31 @@ namespace {
 
 constexpr int last_modbus_address = 65535;
 constexpr int default_text_registers = 8;
+constexpr int longest_value = 256;
 
-/// The instrument's own port.
-enum class Interface { serial, tcp };
-
-}  // namespace
-
-template <>
-inline constexpr auto names_of<Interface> = spelled("serial", "tcp");
-
-namespace {
-
-Interface interface_of(const LinkAddress& link) {
-    if (link.is_serial()) return Interface::serial;
-    // Frames forwarded over TCP still reach the instrument's serial port.
-    if (link.kind == LinkKind::modbus_rtu_tcp) return Interface::serial;
-    return Interface::tcp;
-}
-
-bool has_unknown_placeholder(std::string text) {
+bool has_unknown_placeholder(std::string text, const std::vector<std::string>& also_known) {
     for (const char* filled_in_later : {"{value}", "{channel}", "{command}", "{n}"}) {
         text = replace_all(std::move(text), filled_in_later, "");
     }
+    for (const std::string& name : also_known) text = replace_all(std::move(text), fmt::format("{{{}}}", name), "");
     return text.find('{') != std::string::npos;
+}
+
+void check_placeholders(const Table& entry, std::string_view key, const std::string& text,
+                        const std::vector<std::string>& also_known) {
+    if (!has_unknown_placeholder(text, also_known)) return;
+    entry.error(key, fmt::format("{} {} has an unknown placeholder. Use {{value}}, {{channel}} or an option's name.",
+                                 printable(key), in_quotes(text)));
+}
+
+/// `suffix = { HZ = 1, KHZ = 1000 }`.
+std::map<std::string, double> read_reply_units(const Table& table) {
+    std::map<std::string, double> units;
+    for (const std::string& unit : table.keys()) {
+        units[unit] = table.number(unit).value_or(1);
+        if (units[unit] == 0) table.error(unit, "a unit multiplies the number before it, and cannot be worth zero.");
+    }
+    return units;
 }
 
 /// In registers.
@@ -58,22 +61,47 @@ std::string EntryReader::with_options(std::string text) const {
     return text;
 }
 
-std::string EntryReader::expanded_text(const Table& entry, std::string_view key) const {
+std::string EntryReader::expanded_text(const Table& entry, std::string_view key,
+                                       const std::vector<std::string>& also_known) const {
     std::string text = with_options(entry.text(key).value_or(""));
-    if (has_unknown_placeholder(text)) {
-        entry.error(
-            key, fmt::format("{} {} has an unknown placeholder. Use {{value}}, {{channel}} or an option's name.", key,
-                             in_quotes(text)));
-    }
+    check_placeholders(entry, key, text, also_known);
     return text;
+}
+
+std::vector<std::string> EntryReader::expanded_texts(const Table& entry, std::string_view key,
+                                                     const std::vector<std::string>& also_known) const {
+    std::vector<std::string> texts = entry.texts(key);
+    for (std::string& text : texts) {
+        text = with_options(std::move(text));
+        check_placeholders(entry, key, text, also_known);
+    }
+    return texts;
+}
+
+std::vector<std::string> EntryReader::output_names() const {
+    std::vector<std::string> names;
+    for (const Signal signal : Signal::all(factors_)) {
+        if (is_output(signal) && !is_per_channel(signal)) names.push_back(name_of(signal));
+    }
+    return names;
 }
 
 std::optional<Location> EntryReader::reply_location(const Table& entry) const {
     Location at{.bit = entry.integer("bit", 0, highest_value_bit),
                 .query = expanded_text(entry, "query"),
                 .prefix = expanded_text(entry, "prefix"),
-                .suffix = expanded_text(entry, "suffix"),
-                .field = entry.integer("field", -64, 255)};
+                .field = entry.integer("field", -64, 255),
+                .key = expanded_text(entry, "key"),
+                .character = entry.integer("character", 0, longest_value),
+                .notation = entry.choice<Notation>("format").value_or(Notation::decimal)};
+    at.length = entry.integer("length", 1, longest_value).value_or(at.character ? 1 : 0);
+    if (entry.is("suffix", TomlNode::Kind::table)) {
+        at.units = read_reply_units(entry.table("suffix"));
+    } else {
+        at.suffix = expanded_text(entry, "suffix");
+    }
+
+    if (at.field && !at.key.empty()) entry.error("key", "give field or key, not both.");
     if (at.query.empty()) return std::nullopt;
     return at;
 }
@@ -138,7 +166,7 @@ bool EntryReader::applies(const Table& entry) const {
     const auto only_on = entry.choice<Interface>("only_on");
     if (!has_its_option(entry)) return false;
     if (!only_on) return true;
-    return *only_on == interface_of(instrument_.link);
+    return *only_on == instrument_.interface;
 }
 
 void check_address_space(const Table& entry, const Location& first, int count) {

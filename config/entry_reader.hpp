@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "config/instrument.hpp"
 #include "config/table.hpp"
@@ -24,8 +25,15 @@ public:
     [[nodiscard]] const Factors& factors() const { return factors_; }
 
     /// The text under `key`, with the options' values in place of their {names}. Empty when there is none.
-    [[nodiscard]] std::string expanded_text(const Table& entry, std::string_view key) const;
-    /// The same, but any other braces stay as they are.
+    /// It may hold the usual placeholders, and those that are `also_known`.
+    [[nodiscard]] std::string expanded_text(const Table& entry, std::string_view key,
+                                            const std::vector<std::string>& also_known = {}) const;
+    /// One text or a list of them.
+    [[nodiscard]] std::vector<std::string> expanded_texts(const Table& entry, std::string_view key,
+                                                          const std::vector<std::string>& also_known) const;
+    /// The outputs that a command may carry beside its own.
+    [[nodiscard]] std::vector<std::string> output_names() const;
+    /// The text with the options' values. Any other braces stay as they are.
     [[nodiscard]] std::string with_options(std::string text) const;
     /// Empty when the entry gives no address or query.
     [[nodiscard]] std::optional<Location> location(const Table& entry) const;

@@ -4,9 +4,11 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "config/link_address.hpp"
+#include "config/number_format.hpp"
 #include "config/problems.hpp"
 #include "config/signal.hpp"
 #include "model/names.hpp"
@@ -44,6 +46,11 @@ enum class Resync { automatic, report_id, read, wait };
 template <>
 inline constexpr auto names_of<Resync> = spelled("auto", "report-id", "read", "wait");
 
+/// The instrument's own port that a link reaches.
+enum class Interface { serial, tcp };
+template <>
+inline constexpr auto names_of<Interface> = spelled("serial", "tcp");
+
 /// Where a raw value lives: at a Modbus address, or in the reply to a query.
 struct Location {
     static constexpr int bits_per_register = 16;
@@ -65,9 +72,22 @@ struct Location {
     std::string suffix;
     /// Counted from 0, or from the end when negative. With none, the whole reply.
     std::optional<int> field;
+    /// In place of `field`: the value follows the field that reads so.
+    std::string key;
+    /// Where the value starts within its field, from 0.
+    std::optional<int> character;
+    /// How many characters it has. 0 for any number.
+    int length = 0;
+    Notation notation = Notation::decimal;
+    /// In place of `suffix`: the units that a number may end with, and what each multiplies it by.
+    std::map<std::string, double> units;
 
     /// The location of the item that is `index` places on. The channel's number replaces {channel} in a query.
     [[nodiscard]] Location advanced(int index, ChannelId channel = {}) const;
+    [[nodiscard]] bool is_whole_reply() const { return prefix.empty() && !is_a_field() && !character; }
+    [[nodiscard]] bool is_a_field() const { return field || !key.empty(); }
+
+    friend bool operator==(const Location&, const Location&) = default;
 };
 
 struct SignalConfig {
@@ -78,8 +98,8 @@ struct SignalConfig {
     std::optional<Location> write;
     /// A key that starts and stops alike: this is written only when the state that `read` shows is the wrong one.
     std::optional<double> toggle;
-    /// The text command of a set point or the heartbeat. It holds {value}.
-    std::string command;
+    /// The text commands of a set point or the heartbeat, in their order. They hold {value}.
+    std::vector<std::string> commands;
     /// The text commands of a switch. A humidity set point may have the second, which stands for zero.
     std::string on_command;
     std::string off_command;
@@ -88,8 +108,13 @@ struct SignalConfig {
     std::vector<std::string> off_replies;
     /// Sent once before the output leaves zero, as to clear a latch.
     std::vector<std::string> before;
-    /// With none, up to three as needed.
-    std::optional<int> decimals;
+    /// How {value} is written.
+    NumberFormat number;
+    /// Where it has no command of its own, it is set by a `WriteBack`.
+    bool writes_back = false;
+    /// A switch that is worked by pulses has two: that for off, then that for on. Each is a switch that is on for `pulse`.
+    std::vector<SignalConfig> buttons;
+    Duration pulse{};
     /// How long an output may take to read back as written or, if it ramps, to start on its way.
     Duration confirm_within = std::chrono::milliseconds{800};
 
@@ -97,6 +122,8 @@ struct SignalConfig {
     double unit = 1;
     /// The worth of zero counts.
     double offset = 0;
+    /// For a value that is a whole number of steps up to a full scale, how many there are.
+    std::optional<int> full_scale_counts;
     /// It swaps on and off both ways: in what is written, and in what is read.
     bool invert = false;
     /// It swaps them in what is read alone.
@@ -164,7 +191,37 @@ struct SetupStep {
     double value = 0;
 };
 
+enum class ChecksumType { exclusive_or, sum, negated_sum };
+template <>
+inline constexpr auto names_of<ChecksumType> = spelled("xor", "sum", "negated-sum");
+
+/// A byte that follows from those of the address and the text.
+struct Checksum {
+    ChecksumType type = ChecksumType::sum;
+    /// The bits that are kept, and those that are then set.
+    unsigned mask = 0xFF;
+    unsigned set = 0;
+    /// It is sent as two digits.
+    bool hex = false;
+    /// It covers the start too.
+    bool with_start = false;
+    /// It follows the terminator, and covers it.
+    bool after_terminator = false;
+    bool in_replies = true;
+};
+
+/// A command that sets several outputs at once, from the fields of the reply that shows them.
+struct WriteBack {
+    std::string query;
+    /// It is only for a reply with so many fields.
+    std::optional<int> fields;
+    std::string command;
+};
+
 struct TextRules {
+    /// The `separator` that stands for any run of spaces.
+    static constexpr std::string_view any_spaces = "spaces";
+
     std::string terminator = "\n";
     /// With none, a reply ends at any CR or LF.
     std::string reply_terminator;
@@ -180,6 +237,27 @@ struct TextRules {
     Duration gap{};
     /// The pause after a setting.
     Duration write_gap{};
+
+    /// What a frame starts with, before the address.
+    std::string start;
+    /// With none, the same as a command's.
+    std::optional<std::string> reply_start;
+    bool address_in_replies = false;
+    /// Each byte of the address and the text has bit 7 set.
+    bool high_bit = false;
+    std::optional<Checksum> checksum;
+    /// By how a command begins. With any, replies have no terminator, and so many characters.
+    std::map<std::string, int> reply_lengths;
+    /// By how a command begins, in place of `acknowledge`.
+    std::map<std::string, std::string> acknowledgements;
+    /// How the lines begin that it sends unasked.
+    std::vector<std::string> ignored;
+    /// Of those that fit a reply, the last one counts.
+    std::vector<WriteBack> write_backs;
+
+    /// The reply to this setting, in which {any} stands for any text. Empty when it gets none.
+    [[nodiscard]] const std::string& acknowledgement(std::string_view command) const;
+    [[nodiscard]] std::optional<int> reply_length(std::string_view command) const;
 };
 
 struct InstrumentConfig {
@@ -190,6 +268,7 @@ struct InstrumentConfig {
     Place place;
     Protocol protocol = Protocol::modbus;
     LinkAddress link;
+    Interface interface = Interface::tcp;
     Duration poll = std::chrono::milliseconds{100};
     Duration timeout = std::chrono::milliseconds{500};
     Duration stale_after = std::chrono::milliseconds{500};
@@ -212,6 +291,8 @@ struct InstrumentConfig {
     std::map<std::string, std::string> options;
 
     [[nodiscard]] const SignalConfig* find(Signal signal) const;
+    /// The output that another one's command may carry under this name.
+    [[nodiscard]] const SignalConfig* find_output(std::string_view signal_name) const;
     [[nodiscard]] bool offers(Signal signal) const { return find(signal) != nullptr; }
     /// Whether its watchdog stands between the PC and HV. One that any traffic feeds does so only where HV is switched.
     [[nodiscard]] bool guards_hv() const;

@@ -13,6 +13,7 @@
 #include "config/profile.hpp"
 #include "config/signal_reader.hpp"
 #include "config/text.hpp"
+#include "config/text_rules_reader.hpp"
 
 namespace twistbench {
 namespace {
@@ -39,9 +40,18 @@ std::optional<LinkAddress> read_link(const Table& table, const LinkAddress& defa
     }
 }
 
+Interface usual_interface(const LinkAddress& link) {
+    if (link.is_serial()) return Interface::serial;
+    // Frames forwarded over TCP still reach the instrument's serial port.
+    if (link.kind == LinkKind::modbus_rtu_tcp) return Interface::serial;
+    return Interface::tcp;
+}
+
 /// Returns whether the link is usable, and can carry the profile's protocol.
 bool read_link_and_protocol(const Table& table, const Table& profile_heading, InstrumentConfig& instrument) {
     LinkAddress defaults;
+    defaults.serial.parity = profile_heading.choice<Parity>("parity").value_or(defaults.serial.parity);
+    defaults.serial.flow = profile_heading.choice<FlowControl>("flow").value_or(defaults.serial.flow);
     defaults.port = profile_heading.integer("port", tcp_ports.low, tcp_ports.high).value_or(0);
     defaults.serial.baud =
         profile_heading.integer("baud", baud_rates.low, baud_rates.high).value_or(defaults.serial.baud);
@@ -50,6 +60,7 @@ bool read_link_and_protocol(const Table& table, const Table& profile_heading, In
     const auto link = read_link(table, defaults);
     if (!link) return false;
     instrument.link = *link;
+    instrument.interface = table.choice<Interface>("interface").value_or(usual_interface(*link));
     instrument.protocol = protocol.value_or(link->is_modbus() ? Protocol::modbus : Protocol::text);
 
     const bool speaks_modbus = instrument.protocol == Protocol::modbus;
@@ -111,35 +122,6 @@ void check_glassman_current_limit(const Table& table, const InstrumentConfig& in
     if (instrument.option("current_limit") > instrument.option("full_scale_current")) {
         table.error("options", "current_limit is above full_scale_current. Lower it.");
     }
-}
-
-/// `echo = "serial"` is for an instrument that echoes only on its serial port.
-void read_echo(const Table& table, InstrumentConfig& instrument) {
-    bool& echo = instrument.text.echo;
-    if (table.is("echo", TomlNode::Kind::text)) {
-        const bool echoes_on_serial = table.one_of("echo", spelled("serial")).has_value();
-        echo = echoes_on_serial && instrument.link.is_serial();
-    } else {
-        echo = table.flag("echo").value_or(echo);
-    }
-}
-
-void read_text_rules(const Table& table, const EntryReader& entries, InstrumentConfig& instrument) {
-    TextRules& rules = instrument.text;
-    const auto override_text = [&](std::string_view key, std::string& field) {
-        if (table.has(key)) field = entries.expanded_text(table, key);
-    };
-    override_text("terminator", rules.terminator);
-    override_text("reply_terminator", rules.reply_terminator);
-    override_text("address", rules.address);
-    override_text("separator", rules.separator);
-    override_text("acknowledge", rules.acknowledge);
-    if (rules.terminator.empty()) table.error("terminator", R"(commands need a terminator, like "\n" or "\r\n".)");
-
-    if (table.has("errors")) rules.errors = table.texts("errors");
-    read_echo(table, instrument);
-    rules.gap = table.duration("gap", Sign::not_negative).value_or(rules.gap);
-    rules.write_gap = table.duration("write_gap", Sign::not_negative).value_or(std::max(rules.write_gap, rules.gap));
 }
 
 Factor read_scaled_factor(const Table& table) {
@@ -241,6 +223,7 @@ bool read_over_profile(const Table& table, const Table& profile, int bench_chann
     // A profile's heartbeat that the bench file turns off takes its watchdog with it.
     if (!instrument.offers(Signal::heartbeat)) instrument.watchdog = traffic_watchdog;
     skip_checks_and_alarms(table, instrument);
+    if (instrument.protocol == Protocol::text) check_text_rules(table, instrument);
     profile.report_unknown_keys();
 
     instrument.stale_after = pending.stale_after.value_or(default_stale_after(instrument));

@@ -2,12 +2,15 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <filesystem>
 #include <string_view>
 #include <system_error>
 #include <vector>
 
+#include "config/command_pattern.hpp"
 #include "config/embedded.hpp"
+#include "config/number_format_reader.hpp"
 #include "config/quantity.hpp"
 #include "config/text.hpp"
 
@@ -48,6 +51,40 @@ std::string read_option_value(const Table& table, std::string_view key, OptionKi
         case OptionKind::text: break;
     }
     return table.text(key).value_or("");
+}
+
+/// An option with a `full_scale`, which is another option, also goes into commands as {NAME_counts}.
+void add_option_in_counts(const Table& option, const Table& instrument_table, InstrumentConfig& instrument) {
+    const std::optional<int> steps = read_full_scale_counts(option);
+    if (!steps) return;
+    const std::string& name = option.name();
+    std::string& counts_text = instrument.options[name + "_counts"] = "0";
+    NumberFormat format = read_number_format(option);
+    format.decimals = 0;
+
+    const std::string scale = option.text("full_scale").value_or("");
+    const std::vector<std::string> scale_names = placeholders_in(scale);
+    if (scale_names.size() != 1 || !instrument.options.contains(scale_names.front())) {
+        option.error("full_scale", "full_scale names another option in braces, like \"{full_scale_current}\".");
+        return;
+    }
+
+    // An option that is missing or wrong has been noted.
+    const double share = instrument.option(name) / instrument.option(scale_names.front());
+    if (!std::isfinite(share) || share == 0) return;
+
+    // A limit is rounded down, but not by a whole count for the rounding error of `share`.
+    const double counts = std::floor(share * *steps + 1e-6);
+    const std::optional<std::string> text = format.text_of(counts);
+    if (share > 1) {
+        instrument_table.error("options", fmt::format("{} is above {}. Lower it.", name, scale_names.front()));
+    } else if (counts < 1) {
+        instrument_table.error("options", fmt::format("{} is less than one step of the instrument. Raise it.", name));
+    } else if (!text) {
+        option.error("width", fmt::format("{:g} counts do not fit this width. Widen it.", counts));
+    } else {
+        counts_text = *text;
+    }
 }
 
 }  // namespace
@@ -96,6 +133,9 @@ void read_profile_options(const Table& profile, const Table& instrument_table, I
 
         // Voltages are amplitudes, and a generator may want peak to peak.
         if (kind == OptionKind::voltage) instrument.options[name + "_pp"] = fmt::to_string(2 * instrument.option(name));
+    }
+    for (const std::string& name : declared.keys()) {
+        add_option_in_counts(declared.table(name), instrument_table, instrument);
     }
 }
 

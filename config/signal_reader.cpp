@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "config/campaign.hpp"
+#include "config/command_reader.hpp"
 #include "config/factor_names.hpp"
 #include "config/signal_units.hpp"
 #include "config/text.hpp"
@@ -31,9 +32,9 @@ bool is_momentary(Signal signal) {
 }
 
 /// How the raw value becomes a quantity or a state.
-void read_conversion(const Table& table, SignalConfig& signal) {
+void read_conversion(const Table& table, const EntryReader& entries, SignalConfig& signal) {
     if (carries_quantity(signal.signal)) {
-        read_signal_unit(table, signal);
+        read_signal_unit(table, entries, signal);
         return;
     }
     signal.invert = table.flag("invert").value_or(false);
@@ -115,26 +116,16 @@ void read_modbus_signal(const Table& table, const EntryReader& entries, SignalCo
 
 void check_reply_bits(const Table& table, const SignalConfig& signal) {
     if (!signal.read) return;
+    const Location& first = *signal.read;
+    const bool shares_one_key = !first.key.empty() && !first.bit && !first.character;
+    const bool names_channel = (first.query + first.key).find("{channel}") != std::string::npos;
+    if (channel_count(signal.channels) > 1 && shares_one_key && !names_channel) {
+        table.error("key", "all channels would read one value. Put {channel} in the key or the query.");
+    }
+
     const Location last = signal.read->advanced(channel_count(signal.channels) - 1);
     if (last.bit && *last.bit > highest_value_bit) {
         table.error("bit", "the channels run past bit 31 of the reply. Start lower, or put {channel} in the query.");
-    }
-}
-
-void read_switch_commands(const Table& table, const EntryReader& entries, SignalConfig& signal) {
-    table.require("on", "\"OUTP ON\"");
-    if (signal.signal != Signal::trip_reset) table.require("off", "\"OUTP OFF\"");
-    signal.on_command = entries.expanded_text(table, "on");
-    signal.off_command = entries.expanded_text(table, "off");
-}
-
-void read_value_command(const Table& table, const EntryReader& entries, SignalConfig& signal) {
-    signal.command = entries.expanded_text(table, "write");
-    signal.decimals = table.integer("decimals", 0, 9);
-    if (signal.signal == Signal::heartbeat) {
-        table.require("write", "\"WDOG {value}\"");
-    } else if (signal.command.find("{value}") == std::string::npos) {
-        table.error("write", "a set point needs a command that holds {value}, like write = \"VOLT {value}\".");
     }
 }
 
@@ -153,14 +144,7 @@ void read_text_signal(const Table& table, const EntryReader& entries, SignalConf
         signal.invert_read = table.flag("invert_query").value_or(false);
         if (signal.invert_read && !signal.read) table.error("invert_query", "there is no query to invert. Add one.");
     }
-    if (!is_output(signal.signal)) return;
-
-    for (const std::string& command : table.texts("before")) signal.before.push_back(entries.with_options(command));
-    if (is_switch(signal.signal)) {
-        read_switch_commands(table, entries, signal);
-    } else {
-        read_value_command(table, entries, signal);
-    }
+    if (is_output(signal.signal)) read_text_commands(table, entries, signal);
 }
 
 /// Its driver knows the frames, so a signal has nothing to describe.
@@ -211,7 +195,7 @@ void read_humidity_off(const Table& table, const EntryReader& entries, Protocol 
 
     for (const Table& entry : table.tables("enable")) {
         SignalConfig enable{.signal = Signal::chamber_on};
-        read_conversion(entry, enable);
+        read_conversion(entry, entries, enable);
         read_place_and_commands(entry, entries, protocol, enable);
         if (enable.toggle) entry.error("toggle", "enable must have a sure way to switch off, and cannot toggle.");
         if (setpoint.read && !enable.read) {
@@ -243,9 +227,10 @@ SignalConfig read_signal(const Table& table, Signal name, const EntryReader& ent
         return signal;
     }
 
-    read_conversion(table, signal);
+    read_conversion(table, entries, signal);
     if (is_output(name)) read_confirmation_time(table, signal);
     read_place_and_commands(table, entries, instrument.protocol, signal);
+    if (is_output(name) && is_switch(name) && !is_momentary(name)) read_pulse(table, entries, signal);
     if (name == Signal::setpoint_of(Factor::humidity)) read_humidity_off(table, entries, instrument.protocol, signal);
     if (name == Signal::heartbeat) read_heartbeat_timing(table, signal, instrument);
     return signal;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "config/entry_reader.hpp"
 #include "config/instrument.hpp"
 #include "config/table.hpp"
 
@@ -9,6 +10,6 @@ namespace twistbench {
 bool carries_quantity(Signal signal);
 
 /// Reads the `unit` and the `offset` of a signal that carries a quantity.
-void read_signal_unit(const Table& table, SignalConfig& signal);
+void read_signal_unit(const Table& table, const EntryReader& entries, SignalConfig& signal);
 
 }  // namespace twistbench

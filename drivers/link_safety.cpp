@@ -162,7 +162,8 @@ Link::Failure Link::await_confirmations(Device& device, Occasion occasion) {
     while (outputs.confirmation_due() != Instant::max()) {
         if (BenchClock::now() - started > patience_with(device, occasion)) {
             outputs.give_up("it does not read back as written yet");
-            break;
+            // A pulse that has begun is still ended.
+            if (outputs.confirmation_due() == Instant::max()) break;
         }
         std::this_thread::sleep_for(outputs.confirmation_due() - BenchClock::now());
         attempt(device, [&] { outputs.confirm_next(); });

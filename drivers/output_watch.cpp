@@ -99,7 +99,7 @@ void OutputWatch::forget_what_changes_with(const Command& command) {
 // Confirming.
 
 Instant OutputWatch::confirmation_due() const {
-    Instant due = Instant::max();
+    Instant due = driver_.pulse_ends_at();
     for (const auto& [key, output] : outputs_) {
         if (output.standing == Standing::confirming) due = std::min(due, output.due_at);
     }
@@ -114,6 +114,11 @@ bool OutputWatch::awaits_confirmation(Signal signal) const {
 
 void OutputWatch::confirm_next() {
     const Instant now = BenchClock::now();
+    if (driver_.pulse_ends_at() <= now) {
+        driver_.end_pulse();
+        return;
+    }
+
     Output* next = nullptr;
     for (auto& [key, output] : outputs_) {
         if (output.standing != Standing::confirming || output.due_at > now) continue;

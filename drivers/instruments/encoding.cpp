@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "config/text.hpp"
+#include "drivers/instruments/reply_fields.hpp"
 #include "drivers/links/errors.hpp"
 
 namespace twistbench {
@@ -146,21 +147,8 @@ Location register_of_bit(Location at) {
 }
 
 std::optional<std::string> pick_field(const Location& at, const std::string& separator, std::string_view reply) {
-    if (!reply.starts_with(at.prefix)) return std::nullopt;
-    reply.remove_prefix(at.prefix.size());
-
-    if (at.field) {
-        const auto fields = split(reply, separator);
-        std::ptrdiff_t index = *at.field;
-        if (index < 0) index += std::ssize(fields);
-        if (index < 0 || index >= std::ssize(fields)) return std::nullopt;
-        reply = fields[static_cast<std::size_t>(index)];
-    }
-
-    reply = trim(reply);
-    if (!reply.ends_with(at.suffix)) return std::nullopt;
-    reply.remove_suffix(at.suffix.size());
-    return std::string{trim(reply)};
+    const std::optional<ReplyFields> fields = ReplyFields::of(at, separator, reply);
+    return fields ? fields->value_at(at) : std::nullopt;
 }
 
 PanelScale scale_for(Signal signal, const PanelScales& scales) {

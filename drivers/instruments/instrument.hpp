@@ -41,6 +41,9 @@ public:
     virtual ReadBack read_back(Signal output, ChannelId channel) = 0;
     /// Asks again in what unit it gives its slow factors.
     virtual void read_units() {}
+    /// A write may begin a pulse. Whoever writes must call `end_pulse` at this time, as an `OutputWatch` does.
+    [[nodiscard]] virtual Instant pulse_ends_at() const { return Instant::max(); }
+    virtual void end_pulse() {}
     [[nodiscard]] virtual std::string why_unconfirmed(const Command& command, double found, double expected) const;
 
     /// Empty when the device cannot tell. Throws for a switch that is neither on nor off.

@@ -202,6 +202,12 @@ private:
         return put(at, raw, command.switches_hv_off());
     }
 
+    void write_button(const Pulses::Touch& touch) override {
+        const SignalConfig& button = touch.button;
+        const Location at = button.write.value().advanced(index_of(button, touch.channel));
+        put(at, raw_value(button, touch.pressed ? 1 : 0, {}), touch.urgent);
+    }
+
     ModbusClient client_;
     std::vector<Block> blocks_;
     bool polling_ = false;

@@ -174,6 +174,8 @@ void TableInstrument::read_units() {
 // Polling.
 
 Poll TableInstrument::poll(Reads reads) {
+    pulses_.release_stuck();
+
     const bool has_scaling = !config_.scaling.empty();
     if (has_scaling && BenchClock::now() - scale_read_at_ > scale_valid_for) read_units();
 

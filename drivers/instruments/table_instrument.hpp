@@ -8,6 +8,7 @@
 
 #include "drivers/instruments/encoding.hpp"
 #include "drivers/instruments/instrument.hpp"
+#include "drivers/instruments/pulses.hpp"
 #include "drivers/reads.hpp"
 
 namespace twistbench {
@@ -23,6 +24,8 @@ public:
     [[nodiscard]] bool can_read_back(Signal output) const override { return config_.find(output)->read.has_value(); }
     ReadBack read_back(Signal output, ChannelId channel) override;
     void read_units() override;
+    [[nodiscard]] Instant pulse_ends_at() const override { return pulses_.next_end(); }
+    void end_pulse() override { pulses_.end_one(); }
 
 protected:
     struct Raw {
@@ -40,6 +43,9 @@ protected:
     virtual void end_poll() = 0;
     /// Returns the raw value as it was sent, after rounding.
     virtual double write_raw(const SignalConfig& signal, const Command& command, double raw) = 0;
+    /// Called before a pulse begins.
+    virtual void prepare_pulse(const SignalConfig& /*signal*/, const Command& /*command*/) {}
+    virtual void write_button(const Pulses::Touch& touch) = 0;
 
     [[nodiscard]] static int index_of(const SignalConfig& signal, ChannelId channel) {
         return channel.number - signal.channels.low;
@@ -75,10 +81,12 @@ private:
     double level_in_effect(const SignalConfig& setpoint, double raw);
     double write_level(const SignalConfig& setpoint, const Command& command);
     void write_enables(const SignalConfig& setpoint, bool on);
+    void touch_button(const Pulses::Touch& touch);
 
     /// In the order in which they are read.
     std::vector<Input> inputs_;
     InputFilter filter_;
+    Pulses pulses_{[this](const Pulses::Touch& touch) { touch_button(touch); }};
     PanelScales scales_;
     Instant scale_read_at_;
 

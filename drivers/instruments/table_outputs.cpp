@@ -32,6 +32,12 @@ void require_held_closely(const Command& command, double sent) {
         fmt::format("the nearest that it can hold to {} is {}", trim(shown(command.value)), trim(shown(sent)))};
 }
 
+void require_within_full_scale(const SignalConfig& setpoint, double raw) {
+    if (!setpoint.full_scale_counts || std::abs(std::round(raw)) <= *setpoint.full_scale_counts) return;
+    throw DeviceError{fmt::format("{} is beyond its full scale. Check that against the rating plate",
+                                  name_of(setpoint.signal))};
+}
+
 }  // namespace
 
 ReadBack TableInstrument::read_back(Signal output, ChannelId channel) {
@@ -80,8 +86,19 @@ double TableInstrument::write(const Command& command) {
     }
     if (!is_switch(signal.signal)) return write_level(signal, command);
 
-    write_raw(signal, command, raw_value(signal, command.value, {}));
+    if (signal.buttons.empty()) {
+        write_raw(signal, command, raw_value(signal, command.value, {}));
+    } else {
+        prepare_pulse(signal, command);
+        pulses_.begin(signal, command);
+    }
     return command.value != 0 ? 1 : 0;
+}
+
+void TableInstrument::touch_button(const Pulses::Touch& touch) {
+    // HV-off may have come while the other button was released.
+    if (touch.pressed && !touch.urgent) give_way();
+    write_button(touch);
 }
 
 double TableInstrument::write_level(const SignalConfig& setpoint, const Command& command) {
@@ -94,7 +111,9 @@ double TableInstrument::write_level(const SignalConfig& setpoint, const Command&
     // The unit may have been changed at the panel, and 100 °F is not 100 °C.
     if (setpoint.signal.role() == SignalRole::slow_setpoint) read_units();
     const PanelScale scale = scale_for(setpoint.signal, scales_);
-    const double raw_sent = write_raw(setpoint, command, raw_value(setpoint, command.value, scale));
+    const double raw = raw_value(setpoint, command.value, scale);
+    if (!switches_off) require_within_full_scale(setpoint, raw);
+    const double raw_sent = write_raw(setpoint, command, raw);
     if (switches_off) return 0;
 
     // Only now, or the control would start toward an old set point.

@@ -11,25 +11,15 @@
 #include <utility>
 #include <vector>
 
+#include "config/command_pattern.hpp"
 #include "config/text.hpp"
+#include "drivers/instruments/carried_outputs.hpp"
+#include "drivers/instruments/reply_fields.hpp"
 #include "drivers/instruments/table_instrument.hpp"
 #include "drivers/links/text_client.hpp"
 
 namespace twistbench {
 namespace {
-
-bool says_off(const std::string& text, const SignalConfig& signal) {
-    return std::ranges::find(signal.off_replies, text) != signal.off_replies.end() || lower_case(text) == "off";
-}
-
-std::optional<double> parse_switch(const std::string& text, const SignalConfig& signal) {
-    if (std::ranges::find(signal.on_replies, text) != signal.on_replies.end() || lower_case(text) == "on") return 1;
-    if (says_off(text, signal)) return 0;
-
-    // Where the profile lists the replies, no other counts.
-    if (!signal.on_replies.empty()) return std::nullopt;
-    return parse_number(text);
-}
 
 /// A breakdown or an open door that is garbled back to its old value would be seen late.
 bool is_always_read_twice(const SignalConfig* signal) {
@@ -48,31 +38,21 @@ bool reads_on(const SignalConfig& signal, double raw) {
     return is_known_reading(signal, raw) && physical_value(signal, raw, {}) != 0;
 }
 
-/// Three, or more for a number so small that they would be over 0.1 % off, such as 50 ns in seconds.
-int decimals_needed(double raw) {
-    constexpr int usual = 3;
-    constexpr int most = 15;
-    for (int decimals = usual; decimals < most; ++decimals) {
-        const double steps = raw * std::pow(10, decimals);
-        if (std::abs(std::round(steps) - steps) <= 1e-3 * std::abs(steps)) return decimals;
-    }
-    return usual;
-}
-
-/// With no `decimals`, as many as are needed.
-std::string format_setting(double raw, std::optional<int> decimals) {
-    if (decimals) return fmt::format("{:.{}f}", raw, *decimals);
-
-    std::string number = fmt::format("{:.{}f}", raw, decimals_needed(raw));
-    while (number.ends_with('0')) number.pop_back();
-    if (number.ends_with('.')) number.pop_back();
-    return number;
-}
-
-const std::string& command_pattern(const SignalConfig& signal, const Command& command, double raw) {
-    if (is_switch(signal.signal)) return raw != 0 ? signal.on_command : signal.off_command;
+/// Empty for an output that is written back.
+std::vector<std::string> command_patterns(const SignalConfig& signal, const Command& command, double raw) {
     const bool switches_off = command.value == 0 && !signal.off_command.empty();
-    return switches_off ? signal.off_command : signal.command;
+    if (!is_switch(signal.signal) && !switches_off) return signal.commands;
+
+    const bool switches_on = is_switch(signal.signal) && raw != 0;
+    const std::string& pattern = switches_on ? signal.on_command : signal.off_command;
+    if (pattern.empty()) return {};
+    return {pattern};
+}
+
+/// A heartbeat wraps sooner where its width asks for that. Powers of 8 fit every notation.
+double within_width(const SignalConfig& signal, double raw) {
+    if (signal.signal != Signal::heartbeat || signal.number.width == 0) return raw;
+    return std::fmod(raw, std::pow(8, signal.number.width));
 }
 
 class TextInstrument final : public TableInstrument {
@@ -92,8 +72,8 @@ private:
         std::string text;
         Window when;
     };
-    /// A query, with the field and the bit of its reply.
-    using ValueKey = std::tuple<std::string, std::optional<int>, std::optional<int>>;
+    /// A query, with the key, the field, the character and the bit of its reply.
+    using ValueKey = std::tuple<std::string, std::string, std::optional<int>, std::optional<int>, std::optional<int>>;
 
     void begin_poll() override {
         replies_.clear();
@@ -120,18 +100,16 @@ private:
         return *field;
     }
 
-    [[nodiscard]] std::optional<double> parse_field(const std::string& field, const SignalConfig* signal) const {
-        if (signal != nullptr && is_switch(signal->signal)) return parse_switch(field, *signal);
+    [[nodiscard]] std::optional<double> parse_field(const Location& at, const std::string& field,
+                                                    const SignalConfig* signal) const {
+        if (signal != nullptr && is_switch(signal->signal)) return switch_in_reply(at, *signal, field);
         if (signal != nullptr && signal->zero_is_off && says_off(field, *signal)) return raw_switched_off;
-
-        // Where commas do not part the fields, a comma is a decimal one.
-        if (config_.text.separator == ",") return parse_number(field);
-        return parse_number(replace_all(field, ",", "."));
+        return number_in_reply(at, config_.text.separator, field);
     }
 
     Raw read_once(const Location& at, const SignalConfig* signal, std::size_t repeat) {
         const Reply reply = reply_to(at.query, repeat);
-        const std::optional<double> number = parse_field(field_of(at, reply.text), signal);
+        const std::optional<double> number = parse_field(at, field_of(at, reply.text), signal);
         if (!number) client_.reject(reply.text);
         if (is_no_value(*number)) return {.number = *number, .when = reply.when};
         return {.number = pick_bit(at, *number), .when = reply.when};
@@ -149,10 +127,11 @@ private:
 
     /// Text has no checksum, and one wrong digit still makes a number. So a value that has changed is verified.
     Raw read_number(const Location& at, const SignalConfig* signal) override {
-        double& last_value = last_values_.try_emplace({at.query, at.field, at.bit}, NAN).first->second;
+        double& last_value = last_values_.try_emplace({at.query, at.key, at.field, at.character, at.bit}, NAN).first->second;
         Raw raw = read_once(at, signal, 0);
         if (raw.number != last_value || is_always_read_twice(signal)) raw = verify(raw, at, signal);
         last_value = raw.number;
+        if (signal != nullptr) carried_.note_reading(*signal, at, raw.number);
         if (signal != nullptr && is_no_value(raw.number)) raw.number = NAN;
         if (signal != nullptr && signal->signal == Signal::hv_on) hv_last_read_on_ = reads_on(*signal, raw.number);
         return raw;
@@ -206,24 +185,95 @@ private:
         return false;
     }
 
+    /// Another output's part of a command. HV-off waits for no read.
+    std::string carried_text(const std::string& name, const Command& command) {
+        const SignalConfig* output = config_.find_output(name);
+        if (output == nullptr) throw DeviceError{fmt::format("a command carries {}, which is not driven", name)};
+
+        std::optional<double> setting = carried_.awaited(*output);
+        if (!setting && output->read && !command.switches_hv_off()) {
+            const double raw = read_number(*output->read, output).number;
+            setting = is_switch(output->signal) ? physical_value(*output, raw, {}) : raw;
+        }
+        if (!setting) setting = carried_.last_written(*output).value_or(0);
+        return setting_text(*output, is_switch(output->signal) ? raw_value(*output, *setting, {}) : *setting);
+    }
+
+    std::string filled_in(const std::string& pattern, const Command& command, const std::string& number) {
+        return fill_pattern(pattern, [&](const std::string& name) {
+            if (name == "value") return number;
+            if (name == "channel") return std::to_string(command.channel.number);
+            if (name == "command" || name == "n") return '{' + name + '}';
+            return carried_text(name, command);
+        });
+    }
+
+    std::string command_from_reply(const Location& at) {
+        give_way();
+        Window when;
+        const std::string reply = client_.ask(at.query, when);
+        std::optional<ReplyFields> fields = ReplyFields::of(at, config_.text.separator, reply);
+        if (!fields || !carried_.put_awaited_into(*fields, at.query)) client_.reject(reply);
+        return write_back_command(config_.text, at.query, *fields);
+    }
+
+    /// A digit that was garbled on its way here would become a setting, so two replies must give the same command.
+    std::string verified_write_back(const Location& at) {
+        std::string first = command_from_reply(at);
+        std::string second = command_from_reply(at);
+        if (first == second) return first;
+
+        std::string third = command_from_reply(at);
+        if (third == first || third == second) return third;
+        throw DeviceError{fmt::format("its replies to {} differ in what is to be written back. Check that write_back "
+                                      "names no measured value",
+                                      in_quotes(at.query))};
+    }
+
     double write_raw(const SignalConfig& signal, const Command& command, double raw) override {
+        const std::string number = setting_text(signal, within_width(signal, raw));
+        const double sent = parse_number_in(signal.number.notation, number).value_or(raw);
+        const bool is_off_by_command = !is_switch(signal.signal) && command.value == 0 && !signal.off_command.empty();
+        if (!is_off_by_command) {
+            carried_.note_write(signal, command.channel, is_switch(signal.signal) ? command.value : sent);
+        }
+
         arm(signal, command);
         if (command.switches_hv_off() && must_withhold_off(signal)) return raw;
 
-        // HV-on may have waited behind the commands before it, and HV-off may have come meanwhile.
-        if (command.switches_hv_on()) give_way();
-
-        const std::string number = format_setting(raw, signal.decimals);
-        std::string text = command_pattern(signal, command, raw);
-        if (!text.empty()) {
-            text = replace_all(std::move(text), "{value}", number);
-            text = replace_all(std::move(text), "{channel}", std::to_string(command.channel.number));
-            client_.tell(text, /*urgent=*/command.switches_hv_off());
+        const std::vector<std::string> patterns = command_patterns(signal, command, raw);
+        if (patterns.empty() && signal.writes_back) {
+            const Location at = signal.read.value().advanced(index_of(signal, command.channel), command.channel);
+            send(verified_write_back(at), command, /*follows_another=*/true);
         }
-        return parse_number(number).value_or(raw);
+        for (const std::string& pattern : patterns) {
+            const std::string text = filled_in(pattern, command, number);
+            const bool carries_hv = pattern.find("{hv_on}") != std::string::npos;
+            send(text, command, carries_hv || &pattern != &patterns.front());
+        }
+        return sent;
+    }
+
+    void send(const std::string& text, const Command& command, bool follows_another) {
+        // HV-off may have come during the exchanges before this one, as while HV-on waited behind them.
+        if (command.switches_hv_on() || (follows_another && !command.switches_hv_off())) give_way();
+        if (!text.empty()) client_.tell(text, /*urgent=*/command.switches_hv_off());
+    }
+
+    void prepare_pulse(const SignalConfig& signal, const Command& command) override {
+        carried_.note_write(signal, command.channel, command.value);
+        arm(signal, command);
+    }
+
+    void write_button(const Pulses::Touch& touch) override {
+        const std::string& pattern = touch.pressed ? touch.button.on_command : touch.button.off_command;
+        if (pattern.empty()) return;
+        const Command command{.signal = touch.button.signal, .channel = touch.channel, .value = touch.urgent ? 0.0 : 1.0};
+        client_.tell(filled_in(pattern, command, ""), touch.urgent);
     }
 
     TextClient client_;
+    CarriedOutputs carried_;
     bool polling_ = false;
     bool hv_last_read_on_ = false;
     /// Those of this poll, by query.

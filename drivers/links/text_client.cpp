@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <thread>
 #include <utility>
+#include <vector>
 
 #include "config/text.hpp"
 #include "drivers/links/latin1.hpp"
@@ -19,8 +20,7 @@ constexpr Duration quiet_after_identity = std::chrono::milliseconds{20};
 
 /// Whether its whole reply is a text that no other reply resembles.
 bool can_be_marker(const Expectation& check) {
-    if (!check.is_textual()) return false;
-    return !check.at.field && check.at.prefix.empty();
+    return check.is_textual() && check.at.is_whole_reply();
 }
 
 LinkError no_whole_reply(const std::string& received) {
@@ -41,6 +41,13 @@ std::string without_spaces(const std::string& text) {
     return replace_all(text, " ", "");
 }
 
+bool fits_acknowledgement(const std::string& reply, const std::string& expected) {
+    const std::vector<std::string_view> around_any = split(expected, "{any}");
+    if (around_any.size() == 1) return reply == expected;
+    if (reply.size() < around_any.front().size() + around_any.back().size()) return false;
+    return reply.starts_with(around_any.front()) && reply.ends_with(around_any.back());
+}
+
 }  // namespace
 
 bool matches(const Expectation& expectation, std::string_view text) {
@@ -52,7 +59,11 @@ bool matches(const Expectation& expectation, std::string_view text) {
 }
 
 TextClient::TextClient(Transport& transport, const InstrumentConfig& instrument)
-    : transport_{transport}, instrument_{instrument}, rules_{instrument.text} {
+    : transport_{transport}, instrument_{instrument}, rules_{instrument.text},
+      commands_{TextFrames::of_commands(rules_)}, replies_{TextFrames::of_replies(rules_)} {
+    // With no terminator, a late reply would hide where the marker's begins.
+    if (!rules_.reply_lengths.empty()) return;
+
     const auto marker = std::ranges::find_if(instrument.checks, can_be_marker);
     if (marker != instrument.checks.end()) marker_ = &*marker;
 }
@@ -74,7 +85,10 @@ void TextClient::tell(const std::string& command, bool urgent) {
     if (was_spoiled) reply = exchange(command, Request::setting, when);
     if (acknowledges(reply, command)) return;
     throw_if_refused(command, reply);
-    reject(reply);
+    fail({LinkError::Kind::garbled,
+          fmt::format("the reply {} to {} makes no sense, as it is not {}. If it is a refusal, add it to errors; if "
+                      "not, check acknowledge, the wiring, the port settings and the echo",
+                      in_quotes(reply), in_quotes(command), in_quotes(rules_.acknowledgement(command)))});
 }
 
 void TextClient::reject(const std::string& reply) {
@@ -94,7 +108,7 @@ void TextClient::fail(const LinkError& error) {
 /// Returns the reply, which is empty for a setting where the protocol acknowledges none.
 std::string TextClient::exchange(const std::string& command, Request request, Window& when) {
     const Duration gap = request == Request::query ? rules_.gap : rules_.write_gap;
-    const bool gets_reply = request == Request::query || !rules_.acknowledge.empty();
+    const bool gets_reply = request == Request::query || !rules_.acknowledgement(command).empty();
     std::optional<std::string> echo;
     std::string reply;
     try {
@@ -104,7 +118,7 @@ std::string TextClient::exchange(const std::string& command, Request request, Wi
         when.sent = send(command, gap);
         const Instant deadline = when.sent + instrument_.timeout;
         if (rules_.echo) echo = receive(deadline);
-        if (gets_reply) reply = receive(deadline);
+        if (gets_reply) reply = receive_reply_to(command, deadline);
         when.arrived = BenchClock::now();
         restart_gap(when.arrived);
     } catch (const LinkError& error) {
@@ -127,7 +141,7 @@ Instant TextClient::send(const std::string& command, Duration gap) {
     const Instant sent = BenchClock::now();
     gap_ = gap;
     restart_gap(sent);
-    transport_.write(to_latin1(rules_.address + command + rules_.terminator), sent + instrument_.timeout);
+    transport_.write(commands_.bytes_of(rules_.address + command), sent + instrument_.timeout);
     return sent;
 }
 
@@ -150,28 +164,41 @@ void TextClient::send_unsynchronized(const std::string& command) {
     left_reply_unread_ = true;
 }
 
-std::optional<std::string> TextClient::take_received_line() {
-    std::size_t end = std::string::npos;
-    std::size_t terminator_size = 1;
-    if (rules_.reply_terminator.empty()) {
-        // Any CR or LF ends a line, so the second of a pair may be left from the line before.
-        received_.erase(0, received_.find_first_not_of("\r\n"));
-        end = received_.find_first_of("\r\n");
-    } else {
-        const std::string terminator = to_latin1(rules_.reply_terminator);
-        end = received_.find(terminator);
-        terminator_size = terminator.size();
-    }
-    if (end == std::string::npos) return std::nullopt;
+std::optional<std::size_t> TextClient::length_of_reply_to(const std::string& command) const {
+    if (rules_.reply_lengths.empty()) return std::nullopt;
 
-    std::string line = from_latin1(std::string_view{received_}.substr(0, end));
-    received_.erase(0, end + terminator_size);
-    return line;
+    const std::size_t address = rules_.address_in_replies ? to_latin1(rules_.address).size() : 0;
+    if (const std::optional<int> length = rules_.reply_length(command)) return address + static_cast<std::size_t>(*length);
+    return address + to_latin1(replace_all(rules_.acknowledgement(command), "{command}", command)).size();
 }
 
-std::string TextClient::receive(Instant deadline) {
+std::string TextClient::receive_reply_to(const std::string& command, Instant deadline) {
     while (true) {
-        if (std::optional<std::string> line = take_received_line()) return std::move(*line);
+        std::string reply = receive(deadline, length_of_reply_to(command));
+        if (rules_.address_in_replies) {
+            if (!reply.starts_with(rules_.address)) {
+                throw LinkError{LinkError::Kind::garbled,
+                                fmt::format("the reply {} is from another address", in_quotes(reply))};
+            }
+            reply.erase(0, rules_.address.size());
+        }
+
+        const auto comes_unasked = [&](const std::string& start) {
+            return reply.starts_with(start) && !command.starts_with(start);
+        };
+        if (std::ranges::none_of(rules_.ignored, comes_unasked)) return reply;
+    }
+}
+
+std::string TextClient::receive(Instant deadline, std::optional<std::size_t> length) {
+    while (true) {
+        if (std::optional<TextFrames::Frame> frame = replies_.take(received_, length)) {
+            if (frame->is_intact) return std::move(frame->text);
+            throw LinkError{LinkError::Kind::garbled,
+                            fmt::format("the reply {} has a wrong checksum or length. If that happens each time, "
+                                        "check the framing; if not, the wiring",
+                                        in_quotes(frame->text))};
+        }
         if (received_.size() > longest_reply) {
             throw LinkError{LinkError::Kind::garbled, "a reply has no end. Check the baud rate and the terminator"};
         }
@@ -201,7 +228,10 @@ void TextClient::resynchronize() {
 void TextClient::await_marker(Instant deadline) {
     std::string line;
     try {
-        while (!matches(*marker_, line)) line = receive(deadline);
+        while (!matches(*marker_, line)) {
+            line = receive(deadline);
+            if (rules_.address_in_replies && line.starts_with(rules_.address)) line.erase(0, rules_.address.size());
+        }
     } catch (const LinkError&) {
         if (line.empty()) throw;
         const bool only_echoed = line == rules_.address + marker_->at.query;
@@ -216,8 +246,13 @@ void TextClient::await_marker(Instant deadline) {
 
 /// An acknowledgement that repeats the command may do so with or without the address, and space it otherwise.
 bool TextClient::acknowledges(const std::string& reply, const std::string& command) const {
+    // "Any text" is no refusal, though.
+    const bool takes_any_text = rules_.acknowledgement(command).find("{any}") != std::string::npos;
+    if (takes_any_text && is_refusal(reply)) return false;
+
     const auto repeats = [&](const std::string& repeated) {
-        return without_spaces(reply) == without_spaces(replace_all(rules_.acknowledge, "{command}", repeated));
+        const std::string expected = replace_all(rules_.acknowledgement(command), "{command}", repeated);
+        return fits_acknowledgement(without_spaces(reply), without_spaces(expected));
     };
     return repeats(command) || repeats(rules_.address + command);
 }

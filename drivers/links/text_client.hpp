@@ -1,11 +1,13 @@
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <string>
 #include <string_view>
 
 #include "config/instrument.hpp"
 #include "drivers/bench_io.hpp"
+#include "drivers/links/text_frames.hpp"
 #include "drivers/links/transport.hpp"
 
 namespace twistbench {
@@ -32,8 +34,10 @@ private:
     void restart_gap(Instant last_byte);
     void discard_input(Duration quiet);
     void send_unsynchronized(const std::string& command);
-    std::string receive(Instant deadline);
-    std::optional<std::string> take_received_line();
+    /// `length` is that of a text with no terminator.
+    std::string receive(Instant deadline, std::optional<std::size_t> length = std::nullopt);
+    std::string receive_reply_to(const std::string& command, Instant deadline);
+    [[nodiscard]] std::optional<std::size_t> length_of_reply_to(const std::string& command) const;
     void resynchronize();
     void await_marker(Instant deadline);
     [[nodiscard]] bool acknowledges(const std::string& reply, const std::string& command) const;
@@ -44,6 +48,8 @@ private:
     Transport& transport_;
     const InstrumentConfig& instrument_;
     const TextRules& rules_;
+    TextFrames commands_;
+    TextFrames replies_;
     /// The check whose reply can be told from all others, if there is one.
     const Expectation* marker_ = nullptr;
     /// Bytes that are not yet part of a whole line.

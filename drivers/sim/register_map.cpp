@@ -78,7 +78,15 @@ void RegisterMap::add_signal(const SignalConfig& signal, ChannelId channel) {
         };
         readables_.push_back({.at = signal.read->advanced(index), .raw = raw});
     }
-    if (signal.write) {
+    for (const SignalConfig& button : signal.buttons) {
+        // A pulse acts as it begins.
+        const double state = &button == &signal.buttons.back() ? 1 : 0;
+        const auto take = [this, &button, channel, state](double raw) {
+            if (value_written_by(button, raw, {}) != 0) plant_.write(button.signal, state, channel);
+        };
+        writables_.push_back({.at = button.write.value().advanced(index), .take = take});
+    }
+    if (signal.write && signal.buttons.empty()) {
         const auto take = [this, &signal, channel](double raw) { write_signal(signal, channel, raw); };
         writables_.push_back({.at = signal.write->advanced(index), .take = take});
     }
