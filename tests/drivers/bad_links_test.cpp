@@ -1,4 +1,5 @@
 #include <doctest/doctest.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -7,6 +8,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <mutex>
 #include <optional>
 #include <stdexcept>
@@ -189,6 +191,37 @@ void read_through_trouble(const BadLink& link) {
     }
 }
 
+/// The same for an instrument with one reading. `reply_with` puts a step's number into the reply to a request.
+void read_level_through_trouble(LinkKind kind, const std::string& keys, double worth,
+                                const std::function<std::string(const std::string&, int number)>& reply_with) {
+    CAPTURE(keys);
+    Saboteur saboteur{kind};
+    std::atomic<int> number = 0;
+    Peer peer{kind, [&](const std::string& request) { return saboteur.pass_on(reply_with(request, number)); }};
+    const InstrumentConfig config = instrument_from(peer.link() + "timeout = '25 ms'\ntext.gap = '0 s'\n" + keys);
+    const auto transport = make_transport(config.link);
+    const auto driver = make_instrument(config, *transport);
+
+    saboteur.start();
+    int answered = 0;
+    for (int step = 1; saboteur.rounds() < 2 || answered < 10; ++step) {
+        REQUIRE(step < 2000);
+        number = number_for_step(step);
+        try {
+            const Poll poll = driver->poll();
+            ++answered;
+            CHECK(poll.readings.at(0).value == doctest::Approx(worth * number));
+            CHECK_FALSE(poll.alarm);
+        } catch (const std::runtime_error&) {
+            peer.await_idle();
+        }
+    }
+}
+
+std::string cts_reply(const std::string& request, int number) {
+    return request == "S" ? "S100000000" : fmt::format("A0 {:05.1f} 023.0", number / 10.0);
+}
+
 /// A transport with one reply under way. It arrives once the driver listens until a given time.
 class SlowTransport final : public Transport {
 public:
@@ -236,6 +269,37 @@ TEST_CASE("late, lost, split and garbled Modbus replies and dropped connections 
 TEST_CASE("nor do such text replies") {
     const std::string keys = R"(checks = [{ what = "identity", query = "ID?", starts_with = "box" }]
 signals = { voltage = { query = "V?", unit = "1 V" }, frequency = { query = "F?", unit = "1 Hz" } })";
+    for (const LinkKind kind : {LinkKind::serial, LinkKind::tcp}) read_through_trouble({.kind = kind, .keys = keys});
+}
+
+TEST_CASE("nor do such CTS replies, of fixed length or in frames") {
+    read_level_through_trouble(LinkKind::tcp, "profile = 'cts'", 0.1, cts_reply);
+    read_level_through_trouble(LinkKind::serial, "profile = 'cts'", 0.1, [](const std::string& request, int number) {
+        std::string frame = "\x02\x81";
+        unsigned check = 0x81;
+        for (const char letter : cts_reply(request[2] == '\xD3' ? "S" : "A0", number)) {
+            frame += static_cast<char>(static_cast<unsigned>(letter) | 0x80U);
+            check ^= static_cast<unsigned>(letter);
+        }
+        return frame + static_cast<char>(check | 0x80U) + '\x03';
+    });
+}
+
+TEST_CASE("nor do such ASCII-2 and Vacuubrand replies") {
+    read_level_through_trouble(LinkKind::tcp, "profile = 'voetsch-ascii2'", 0.1, [](const std::string&, int number) {
+        return fmt::format("0023.0 {:06.1f} 0000.0 0100000000\r", number / 10.0);
+    });
+    read_level_through_trouble(LinkKind::serial, "profile = 'vacuubrand-cvc3000'", 100,
+                               [](const std::string& request, int number) -> std::string {
+                                   if (request == "IN_VER\r\n") return "CVC 3000 V2.10\r\n";
+                                   if (request == "IN_ERR\r\n") return "000000000\r\n";
+                                   return fmt::format("{:04}.0 mbar\r\n", number);
+                               });
+}
+
+TEST_CASE("nor do such Spellman replies") {
+    const std::string keys = R"(profile = 'spellman-slm'
+options = { full_scale_voltage = '4095 V', full_scale_current = '1 A', current_limit = '1 A' })";
     for (const LinkKind kind : {LinkKind::serial, LinkKind::tcp}) read_through_trouble({.kind = kind, .keys = keys});
 }
 

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <map>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "drivers/instruments/glassman_frames.hpp"
@@ -135,6 +136,100 @@ TEST_CASE("Moxa frames") {
                      "profile = 'moxa-e1200-counters'\nchannels = 1",
                      {{bytes("00 02 00 00 00 06 01 04 00 10 00 02"), bytes("00 02 00 00 00 07 01 04 04 00 00 00 03")}}};
     CHECK(counter.read(Signal::trip, 1) == 3);
+}
+
+TEST_CASE("CTS frames on a serial line") {
+    Scripted cts{LinkKind::serial,
+                 "profile = 'cts'",
+                 {{bytes("02 81 C1 B0 F0 03"), bytes("02 81 C1 B0 A0 AD B1 B4 AE B5 A0 AD B1 B3 AE B8 FA 03")},
+                  {bytes("02 81 E1 B0 A0 B1 B5 B5 AE B0 DF 03"), bytes("02 81 E1 E0 03")},
+                  {bytes("02 81 E1 B0 A0 B1 B8 B0 AE B0 D7 03"), bytes("02 81 E1 E0 03")},
+                  {bytes("02 81 F3 B1 A0 B1 D2 03"), bytes("02 81 F3 B1 C3 03")},
+                  {bytes("02 81 D3 D2 03"), bytes("02 81 D3 B1 B0 B1 B0 B0 B0 B0 B0 B0 E2 03")}}};
+    CHECK(cts.bench.instruments[0].link.serial == SerialSettings{.baud = 19200, .parity = Parity::odd});
+    CHECK(cts.read(Signal::temperature) == -14.5);
+    CHECK(cts.driver->read_output(Signal::temperature_setpoint, {}) == -13.8);
+    cts.driver->write({.signal = Signal::temperature_setpoint, .value = 155});
+    cts.driver->write({.signal = Signal::temperature_setpoint, .value = 180});
+    cts.write(Signal::chamber_on, 1);
+    CHECK(cts.sent_all());
+}
+
+TEST_CASE("CTS frames over Ethernet") {
+    Scripted cts{LinkKind::tcp,
+                 "profile = 'cts'",
+                 {{"A0", "A0 -14.5 023.0"}, {"a0 023.0", "a"}, {"a0 -05.0", "a"}, {"s1 0", "s1"}, {"S", "S01000000\x01"}}};
+    CHECK(cts.read(Signal::temperature) == -14.5);
+    CHECK(cts.driver->poll().alarm == "fault or warning (1)");
+    cts.write(Signal::temperature_setpoint, 23);
+    cts.driver->write({.signal = Signal::temperature_setpoint, .value = -5});
+    cts.write(Signal::chamber_on, 0);
+    CHECK(cts.sent_all());
+}
+
+TEST_CASE("Spellman frames, with the check byte on a serial line and without it over TCP") {
+    const std::vector<std::pair<std::string, std::string>> texts{{"10,4095,u", "10,$,c"},
+                                                                 {"14,o", "14,4095,q"},
+                                                                 {"98,1,F", "98,$,S"},
+                                                                 {"98,0,G", "98,$,S"},
+                                                                 {"22,p", "22,1,0,0,1,0,0,0,0,N"},
+                                                                 {"88,d", "88,$,T"},
+                                                                 {"89,1,F", "89,$,S"}};
+    for (const LinkKind kind : {LinkKind::serial, LinkKind::tcp}) {
+        const auto framed = [kind](std::string text) {
+            if (kind == LinkKind::tcp) text.pop_back();
+            return '\x02' + text + '\x03';
+        };
+        Frames frames;
+        for (const auto& [request, reply] : texts) frames[framed(request)] = framed(reply);
+        Scripted slm{kind, R"(profile = 'spellman-slm'
+options = { full_scale_voltage = '3 kV', full_scale_current = '200 mA', current_limit = '100 mA' })",
+                     frames};
+        slm.driver->set_up();
+        slm.write(Signal::voltage_setpoint, 3000);
+        slm.write(Signal::hv_on, 1);
+        slm.write(Signal::heartbeat, 1);
+        slm.driver->write({.signal = Signal::hv_on, .value = 0});
+        CHECK(slm.driver->poll(Reads::everything).alarm == "watchdog enabled (0)");
+        CHECK(slm.sent_all());
+        CHECK(std::ranges::any_of(slm.peer.requests(), [](const auto& sent) { return sent.starts_with("\00211,2047,"); }));
+    }
+}
+
+TEST_CASE("a Spellman supply of another series is a stranger, which gets no command") {
+    DriverRig other{LinkKind::tcp, R"(profile = 'spellman-slm'
+options = { full_scale_voltage = '3 kV', full_scale_current = '200 mA', current_limit = '100 mA' })",
+                    replying_with({{"\00226,\003", "\00226,X4618,\003"}}, LinkKind::tcp)};
+    CHECK_SAYS(complaint([&] { other.driver->set_up(); }), "Check that it is an SLM");
+    CHECK(other.peer.requests() == std::vector<std::string>{"\00226,\003"});
+}
+
+TEST_CASE("Vacuubrand frames") {
+    const Frames frames{{"IN_VER\r\n", "CVC 3000 V2.10\r\n"},   {"IN_CFG\r\n", "2100010001000111\r\n"},
+                        {"IN_PV_1\r\n", "0987.4 mbar\r\n"},     {"IN_SP_1\r\n", "0200 hPa\r\n"},
+                        {"IN_ERR\r\n", "000001001\r\n"}};
+    // Settings get the answers of its echo mode.
+    Peer controller{LinkKind::serial, [&](const std::string& request) {
+                        return Peer::reply(frames.contains(request) ? frames.at(request) : "1\r\n");
+                    }};
+    const InstrumentConfig config =
+        instrument_from(controller.link() + "profile = 'vacuubrand-cvc3000'\n" + no_gaps);
+    CHECK(config.link.serial == SerialSettings{.baud = 19200, .flow = FlowControl::rts_cts});
+    const auto transport = make_transport(config.link);
+    const auto driver = make_instrument(config, *transport);
+    const Signal setpoint = Signal::setpoint_of(Factor::pressure);
+
+    driver->identify();
+    const Poll poll = driver->poll();
+    CHECK(poll.readings.at(0).value == doctest::Approx(98740));
+    CHECK(poll.alarm == "fault digits (100)");
+    CHECK(driver->read_output(setpoint, {}) == 20000);
+
+    driver->write({.signal = setpoint, .value = 20000});
+    controller.await_idle();
+    std::string sent;
+    for (const std::string& request : controller.requests()) sent += request;
+    CHECK(sent.ends_with("REMOTE 1\r\nOUT_MODE 2\r\nOUT_SP_1 200\r\nSTART\r\nOUT_SP_V 200\r\n"));
 }
 
 TEST_CASE("Weiss SimServ frames") {

@@ -125,6 +125,7 @@ def test_these_tests_cover_every_shipped_profile():
     tested = {profile for profile, _, _ in CHAMBERS} | {"xp-glassman", "iseg-scpi", "fug-probus", "keysight-33500",
                                                         "moxa-e1200", "moxa-e1200-counters", "modbus-inverter"}
     tested |= {"trip-board", "keysight-scope", "tektronix-scope", "rigol-scope"}  # test_boards and test_oscilloscopes
+    tested |= {"cts", "voetsch-ascii2", "spellman-slm", "vacuubrand-cvc3000"}  # in test_framed_profiles.py
     assert {path.stem for path in (ROOT / "config/profiles").glob("*.toml")} == tested
 
 
