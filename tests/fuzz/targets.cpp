@@ -21,6 +21,7 @@
 #include "daemon/api/request_body.hpp"
 #include "drivers/instruments/encoding.hpp"
 #include "drivers/instruments/instrument.hpp"
+#include "tests/fuzz/frame_targets.hpp"
 #include "tests/fuzz/promises.hpp"
 #include "tests/fuzz/table_targets.hpp"
 #include "tests/fuzz/witness_targets.hpp"
@@ -80,8 +81,19 @@ constexpr const char* shipped_instruments_bench = R"(
         j = { profile = "moxa-e1200-counters", link = "modbus-tcp://127.0.0.1:10" }
     )";
 
-std::vector<InstrumentConfig> shipped_instruments() {
-    Bench bench = parse_bench({.name = "bench.toml", .text = shipped_instruments_bench}, Wiring::partial);
+constexpr const char* framed_instruments_bench = R"(
+        bench.channels = 4
+        [instruments]
+        a = { profile = "cts", link = "tcp://127.0.0.1:1" }
+        b = { profile = "cts", link = "tcp://127.0.0.1:2", interface = "serial" }
+        c = { profile = "voetsch-ascii2", link = "tcp://127.0.0.1:3" }
+        d = { profile = "spellman-slm", link = "tcp://127.0.0.1:4", interface = "serial", options = { full_scale_voltage = "4 kV", full_scale_current = "1 A", current_limit = "1 A" } }
+        e = { profile = "vacuubrand-cvc3000", link = "tcp://127.0.0.1:5" }
+        f = { link = "tcp://127.0.0.1:6", text.write_back = { query = "O?", write = "O {0},{-1:2}" }, signals = { connect = { query = "O?", field = 0, bit = 0, format = "hex", write_back = true }, current = { query = "I?", key = "I{channel}", suffix = { A = 1, mA = 1e-3 }, unit = "1 A" } } }
+    )";
+
+std::vector<InstrumentConfig> instruments_of(const char* bench_text) {
+    Bench bench = parse_bench({.name = "bench.toml", .text = bench_text}, Wiring::partial);
     // A script needs no pause between commands.
     for (InstrumentConfig& instrument : bench.instruments) {
         instrument.text.gap = {};
@@ -126,7 +138,7 @@ void take_text_replies(const InstrumentConfig& config, std::string_view bytes) {
 
 /// The first byte chooses the instrument.
 void replies(std::string_view bytes) {
-    static const std::vector<InstrumentConfig> instruments = shipped_instruments();
+    static const std::vector<InstrumentConfig> instruments = instruments_of(shipped_instruments_bench);
     if (bytes.empty()) return;
 
     const InstrumentConfig& config = instruments[static_cast<unsigned char>(bytes[0]) % instruments.size()];
@@ -134,6 +146,23 @@ void replies(std::string_view bytes) {
         take_registers(config, bytes.substr(1));
     } else {
         take_text_replies(config, bytes.substr(1));
+    }
+}
+
+/// The same for instruments with frames, whose replies may also be written back.
+void framed_replies(std::string_view bytes) {
+    static const std::vector<InstrumentConfig> instruments = instruments_of(framed_instruments_bench);
+    if (bytes.empty()) return;
+
+    const InstrumentConfig& config = instruments[static_cast<unsigned char>(bytes[0]) % instruments.size()];
+    take_text_replies(config, bytes.substr(1));
+
+    ScriptedTransport transport{bytes.substr(1)};
+    const auto driver = make_instrument(config, transport);
+    for (const SignalConfig& signal : config.signals) {
+        if (!signal.writes_back) continue;
+        may_refuse<std::runtime_error>(
+            [&] { driver->write({.signal = signal.signal, .channel = {signal.channels.low}, .value = 1}); });
     }
 }
 
@@ -163,6 +192,9 @@ std::span<const FuzzTarget> fuzz_targets() {
                                         FuzzTarget{"boards", fuzz_board},
                                         FuzzTarget{"scopes", fuzz_scope},
                                         FuzzTarget{"replies", replies},
+                                        FuzzTarget{"frames", fuzz_frames},
+                                        FuzzTarget{"framed-replies", framed_replies},
+                                        FuzzTarget{"commands", fuzz_commands},
                                         FuzzTarget{"bodies", bodies}};
     return targets;
 }
