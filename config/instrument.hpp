@@ -112,7 +112,8 @@ struct SignalConfig {
     NumberFormat number;
     /// Where it has no command of its own, it is set by a `WriteBack`.
     bool writes_back = false;
-    /// A switch that is worked by pulses has two: that for off, then that for on. Each is a switch that is on for `pulse`.
+    /// A switch that is worked by pulses has two: that for off, then that for on. Each is a switch that is on for
+    /// `pulse`.
     std::vector<SignalConfig> buttons;
     Duration pulse{};
     /// How long an output may take to read back as written or, if it ramps, to start on its way.

@@ -109,7 +109,8 @@ void read_rules_of_one_table(const Table& table, const EntryReader& entries, Int
     read_acknowledgements(table, entries, rules);
     if (table.has("errors")) rules.errors = table.texts("errors");
     if (table.has("ignore")) rules.ignored = table.texts("ignore");
-    for (const Table& layout : table.tables("write_back")) rules.write_backs.push_back(read_write_back(layout, entries));
+    for (const Table& layout : table.tables("write_back"))
+        rules.write_backs.push_back(read_write_back(layout, entries));
 
     read_echo(table, reached, rules);
     rules.gap = table.duration("gap", Sign::not_negative).value_or(rules.gap);
@@ -147,14 +148,16 @@ void check_reply_lengths(const Table& table, const InstrumentConfig& instrument)
 
     for (const std::string& query : queries_of(instrument)) {
         if (rules.reply_length(query)) continue;
-        table.error(fmt::format("nothing tells where the reply to {} ends. Add it to reply_lengths.", in_quotes(query)));
+        table.error(
+            fmt::format("nothing tells where the reply to {} ends. Add it to reply_lengths.", in_quotes(query)));
     }
 
     const auto check_acknowledgement = [&](const std::string& start, const std::string& reply) {
         if (reply.find("{any}") == std::string::npos || rules.reply_length(start)) return;
-        table.error(fmt::format("nothing tells where the acknowledgement {} ends. Give it under acknowledgements, and "
-                                "add its command to reply_lengths.",
-                                in_quotes(reply)));
+        table.error(
+            fmt::format("nothing tells where the acknowledgement {} ends. Give it under acknowledgements, and "
+                        "add its command to reply_lengths.",
+                        in_quotes(reply)));
     };
     check_acknowledgement("", rules.acknowledge);
     for (const auto& [start, reply] : rules.acknowledgements) check_acknowledgement(start, reply);
@@ -164,9 +167,10 @@ void check_write_back(const Table& table, const SignalConfig& signal, const Text
     if (!signal.writes_back || !signal.read) return;
     const std::string& query = signal.read->query;
     if (std::ranges::find(rules.write_backs, query, &WriteBack::query) != rules.write_backs.end()) return;
-    table.error(fmt::format("{} is written back, but no command is given for that. Add write_back = {{ query = {}, "
-                            "write = \"SET {{0}},{{1}}\" }} to the text table.",
-                            name_of(signal.signal), in_quotes(query)));
+    table.error(
+        fmt::format("{} is written back, but no command is given for that. Add write_back = {{ query = {}, "
+                    "write = \"SET {{0}},{{1}}\" }} to the text table.",
+                    name_of(signal.signal), in_quotes(query)));
 }
 
 void check_carried_outputs(const Table& table, const SignalConfig& signal, const InstrumentConfig& instrument) {
@@ -181,9 +185,10 @@ void check_carried_outputs(const Table& table, const SignalConfig& signal, const
                 table.error(fmt::format("{} carries {}, which is no output of this instrument. Add it to its signals.",
                                         in_quotes(command), printable(name)));
             } else if (carried->signal == Signal::hv_on && !carried->read) {
-                table.error(fmt::format("{} carries hv_on, and would switch HV on again after the supply has tripped. "
-                                        "Give hv_on a query.",
-                                        in_quotes(command)));
+                table.error(
+                    fmt::format("{} carries hv_on, and would switch HV on again after the supply has tripped. "
+                                "Give hv_on a query.",
+                                in_quotes(command)));
             }
         }
     }

@@ -101,9 +101,10 @@ std::string write_back_command(const TextRules& rules, const std::string& query,
         if (layout->fields && std::cmp_not_equal(*layout->fields, reply.size())) continue;
         if (std::optional<std::string> command = reply.filled_into(layout->command)) return std::move(*command);
     }
-    throw DeviceError{fmt::format("its reply to {} has {} fields, and no write_back is for so many. Add one to the "
-                                  "instrument's text table",
-                                  in_quotes(query), reply.size())};
+    throw DeviceError{
+        fmt::format("its reply to {} has {} fields, and no write_back is for so many. Add one to the "
+                    "instrument's text table",
+                    in_quotes(query), reply.size())};
 }
 
 }  // namespace twistbench

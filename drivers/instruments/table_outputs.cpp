@@ -34,8 +34,8 @@ void require_held_closely(const Command& command, double sent) {
 
 void require_within_full_scale(const SignalConfig& setpoint, double raw) {
     if (!setpoint.full_scale_counts || std::abs(std::round(raw)) <= *setpoint.full_scale_counts) return;
-    throw DeviceError{fmt::format("{} is beyond its full scale. Check that against the rating plate",
-                                  name_of(setpoint.signal))};
+    throw DeviceError{
+        fmt::format("{} is beyond its full scale. Check that against the rating plate", name_of(setpoint.signal))};
 }
 
 }  // namespace

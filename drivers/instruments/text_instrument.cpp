@@ -127,7 +127,8 @@ private:
 
     /// Text has no checksum, and one wrong digit still makes a number. So a value that has changed is verified.
     Raw read_number(const Location& at, const SignalConfig* signal) override {
-        double& last_value = last_values_.try_emplace({at.query, at.key, at.field, at.character, at.bit}, NAN).first->second;
+        double& last_value =
+            last_values_.try_emplace({at.query, at.key, at.field, at.character, at.bit}, NAN).first->second;
         Raw raw = read_once(at, signal, 0);
         if (raw.number != last_value || is_always_read_twice(signal)) raw = verify(raw, at, signal);
         last_value = raw.number;
@@ -225,9 +226,10 @@ private:
 
         std::string third = command_from_reply(at);
         if (third == first || third == second) return third;
-        throw DeviceError{fmt::format("its replies to {} differ in what is to be written back. Check that write_back "
-                                      "names no measured value",
-                                      in_quotes(at.query))};
+        throw DeviceError{
+            fmt::format("its replies to {} differ in what is to be written back. Check that write_back "
+                        "names no measured value",
+                        in_quotes(at.query))};
     }
 
     double write_raw(const SignalConfig& signal, const Command& command, double raw) override {
@@ -268,7 +270,8 @@ private:
     void write_button(const Pulses::Touch& touch) override {
         const std::string& pattern = touch.pressed ? touch.button.on_command : touch.button.off_command;
         if (pattern.empty()) return;
-        const Command command{.signal = touch.button.signal, .channel = touch.channel, .value = touch.urgent ? 0.0 : 1.0};
+        const Command command{
+            .signal = touch.button.signal, .channel = touch.channel, .value = touch.urgent ? 0.0 : 1.0};
         client_.tell(filled_in(pattern, command, ""), touch.urgent);
     }
 

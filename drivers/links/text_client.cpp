@@ -59,8 +59,11 @@ bool matches(const Expectation& expectation, std::string_view text) {
 }
 
 TextClient::TextClient(Transport& transport, const InstrumentConfig& instrument)
-    : transport_{transport}, instrument_{instrument}, rules_{instrument.text},
-      commands_{TextFrames::of_commands(rules_)}, replies_{TextFrames::of_replies(rules_)} {
+    : transport_{transport},
+      instrument_{instrument},
+      rules_{instrument.text},
+      commands_{TextFrames::of_commands(rules_)},
+      replies_{TextFrames::of_replies(rules_)} {
     // With no terminator, a late reply would hide where the marker's begins.
     if (!rules_.reply_lengths.empty()) return;
 
@@ -168,7 +171,8 @@ std::optional<std::size_t> TextClient::length_of_reply_to(const std::string& com
     if (rules_.reply_lengths.empty()) return std::nullopt;
 
     const std::size_t address = rules_.address_in_replies ? to_latin1(rules_.address).size() : 0;
-    if (const std::optional<int> length = rules_.reply_length(command)) return address + static_cast<std::size_t>(*length);
+    if (const std::optional<int> length = rules_.reply_length(command))
+        return address + static_cast<std::size_t>(*length);
     return address + to_latin1(replace_all(rules_.acknowledgement(command), "{command}", command)).size();
 }
 

@@ -39,7 +39,8 @@ private:
     [[nodiscard]] std::string check_of(std::string_view text_bytes) const;
     [[nodiscard]] bool has_right_check(std::string_view rest, const Extent& extent) const;
     [[nodiscard]] std::optional<Extent> extent_to_terminator(std::string_view rest) const;
-    [[nodiscard]] std::optional<Extent> extent_by_length(std::string_view rest, std::optional<std::size_t> length) const;
+    [[nodiscard]] std::optional<Extent> extent_by_length(std::string_view rest,
+                                                         std::optional<std::size_t> length) const;
 
     /// These two are bytes.
     std::string start_;

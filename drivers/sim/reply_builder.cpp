@@ -37,7 +37,8 @@ std::pair<std::string, double> simulated_unit(const Location& at) {
 }  // namespace
 
 const WriteBack* simulated_write_back(const TextRules& rules, const std::string& query) {
-    const auto layout = std::ranges::find(rules.write_backs.rbegin(), rules.write_backs.rend(), query, &WriteBack::query);
+    const auto layout =
+        std::ranges::find(rules.write_backs.rbegin(), rules.write_backs.rend(), query, &WriteBack::query);
     return layout == rules.write_backs.rend() ? nullptr : &*layout;
 }
 

@@ -156,9 +156,10 @@ TEST_CASE("CTS frames on a serial line") {
 }
 
 TEST_CASE("CTS frames over Ethernet") {
-    Scripted cts{LinkKind::tcp,
-                 "profile = 'cts'",
-                 {{"A0", "A0 -14.5 023.0"}, {"a0 023.0", "a"}, {"a0 -05.0", "a"}, {"s1 0", "s1"}, {"S", "S01000000\x01"}}};
+    Scripted cts{
+        LinkKind::tcp,
+        "profile = 'cts'",
+        {{"A0", "A0 -14.5 023.0"}, {"a0 023.0", "a"}, {"a0 -05.0", "a"}, {"s1 0", "s1"}, {"S", "S01000000\x01"}}};
     CHECK(cts.read(Signal::temperature) == -14.5);
     CHECK(cts.driver->poll().alarm == "fault or warning (1)");
     cts.write(Signal::temperature_setpoint, 23);
@@ -168,13 +169,9 @@ TEST_CASE("CTS frames over Ethernet") {
 }
 
 TEST_CASE("Spellman frames, with the check byte on a serial line and without it over TCP") {
-    const std::vector<std::pair<std::string, std::string>> texts{{"10,4095,u", "10,$,c"},
-                                                                 {"14,o", "14,4095,q"},
-                                                                 {"98,1,F", "98,$,S"},
-                                                                 {"98,0,G", "98,$,S"},
-                                                                 {"22,p", "22,1,0,0,1,0,0,0,0,N"},
-                                                                 {"88,d", "88,$,T"},
-                                                                 {"89,1,F", "89,$,S"}};
+    const std::vector<std::pair<std::string, std::string>> texts{
+        {"10,4095,u", "10,$,c"},          {"14,o", "14,4095,q"}, {"98,1,F", "98,$,S"}, {"98,0,G", "98,$,S"},
+        {"22,p", "22,1,0,0,1,0,0,0,0,N"}, {"88,d", "88,$,T"},    {"89,1,F", "89,$,S"}};
     for (const LinkKind kind : {LinkKind::serial, LinkKind::tcp}) {
         const auto framed = [kind](std::string text) {
             if (kind == LinkKind::tcp) text.pop_back();
@@ -192,7 +189,8 @@ options = { full_scale_voltage = '3 kV', full_scale_current = '200 mA', current_
         slm.driver->write({.signal = Signal::hv_on, .value = 0});
         CHECK(slm.driver->poll(Reads::everything).alarm == "watchdog enabled (0)");
         CHECK(slm.sent_all());
-        CHECK(std::ranges::any_of(slm.peer.requests(), [](const auto& sent) { return sent.starts_with("\00211,2047,"); }));
+        CHECK(std::ranges::any_of(slm.peer.requests(),
+                                  [](const auto& sent) { return sent.starts_with("\00211,2047,"); }));
     }
 }
 
@@ -205,15 +203,16 @@ options = { full_scale_voltage = '3 kV', full_scale_current = '200 mA', current_
 }
 
 TEST_CASE("Vacuubrand frames") {
-    const Frames frames{{"IN_VER\r\n", "CVC 3000 V2.10\r\n"},   {"IN_CFG\r\n", "2100010001000111\r\n"},
-                        {"IN_PV_1\r\n", "0987.4 mbar\r\n"},     {"IN_SP_1\r\n", "0200 hPa\r\n"},
+    const Frames frames{{"IN_VER\r\n", "CVC 3000 V2.10\r\n"},
+                        {"IN_CFG\r\n", "2100010001000111\r\n"},
+                        {"IN_PV_1\r\n", "0987.4 mbar\r\n"},
+                        {"IN_SP_1\r\n", "0200 hPa\r\n"},
                         {"IN_ERR\r\n", "000001001\r\n"}};
     // Settings get the answers of its echo mode.
     Peer controller{LinkKind::serial, [&](const std::string& request) {
                         return Peer::reply(frames.contains(request) ? frames.at(request) : "1\r\n");
                     }};
-    const InstrumentConfig config =
-        instrument_from(controller.link() + "profile = 'vacuubrand-cvc3000'\n" + no_gaps);
+    const InstrumentConfig config = instrument_from(controller.link() + "profile = 'vacuubrand-cvc3000'\n" + no_gaps);
     CHECK(config.link.serial == SerialSettings{.baud = 19200, .flow = FlowControl::rts_cts});
     const auto transport = make_transport(config.link);
     const auto driver = make_instrument(config, *transport);

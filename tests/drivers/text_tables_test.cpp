@@ -52,27 +52,32 @@ public:
 
 TEST_CASE("checksums of protocols that others have published") {
     // NMEA 0183 has a star before its checksum, which is left out here.
-    const TextRules nmea = rules_from(R"({ start = "$", checksum = { type = "xor", hex = true }, terminator = "\r\n" })");
+    const TextRules nmea =
+        rules_from(R"({ start = "$", checksum = { type = "xor", hex = true }, terminator = "\r\n" })");
     CHECK(TextFrames::of_commands(nmea).bytes_of("GPGLL,4916.45,N,12311.12,W,225444,A,") ==
           "$GPGLL,4916.45,N,12311.12,W,225444,A,1D\r\n");
 
     // XP Glassman's request for its status.
-    const TextRules glassman = rules_from(R"({ start = "\u0001", checksum = { type = "sum", hex = true }, terminator = "\r" })");
+    const TextRules glassman =
+        rules_from(R"({ start = "\u0001", checksum = { type = "sum", hex = true }, terminator = "\r" })");
     CHECK(TextFrames::of_commands(glassman).bytes_of("Q") == bytes("01 51 35 31 0D"));
 
     // An ADAM module's checksum covers the start.
-    const TextRules adam = rules_from(R"({ start = "$", checksum = { type = "sum", hex = true, with_start = true }, terminator = "\r" })");
+    const TextRules adam =
+        rules_from(R"({ start = "$", checksum = { type = "sum", hex = true, with_start = true }, terminator = "\r" })");
     CHECK(TextFrames::of_commands(adam).bytes_of("012") == "$012B7\r");
 
     // EI-Bisynch has it behind the end.
-    const TextRules bisynch = rules_from(R"({ start = "\u0002", checksum = { type = "xor", after_terminator = true }, terminator = "\u0003" })");
+    const TextRules bisynch = rules_from(
+        R"({ start = "\u0002", checksum = { type = "xor", after_terminator = true }, terminator = "\u0003" })");
     CHECK(TextFrames::of_replies(bisynch).bytes_of("PV16.4") == bytes("02 50 56 31 36 2E 34 03 18"));
 }
 
 TEST_CASE("a frame is taken whole, byte by byte, whatever its checksum comes to") {
     for (const char* after : {"false", "true"}) {
         const TextFrames frames = TextFrames::of_replies(rules_from(
-            std::string{R"({ start = "\u0002", terminator = "\u0003", checksum = { type = "xor", after_terminator = )"} +
+            std::string{
+                R"({ start = "\u0002", terminator = "\u0003", checksum = { type = "xor", after_terminator = )"} +
             after + " } }"));
         for (char last = ' '; last <= '~'; ++last) {
             const std::string text = std::string{"V1 "} + last;
@@ -131,7 +136,9 @@ TEST_CASE("padded and hexadecimal numbers") {
 }
 
 TEST_CASE("a set point is written and read in hexadecimal counts, and never beyond its full scale") {
-    DriverRig rig{LinkKind::tcp, R"(signals.voltage_setpoint = { write = "S{value}", query = "Q", prefix = "R", character = 3, length = 3, format = "hex", full_scale = "4 kV", full_scale_counts = 0xC00 })"};
+    DriverRig rig{
+        LinkKind::tcp,
+        R"(signals.voltage_setpoint = { write = "S{value}", query = "Q", prefix = "R", character = 3, length = 3, format = "hex", full_scale = "4 kV", full_scale_counts = 0xC00 })"};
     rig.write(Signal::voltage_setpoint, 1000);
     CHECK(has_heard(rig, "S300\n"));
     CHECK(rig.driver->read_output(Signal::voltage_setpoint, {}) == 1000);
@@ -139,7 +146,8 @@ TEST_CASE("a set point is written and read in hexadecimal counts, and never beyo
 }
 
 TEST_CASE("a value is found by its key, in any of its units") {
-    const std::string keys = R"(signals.frequency = { query = "W?", prefix = "W ", key = "FRQ", suffix = { HZ = 1, KHZ = 1000 }, unit = "1 Hz" })";
+    const std::string keys =
+        R"(signals.frequency = { query = "W?", prefix = "W ", key = "FRQ", suffix = { HZ = 1, KHZ = 1000 }, unit = "1 Hz" })";
     const auto hertz = [&](const std::string& reply) {
         return DriverRig{LinkKind::tcp, keys, always_replying("W?\n", reply)}.read(Signal::frequency);
     };
@@ -150,7 +158,8 @@ TEST_CASE("a value is found by its key, in any of its units") {
 }
 
 TEST_CASE("each command has its own acknowledgement, and a line that comes unasked is skipped") {
-    const std::string keys = R"(text = { acknowledge = "OK", acknowledgements = { V = "V={any}", VQ = "" }, errors = "V=ERR", ignore = "!" }
+    const std::string keys =
+        R"(text = { acknowledge = "OK", acknowledgements = { V = "V={any}", VQ = "" }, errors = "V=ERR", ignore = "!" }
 setup = [{ write = "A" }, { write = "VQ" }, { write = "V1" }]
 )" + any_signal;
     const auto set_up_with = [&](const std::string& reply) {
@@ -167,7 +176,8 @@ setup = [{ write = "A" }, { write = "VQ" }, { write = "V1" }]
 TEST_CASE("ASCII-2 writes back each layout as the chamber describes it") {
     const std::string digits = "00100000000000000000000000000000";
     const std::vector<std::pair<std::string, std::string>> statuses_and_commands{
-        {"0050.0 0024.6 0080.0 0066.7 0090.0 0090.0 0000.0 0023.8 0000.0 0022.2 0000.0 0025.5 0000.0 0024.4 " + digits + " \r",
+        {"0050.0 0024.6 0080.0 0066.7 0090.0 0090.0 0000.0 0023.8 0000.0 0022.2 0000.0 0025.5 0000.0 0024.4 " + digits +
+             " \r",
          "$01E -020.0 0080.0 0090.0 0000.0 0000.0 0000.0 0000.0 " + digits + "\r"},
         {"0029.0 0025.8 0055.0 0041.0 0100.0 0005.0 0030.0 0021.0 0022.0 0023.0 0024.0 " + digits + "\r\n",
          "$01E -020.0 0055.0 0100.0 0005.0 0030.0 00100000000000000000000000\r"},
@@ -239,9 +249,11 @@ signals.voltage_setpoint = { write = "S{value}{hv_on}", width = 4, decimals = 0,
 
 TEST_CASE("tables that cannot work are refused with the remedy") {
     CHECK_SAYS(refusal_of(any_signal + "text.terminator = ''"), "or else reply_lengths");
-    CHECK_SAYS(refusal_of(any_signal + "text = { terminator = '', reply_lengths.A = 4 }"), "where the reply to \"V?\" ends");
+    CHECK_SAYS(refusal_of(any_signal + "text = { terminator = '', reply_lengths.A = 4 }"),
+               "where the reply to \"V?\" ends");
     CHECK_SAYS(refusal_of(any_signal + "text.serial.chekcsum.type = 'xor'"), "Did you mean \"checksum\"");
-    CHECK_SAYS(refusal_of(any_signal + "text.write_back = { query = 'V?', fields = 2, write = 'V {2}' }"), "{2} is no field");
+    CHECK_SAYS(refusal_of(any_signal + "text.write_back = { query = 'V?', fields = 2, write = 'V {2}' }"),
+               "{2} is no field");
     CHECK_SAYS(refusal_of("signals.wave_on = { query = 'W?', write_back = true }"), "no command is given");
     CHECK_SAYS(refusal_of("signals.hv_on = { query = 'W?', write_back = true }"), "HV-off must not wait for a read");
     CHECK_SAYS(refusal_of("signals.wave_on = { on = 'W {hv_on}', off = 'W' }"), "no output of this instrument");
