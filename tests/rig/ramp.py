@@ -85,7 +85,7 @@ def ramp(program: str, inverter: LaggingInverter) -> list[dict[str, str]]:
 
 def bracket(row: dict[str, str]) -> tuple[float, float]:
     """In volts. A survivor has no upper end."""
-    return 1e3 * float(row["breakdown_low_kV"]), 1e3 * float(row["breakdown_high_kV"] or math.inf)
+    return 1e3 * float(row["breakdown_voltage_low_kV"]), 1e3 * float(row["breakdown_voltage_high_kV"] or math.inf)
 
 
 def main(program: str) -> None:
