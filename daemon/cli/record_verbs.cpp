@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <optional>
+#include <set>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -135,6 +136,16 @@ int export_csv(const Arguments& arguments) {
     return exit_done;
 }
 
+/// Each corner of a run's applied stress takes a row too.
+std::size_t rows_to_write(const LifespanTable& table) {
+    std::size_t rows = table.size();
+    std::set<const StressHistory*> counted_histories;
+    for (const SpecimenResult& row : table) {
+        if (row.history && counted_histories.insert(row.history.get()).second) rows += row.history->applied.size();
+    }
+    return rows;
+}
+
 /// The import holds the write lock, and a daemon that cannot write for some seconds drops HV.
 void require_quiet_bench(Database& database, std::size_t rows) {
     constexpr std::size_t most_rows_during_run = 100'000;
@@ -189,7 +200,7 @@ int import_csv(const Arguments& arguments) {
     if (arguments.has("--bench-name")) name_bench(table, arguments.text("--bench-name"), file);
 
     Database database = open_beside_daemon(arguments.database(), Access::write_checked);
-    require_quiet_bench(database, table.size());
+    require_quiet_bench(database, rows_to_write(table));
     const TableRemarks remarks{.ignored_columns = data.ignored_columns, .warnings = data.table_warnings};
     const ImportResult result = import_lifespans(database, campaign, std::move(table), file.filename(),
                                                  user_name(getuid()), wall_now(), remarks);

@@ -62,7 +62,8 @@ StressAtEnd implied_stress_at_end(const StressHistory& history, const Lifespan& 
     const ProgramPlace place = program.place_at(has_survived ? just_before(life.value_s) : life.value_s);
 
     StressAtEnd at_end;
-    const bool has_begun = life.outcome != Outcome::failed_on_rise;
+    // Before its exposure has begun, nothing tells how far the first rise has come.
+    const bool has_begun = life.value_s > 0 || life.outcome == Outcome::failed;
     if (has_begun && has_factor(program.moved(), Factor::voltage)) at_end.voltage = implied_voltage(history, life);
     if (program.type == ProgramType::steps) at_end.step = static_cast<int>(place.segment) + 1;
     if (program.type == ProgramType::cycle) at_end.cycle = place.round + 1;

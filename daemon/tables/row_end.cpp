@@ -2,11 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "config/text.hpp"
 #include "daemon/tables/cells.hpp"
 #include "daemon/tables/implied_stress.hpp"
+#include "daemon/tables/row_problems.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -90,6 +89,20 @@ void RowEndReader::complete(const RowCells& cells, SpecimenResult& row) {
     complete_voltage(cells, row, implied_stress_at_end(*row.history, row.life));
     row.at_end.step = place(cells, row, Role::step);
     row.at_end.cycle = place(cells, row, Role::cycle);
+}
+
+void RowEndReader::add_warnings(std::vector<std::string>& warnings) const {
+    if (!lines_off_program_.empty()) {
+        warnings.push_back(fmt::format(
+            "On the table's line {}, the breakdown voltage is more than 10 % from what the program gives for that "
+            "time. Check the units, and whether both are peaks.",
+            some_lines(lines_off_program_)));
+    }
+    if (!lines_at_constant_voltage_.empty()) {
+        warnings.push_back(
+            fmt::format("The breakdown voltage on the table's line {} was not read, as the voltage did not move there.",
+                        some_lines(lines_at_constant_voltage_)));
+    }
 }
 
 }  // namespace twistbench

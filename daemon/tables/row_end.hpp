@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "daemon/tables/row_cells.hpp"
@@ -16,10 +17,8 @@ public:
     /// For a row that has its life, its program and any voltage of its own. Throws BadRow.
     void complete(const RowCells& cells, SpecimenResult& row);
 
-    /// Those whose voltage is far from what their program gives for their time.
-    [[nodiscard]] const std::vector<int>& lines_off_program() const { return lines_off_program_; }
-    /// Those whose voltage was left out, as they aged at a constant one.
-    [[nodiscard]] const std::vector<int>& lines_at_constant_voltage() const { return lines_at_constant_voltage_; }
+    /// Of the rows that have been completed.
+    void add_warnings(std::vector<std::string>& warnings) const;
 
 private:
     void require_within_program(const RowCells& cells, const SpecimenResult& row) const;
@@ -27,7 +26,9 @@ private:
     [[nodiscard]] std::optional<int> place(const RowCells& cells, const SpecimenResult& row, Role role) const;
 
     const Layout& layout_;
+    /// Their voltage is far from what their program gives for their time.
     std::vector<int> lines_off_program_;
+    /// Their voltage was left out, as they aged at a constant one.
     std::vector<int> lines_at_constant_voltage_;
 };
 

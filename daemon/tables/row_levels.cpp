@@ -106,4 +106,13 @@ Condition RowLevelReader::read(const RowCells& cells, const Program* program) {
     return program != nullptr ? levels.completed_by(program->held()) : levels;
 }
 
+void RowLevelReader::add_warnings(std::vector<std::string>& warnings) const {
+    for (const Column* column : overruled_) {
+        warnings.push_back(fmt::format(
+            "The table's {} was not read in the rows whose program moves it. If it is something else, such as the "
+            "breakdown voltage, give it that meaning with --column.",
+            column->title()));
+    }
+}
+
 }  // namespace twistbench

@@ -5,6 +5,7 @@
 #include <set>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "daemon/tables/row_cells.hpp"
 #include "daemon/tables/table_options.hpp"
@@ -21,8 +22,8 @@ public:
     Condition read(const RowCells& cells, const Program* program);
     /// Throws BadRow.
     [[nodiscard]] Polarity polarity_of(const RowCells& cells) const;
-    /// The columns that have a level in rows whose program moves it.
-    [[nodiscard]] const std::set<const Column*>& overruled() const { return overruled_; }
+    /// Of the rows that have been read.
+    void add_warnings(std::vector<std::string>& warnings) const;
     /// The one that all rows have. In a table of both, each row has its own as the category `wave_polarity`.
     [[nodiscard]] std::optional<Polarity> common_polarity() const { return common_polarity_; }
 
@@ -33,6 +34,7 @@ private:
     std::optional<Polarity> common_polarity_;
     /// By the factor, and the category in lower case.
     std::map<std::pair<Factor, std::string>, std::string> spellings_;
+    /// The columns that have a level in rows whose program moves it.
     std::set<const Column*> overruled_;
 };
 

@@ -1,5 +1,7 @@
 #include "daemon/tables/row_problems.hpp"
 
+#include <fmt/format.h>
+
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -9,6 +11,14 @@ constexpr std::size_t most_kinds_of_mistake = 20;
 constexpr std::size_t most_bad_rows = 200;
 
 }  // namespace
+
+std::string some_lines(std::vector<int> lines) {
+    constexpr std::size_t most_shown = 20;
+    if (lines.size() <= most_shown) return show_numbers(std::move(lines));
+    const std::size_t others = lines.size() - most_shown;
+    lines.resize(most_shown);
+    return fmt::format("{} and {} more", show_numbers(std::move(lines)), others);
+}
 
 void RowProblems::add(int line, const BadRow& wrong) {
     const auto earlier = by_kind_.find(wrong.kind);

@@ -18,6 +18,9 @@ struct BadRow : BadInput {
     std::string kind;
 };
 
+/// "3, 7-9", and at most a few.
+std::string some_lines(std::vector<int> lines);
+
 /// Tells of each kind of mistake once, with the lines on which it comes again.
 class RowProblems {
 public:

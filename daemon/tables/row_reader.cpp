@@ -15,27 +15,16 @@
 #include "daemon/tables/row_cells.hpp"
 #include "daemon/tables/row_end.hpp"
 #include "daemon/tables/row_levels.hpp"
-#include "daemon/tables/row_lifespan.hpp"
 #include "daemon/tables/row_problems.hpp"
 #include "daemon/tables/row_programs.hpp"
+#include "daemon/tables/row_result.hpp"
 #include "daemon/tables/row_shapes.hpp"
-#include "daemon/tables/row_voltage.hpp"
-#include "model/wording.hpp"
 
 namespace twistbench {
 namespace {
 
 /// So that no sum of counts overflows.
 constexpr long long most_specimens = 1'000'000'000;
-
-/// "3, 7-9", and at most a few.
-std::string some_lines(std::vector<int> lines) {
-    constexpr std::size_t most_shown = 20;
-    if (lines.size() <= most_shown) return show_numbers(std::move(lines));
-    const std::size_t others = lines.size() - most_shown;
-    lines.resize(most_shown);
-    return fmt::format("{} and {} more", show_numbers(std::move(lines)), others);
-}
 
 class RowReader {
 public:
@@ -87,33 +76,12 @@ public:
                 "The table's {} is blank on line {}, which was taken for {}. Fill it in if that is wrong.",
                 cells_.column(role)->title(), some_lines(lines), role == Role::failed ? "a survivor" : "a failure"));
         }
-        warn_of_programs();
+        levels_.add_warnings(rows_.warnings);
+        ends_.add_warnings(rows_.warnings);
         return std::move(rows_);
     }
 
 private:
-    void warn_of_programs() {
-        std::vector<std::string>& warnings = rows_.warnings;
-        for (const Column* column : levels_.overruled()) {
-            warnings.push_back(fmt::format(
-                "The table's {} was not read in the rows whose program moves it. If it is something else, such as the "
-                "breakdown voltage, give it that meaning with --column.",
-                column->title()));
-        }
-        if (!ends_.lines_off_program().empty()) {
-            warnings.push_back(fmt::format(
-                "On the table's line {}, the breakdown voltage is more than 10 % from what the program gives for that "
-                "time. Check the units, and whether both are peaks.",
-                some_lines(ends_.lines_off_program())));
-        }
-        if (!ends_.lines_at_constant_voltage().empty()) {
-            warnings.push_back(
-                fmt::format("The breakdown voltage on the table's line {} was not read, as the voltage "
-                            "did not move there.",
-                            some_lines(ends_.lines_at_constant_voltage())));
-        }
-    }
-
     void require_data_row() const {
         const GridRow& row = cells_.row();
         std::string message;
@@ -211,35 +179,8 @@ private:
         return fate;
     }
 
-    [[nodiscard]] bool has_time_in(const Column& results) const {
-        if (results.role == Role::breakdown_voltage) return false;
-        return !holds_no_number(cells_.cell(results)) || !holds_no_number(cells_.cell(Role::high));
-    }
-
-    /// Its life, and any voltage of its own. Under a ramp, the voltage tells the time.
     void read_result(SpecimenResult& result, const Column& results, std::optional<Fate> fate) {
-        const bool is_voltage = results.role == Role::breakdown_voltage;
-        const Column* voltages = is_voltage ? &results : cells_.column(Role::breakdown_voltage);
-        std::optional<BreakdownVoltage>& voltage = result.at_end.voltage;
-        if (voltages != nullptr) {
-            voltage = voltage_in(cells_, *voltages, fate.value_or(Fate::failed), levels_.polarity_of(cells_));
-        }
-        if (is_voltage && !voltage) cells_.refuse(results, "holds no voltage. Fill it in, or remove the row.");
-        if (voltage) programs_.extend_ramp(cells_, voltage->high_v.value_or(voltage->value_v), 0);
-
-        const bool needs_no_time = is_voltage || result.history;
-        if (voltage && needs_no_time && !has_time_in(results) && fate != Fate::failed_on_rise) {
-            const Program* program = result.history ? &result.history->program : nullptr;
-            result.life = lifespan_at_voltage(cells_, *voltages, *voltage, program);
-            return;
-        }
-
-        if (results.role == Role::low) {
-            result.life = lifespan_between(cells_, fate);
-        } else {
-            result.life = lifespan_in(cells_, results, fate.value_or(Fate::failed));
-        }
-        programs_.extend_ramp(cells_, 0, result.life.high_s.value_or(result.life.value_s));
+        read_life_and_voltage(cells_, {.column = results, .fate = fate, .polarity = levels_.polarity_of(cells_)}, programs_, result);
     }
 
     void add(SpecimenResult result, const Column& results) {

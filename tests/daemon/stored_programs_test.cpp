@@ -118,6 +118,12 @@ TEST_CASE("the living and the falsely broken have withstood their voltage") {
     CHECK(bench.rows().at(0).at_end == bench.at_breakdown);
 }
 
+TEST_CASE("specimens that have had no voltage yet have withstood none") {
+    ProgrammedBench bench;
+    bench.write({RunLoaded{.run = {.campaign = bench.run.campaign, .number = 2}, .channels = {{1}}, .labels = {"d"}}});
+    CHECK(bench.rows(Living::censored).at(3).at_end == StressAtEnd{.step = 1});
+}
+
 TEST_CASE("what is stored of programs cannot be changed") {
     ProgrammedBench bench;
     for (const char* change :
