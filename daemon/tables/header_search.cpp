@@ -140,8 +140,9 @@ HeaderScore header_score(std::span<const GridRow> rows, char delimiter, const Co
         }
     }
     // Among rows of words that say nothing, a title has fewer.
-    if (score.evidence == Evidence::shape || score.evidence == Evidence::voltages)
+    if (score.evidence == Evidence::shape || score.evidence == Evidence::voltages) {
         score.points += static_cast<int>(row.cells.size());
+    }
     if (score.evidence == Evidence::voltages && has_numbers_below) ++score.points;
     return score;
 }

@@ -180,7 +180,8 @@ private:
     }
 
     void read_result(SpecimenResult& result, const Column& results, std::optional<Fate> fate) {
-        read_life_and_voltage(cells_, {.column = results, .fate = fate, .polarity = levels_.polarity_of(cells_)}, programs_, result);
+        read_life_and_voltage(cells_, {.column = results, .fate = fate, .polarity = levels_.polarity_of(cells_)},
+                              programs_, result);
     }
 
     void add(SpecimenResult result, const Column& results) {

@@ -17,7 +17,8 @@ bool follows_from_voltage(const RowCells& cells, const ResultCell& cell, const S
 
 }  // namespace
 
-void read_life_and_voltage(const RowCells& cells, const ResultCell& cell, RowProgramReader& programs, SpecimenResult& row) {
+void read_life_and_voltage(const RowCells& cells, const ResultCell& cell, RowProgramReader& programs,
+                           SpecimenResult& row) {
     const Fate fate = cell.fate.value_or(Fate::failed);
     const bool is_voltage = cell.column.role == Role::breakdown_voltage;
     const Column* voltages = is_voltage ? &cell.column : cells.column(Role::breakdown_voltage);
@@ -28,7 +29,8 @@ void read_life_and_voltage(const RowCells& cells, const ResultCell& cell, RowPro
     if (voltage) programs.extend_ramp(cells, voltage->high_v.value_or(voltage->value_v), 0);
 
     if (voltages != nullptr && follows_from_voltage(cells, cell, row)) {
-        row.life = lifespan_at_voltage(cells, *voltages, voltage.value(), row.history ? &row.history->program : nullptr);
+        row.life =
+            lifespan_at_voltage(cells, *voltages, voltage.value(), row.history ? &row.history->program : nullptr);
         return;
     }
 

@@ -19,6 +19,7 @@ struct ResultCell {
 };
 
 /// For a row that has its program. Under a ramp, the voltage tells a time that is not given. Throws BadRow.
-void read_life_and_voltage(const RowCells& cells, const ResultCell& cell, RowProgramReader& programs, SpecimenResult& row);
+void read_life_and_voltage(const RowCells& cells, const ResultCell& cell, RowProgramReader& programs,
+                           SpecimenResult& row);
 
 }  // namespace twistbench

@@ -81,8 +81,9 @@ Lifespan lifespan_at_voltage(const RowCells& cells, const Column& column, const 
     if (high_s == 0) return Lifespan::on_rise();
 
     Lifespan life = Lifespan::between(reached_s(voltage.low_v), high_s);
-    if (const double value_s = reached_s(voltage.value_v); value_s > 0 && value_s < rise.seconds)
+    if (const double value_s = reached_s(voltage.value_v); value_s > 0 && value_s < rise.seconds) {
         life.value_s = value_s;
+    }
     return life;
 }
 

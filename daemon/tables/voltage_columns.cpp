@@ -160,8 +160,9 @@ void ignore_voltage_summaries(Layout& layout) {
     static constexpr auto words = spelled("mean", "average", "avg", "median", "min", "minimum", "max", "maximum", "sd");
     if (!layout.is_wide()) return;
     for (Column& column : layout.columns) {
-        if (is_still_open(column) && has_any_word(words_of(column.heading), words))
+        if (is_still_open(column) && has_any_word(words_of(column.heading), words)) {
             give_role(column, {.role = Role::ignore});
+        }
     }
 }
 
