@@ -35,26 +35,8 @@ std::vector<Observation> lives_in(const std::vector<Ranked>& ranked) {
     return lives;
 }
 
-/// A living specimen stands at the low end of its exposure, which is a moment short of the breakdown that it has just
-/// outlived. Ranked before that breakdown, it would lift the newest point far above its place.
-std::vector<Ranked> ranked_with_near_ties(std::vector<Observation> lives) {
-    constexpr double tie_share = 0.01;
-    sort_observations(lives);
-
-    std::optional<double> next_failure;
-    for (auto life = lives.rbegin(); life != lives.rend(); ++life) {
-        if (life->failed) {
-            next_failure = life->value;
-        } else if (next_failure && *next_failure - life->value <= tie_share * life->value) {
-            life->value = *next_failure;
-        }
-    }
-    sort_observations(lives);
-    return rank_observations(lives);
-}
-
 Json ranked_lives_json(const std::string& name, const std::vector<Observation>& lives) {
-    const std::vector<Ranked> ranked = ranked_with_near_ties(lives);
+    const std::vector<Ranked> ranked = rank_with_near_ties(lives);
     const auto point_json = [](const Ranked& specimen) {
         return Json{{"lifespan_s", specimen.value}, {"share_failed", or_null(specimen.share)}};
     };

@@ -1,5 +1,7 @@
 #include "model/checks/ranks.hpp"
 
+#include <optional>
+
 namespace twistbench {
 
 std::vector<Ranked> rank_observations(const std::vector<Observation>& sorted) {
@@ -23,6 +25,22 @@ std::vector<Ranked> rank_observations(const std::vector<Observation>& sorted) {
         ranked.push_back({.value = observation.value, .share = (rank - 0.3) / (n + 0.4)});
     }
     return ranked;
+}
+
+std::vector<Ranked> rank_with_near_ties(std::vector<Observation> observations) {
+    constexpr double tie_share = 0.01;
+    sort_observations(observations);
+
+    std::optional<double> next_failure;
+    for (auto one = observations.rbegin(); one != observations.rend(); ++one) {
+        if (one->failed) {
+            next_failure = one->value;
+        } else if (next_failure && *next_failure - one->value <= tie_share * one->value) {
+            one->value = *next_failure;
+        }
+    }
+    sort_observations(observations);
+    return rank_observations(observations);
 }
 
 }  // namespace twistbench

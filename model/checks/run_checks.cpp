@@ -26,8 +26,7 @@ constexpr std::size_t most_summarized_runs = 500;
 std::vector<Ranked> ranked_lives(const RunSample& run) {
     std::vector<Observation> lives = observations_of(run);
     for (Observation& life : lives) life.value = life_seconds(life.value);
-    sort_observations(lives);
-    return rank_observations(lives);
+    return rank_with_near_ties(std::move(lives));
 }
 
 /// All that needs no fit.
