@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "model/breakdown/breakdown.hpp"
 #include "model/checks/choice.hpp"
 #include "model/checks/outliers.hpp"
 #include "model/checks/run_checks.hpp"
@@ -121,6 +122,10 @@ Analysis analyze(const RowSource& rows, const AnalysisSpec& spec) {
     recommend(analysis, specimens_in(sample));
     if (const auto offer = offer_varying_shape(analysis)) analysis.warnings.push_back(*offer);
     fit_failure_modes(rows, modes, spec, of_specimen, analysis);
+
+    // Where all are lives at constant stress, another pass over the rows would find nothing.
+    const bool has_other_rows = specimens_in(sample) + analysis.excluded < analysis.specimens;
+    if (has_other_rows) analysis.breakdown = analyze_breakdown(rows, spec);
     return analysis;
 }
 

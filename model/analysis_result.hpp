@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -270,6 +271,8 @@ struct FailureModes {
     std::vector<std::string> warnings;
 };
 
+struct BreakdownResult;
+
 struct Analysis {
     /// A threshold that is to be fitted stands at the low end of its search here. Each model has its own.
     Coding coding;
@@ -292,6 +295,8 @@ struct Analysis {
     std::string caution;
     /// Where the failures are of two modes or more.
     std::optional<FailureModes> modes;
+    /// Null where no voltage was raised to breakdown.
+    std::shared_ptr<const BreakdownResult> breakdown;
 
     /// The recommended model, or else the first.
     [[nodiscard]] const ModelResult& leading() const { return models.at(recommended.value_or(0)); }
