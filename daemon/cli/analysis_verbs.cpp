@@ -18,6 +18,7 @@
 #include "daemon/cli/verb.hpp"
 #include "daemon/report/analysis_json.hpp"
 #include "daemon/report/analysis_text.hpp"
+#include "daemon/report/breakdown_words.hpp"
 #include "daemon/report/conclusion.hpp"
 #include "daemon/report/conclusion_text.hpp"
 #include "daemon/report/html/figure_files.hpp"
@@ -45,6 +46,7 @@ DataSet data_to_conclude_from(const Arguments& arguments) {
 std::string fit_text(const Arguments& arguments, const DataSet& data, const Analysis& analysis) {
     const std::string conclusion =
         conclusion_text(data.name, analysis, arguments.quantity("--wanted-life", Dimension::time));
+    if (has_voltages_alone(analysis)) return reading_text(data) + conclusion;
     if (arguments.has("--details")) {
         // The warnings come again with the conclusion, which is last, as the head scrolls out of view.
         return reading_text(data) + analysis_text(data.name, analysis) + '\n' + table_warnings_text(data) + conclusion;

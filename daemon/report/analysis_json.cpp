@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "daemon/report/breakdown_json.hpp"
 #include "daemon/report/checks_json.hpp"
 #include "daemon/report/factor_findings.hpp"
 #include "daemon/report/factors_json.hpp"
@@ -217,6 +218,7 @@ Json analysis_json(const Analysis& analysis, Detail detail) {
               {"ignored_columns", Json::array()}, {"recommended", recommended_json(analysis)}};
     if (!analysis.caution.empty()) json["caution"] = analysis.caution;
     if (analysis.modes) json["failure_modes"] = failure_modes_json(*analysis.modes);
+    if (analysis.breakdown) json["breakdown_voltage"] = breakdown_json(*analysis.breakdown);
     json["factors"] = factors_json(analysis);
     json["models"] = list_of(analysis.models, [&](const ModelResult& model) {
         if (detail == Detail::summary) return model_summary_json(model);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "config/text.hpp"
+#include "daemon/report/breakdown_text.hpp"
 #include "daemon/report/conclusion.hpp"
 #include "daemon/report/factor_findings.hpp"
 #include "daemon/report/law_words.hpp"
@@ -132,7 +133,7 @@ std::string prediction_text(const Prediction& prediction, const CellRows& rows, 
 std::string conclusion_text(const std::string& name, const Analysis& analysis, std::optional<double> wanted_life_s) {
     const ModelResult& model = leading_model(analysis);
     ConclusionWriter writer{analysis, model, headline_lives(analysis, model, wanted_life_s), LifeRows::asked_for};
-    return writer.text(name);
+    return with_breakdown_text(name, analysis, writer.text(name));
 }
 
 std::string predictions_text(const std::string& name, const Analysis& analysis, const ModelResult& model) {

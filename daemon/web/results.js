@@ -1,5 +1,6 @@
 // Fetches what the view shows of the database.
 import { get, withQuery } from "./api.js";
+import { showBreakdown } from "./breakdown.js";
 import { showModel, showNarrowing } from "./models.js";
 import { byId, fill, setText } from "./page.js";
 import { markShownCampaign, showPastCampaigns } from "./queue.js";
@@ -124,6 +125,7 @@ async function refreshCampaign(wanted, status) {
   /** @type {{lifespans: Lifespan[]}} */
   const { lifespans } = await get(withQuery("lifespans", { campaign, limit: MOST_LIFESPANS }));
   showLifespans(analysis, lifespans);
+  showBreakdown(analysis);
 
   const open = openRunIn(status);
   let latestRun = lifespans.length > 0 ? lifespans[lifespans.length - 1].run : 0;

@@ -259,7 +259,24 @@ interface ModelledFactor {
   per: string;
 }
 
+interface Kilovolts {
+  value_kV: number;
+  low_kV: number;
+  high_kV: number | null;
+}
+
+interface BreakdownGroup {
+  name: string;
+  n: number;
+  failures: number;
+  scale: Kilovolts | null;
+  shape: { value: number; low: number; high: number } | null;
+  percentiles: (Kilovolts & { failed: number })[];
+  reason?: string;
+}
+
 interface Analysis {
+  breakdown_voltage?: { groups: BreakdownGroup[]; comparisons: { text: string }[]; warnings: string[] };
   campaign: string;
   simulated: boolean;
   confidence: number;
