@@ -12,8 +12,27 @@ Factors factors_in(const LifespanTable& table) {
     std::set<Factor> factors;
     for (const SpecimenResult& row : table) {
         for (const auto& [factor, level] : row.stress) factors.insert(factor);
+        if (!row.history) continue;
+        for (const Factor factor : row.history->program.moved()) factors.insert(factor);
     }
     return {factors.begin(), factors.end()};
+}
+
+bool has_moving_runs(const LifespanTable& table) {
+    return std::ranges::any_of(table, &SpecimenResult::has_moving_stress);
+}
+
+Spans spans_reached(const SpecimenResult& row) {
+    Spans spans;
+    if (!row.history) return spans;
+
+    // One cycle has all the levels of the others.
+    const Program& program = row.history->program;
+    for (const Segment& segment : program.segments_until(std::min(row.life.value_s, program.period_s()))) {
+        widen(spans, segment.from);
+        widen(spans, segment.to);
+    }
+    return spans;
 }
 
 Factors factors_of(const DataSet& data) {

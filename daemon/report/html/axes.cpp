@@ -151,12 +151,12 @@ std::vector<Axis::Tick> spread_ticks(Factor factor, const Scale& scale, Range<do
     return ticks;
 }
 
+}  // namespace
+
 std::string factor_label(Factor factor) {
     if (factor.unit().symbol.empty()) return std::string{factor.name()};
     return fmt::format("{} ({})", factor.name(), factor.unit().symbol);
 }
-
-}  // namespace
 
 Range<double> padded_span(const std::vector<double>& values, double least_width) {
     std::optional<Range<double>> found;
@@ -240,6 +240,16 @@ Axis probability_axis(Family family, std::size_t points) {
         axis.ticks.push_back({standard_quantile(family, percent / 100), fmt::format("{:g}", percent)});
     }
     thin_ticks(axis, most_ticks);
+    return axis;
+}
+
+Axis large_weibull_axis(std::size_t points) {
+    Axis axis = probability_axis(Family::extreme_value, points);
+    axis.ticks.clear();
+    for (const double percent : {0.01, 0.1, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 70.0, 90.0, 99.0}) {
+        const double height = standard_quantile(Family::extreme_value, percent / 100);
+        if (axis.range.contains(height)) axis.ticks.push_back({height, show_plain(percent)});
+    }
     return axis;
 }
 

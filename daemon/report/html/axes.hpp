@@ -29,6 +29,8 @@ inline double extent_of(Range<double> range) {
     return range.high - range.low;
 }
 
+/// "voltage (kV)".
+std::string factor_label(Factor factor);
 /// The span of the finite values, with a margin.
 Range<double> padded_span(const std::vector<double>& values, double least_width);
 
@@ -41,5 +43,7 @@ Axis factor_axis(Factor factor, const Scale& scale, Range<double> range);
 Axis category_axis(Factor factor, const std::vector<std::string>& categories, double plot_width);
 /// Over the family's standard quantile.
 Axis probability_axis(Family family, std::size_t points);
+/// The same with more ticks, for a Weibull paper as wide as the page.
+Axis large_weibull_axis(std::size_t points);
 
 }  // namespace twistbench

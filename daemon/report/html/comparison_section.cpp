@@ -35,6 +35,7 @@ std::optional<FactorLevel> only_level(const LifespanTable& table, Factor factor)
     std::optional<FactorLevel> only;
     for (const SpecimenResult& row : table) {
         const FactorLevel* const level = row.stress.find(factor);
+        if (row.history && has_factor(row.history->program.moved(), factor)) return std::nullopt;
         if (level == nullptr) continue;
         if (only && *only != *level) return std::nullopt;
         only = *level;

@@ -1,16 +1,20 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <map>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
+#include "daemon/report/breakdown_words.hpp"
 #include "daemon/report/data_factors.hpp"
 #include "daemon/report/html/markup.hpp"
 #include "daemon/report/html/record_sections.hpp"
 #include "daemon/report/phrases.hpp"
+#include "model/program_wording.hpp"
 #include "model/sample.hpp"
 #include "model/wording.hpp"
 
@@ -40,8 +44,16 @@ std::string show_tested_categories(const DataSet& data, Factor factor) {
 }
 
 std::string show_tested_levels(const DataSet& data, Factor factor) {
-    const auto levels = span_of(data.table, factor);
-    if (!levels) return show_tested_categories(data, factor);
+    if (factor.is_category()) return show_tested_categories(data, factor);
+
+    std::optional<Range<double>> levels = span_of(data.table, factor);
+    for (const SpecimenResult& row : data.table) {
+        const std::optional<Range<double>> reached = spans_reached(row).get(factor);
+        if (!reached) continue;
+        widen(levels, rounded_level(factor, reached->low));
+        widen(levels, rounded_level(factor, reached->high));
+    }
+    if (!levels) return "raised to breakdown";
     if (levels->low == levels->high) return show(factor, levels->low);
     return show(factor, levels->low) + " to " + show(factor, levels->high);
 }
@@ -97,20 +109,35 @@ void add_procedure(const Campaign& campaign, CellRows& facts) {
     if (campaign.runs.empty()) return;
 
     add_conditioning(campaign, facts);
-    facts.push_back({"A run ends", show_stop_rule(campaign.procedure)});
+    const auto has_an_end = [](const PlannedRun& run) { return run.program && run.program->end_s(); };
+    const char* by_program = std::ranges::any_of(campaign.runs, has_an_end) ? ", or with its program" : "";
+    facts.push_back({"A run ends", show_stop_rule(campaign.procedure) + by_program});
+}
+
+/// The top of a ramp that is known only by its rate says nothing, so rows with no time add none.
+void add_programs(const DataSet& data, CellRows& facts) {
+    std::map<std::pair<std::string, std::string>, std::vector<int>> runs_by_program;
+    for (const SpecimenResult& row : data.table) {
+        if (!row.has_moving_stress() || row.life.value_s <= 0) continue;
+        runs_by_program[{row.history->program.name, show(row.history->program)}].push_back(row.run);
+    }
+    for (const auto& [program, runs] : runs_by_program) {
+        facts.push_back({"Program " + program.first, fmt::format("{}; in run {}", program.second, show_numbers(runs))});
+    }
 }
 
 }  // namespace
 
 std::string conditions_section(const DataSet& data, const Analysis& analysis) {
     const Campaign& campaign = data.campaign;
-    CellRows facts{{"Specimens", show_counts(analysis)}};
+    CellRows facts{{"Specimens", has_voltages_alone(analysis) ? show_voltage_totals(analysis) : show_counts(analysis)}};
     if (!campaign.material.empty()) facts.push_back({"Material", campaign.material});
 
     const Factors tested = factors_in(data.table);
     for (const Factor factor : tested) {
         facts.push_back({condition_label(factor, campaign.procedure.polarity), show_tested_levels(data, factor)});
     }
+    add_programs(data, facts);
     add_wave(campaign, tested, facts);
     add_procedure(campaign, facts);
     return section("Conditions", fact_table(facts));

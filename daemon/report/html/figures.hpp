@@ -4,6 +4,8 @@
 
 #include "daemon/report/html/model_slice.hpp"
 #include "model/analysis_result.hpp"
+#include "model/breakdown/result.hpp"
+#include "model/lifespan.hpp"
 
 /// The report's figures, as markup with their captions. Each is empty when the data do not allow it.
 namespace twistbench {
@@ -30,6 +32,12 @@ std::string tree_figure(const Tree& tree, const Coding& coding);
 
 // radar_figures.cpp
 std::string radar_figures(const Analysis& analysis);
+
+// breakdown_paper.cpp
+std::string breakdown_papers(const BreakdownResult& result, double confidence);
+
+// program_figures.cpp
+std::string program_figures(const LifespanTable& table);
 
 // run_figures.cpp
 std::string pooled_figures(const PooledRuns& pooled);

@@ -7,8 +7,10 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "daemon/report/data_factors.hpp"
 #include "daemon/report/html/figures.hpp"
 #include "daemon/report/html/markup.hpp"
 #include "daemon/report/html/plot.hpp"
@@ -44,7 +46,7 @@ struct PaperLevel {
 
 using LivesByLevel = std::map<Condition, std::vector<Observation>>;
 
-/// The lives by the modelled levels. The model moves each to the slice's level of the `moved` factors.
+/// The lives in seconds, by the modelled levels. The model moves each to the slice's level of the `moved` factors.
 LivesByLevel lives_by_level(const ModelSlice& slice, const Factors& moved) {
     LivesByLevel levels;
     for (const SpecimenResult& row : slice.table) {
@@ -60,7 +62,8 @@ LivesByLevel lives_by_level(const ModelSlice& slice, const Factors& moved) {
         double life = std::log10(failed ? row.life.value_s : row.life.low_s);
         if (!moved.empty()) life += slice.log_median(code(slice.coding(), level).value()) - slice.log_median(*point);
         if (!std::isfinite(life)) continue;
-        levels[level].push_back({.value = life, .failed = failed, .count = static_cast<std::size_t>(row.count)});
+        levels[level].push_back(
+            {.value = std::pow(10, life), .failed = failed, .count = static_cast<std::size_t>(row.count)});
     }
     return levels;
 }
@@ -99,14 +102,14 @@ std::vector<Xy> model_line(const ModelResult& model, const Condition& stress) {
 PaperLevel paper_level(const ModelResult& model, const Condition& stress, std::vector<Observation> lives,
                        std::size_t most_failures) {
     PaperLevel level{.stress = stress, .line = model_line(model, stress)};
-    sort_observations(lives);
     std::vector<Xy> failures;
-    for (const Ranked& specimen : rank_observations(lives)) {
+    for (const Ranked& specimen : rank_with_near_ties(std::move(lives))) {
+        const double life = std::log10(specimen.value);
         ++level.specimens;
         if (specimen.share) {
-            failures.push_back({specimen.value, paper_height(*specimen.share)});
-        } else if (level.survivors.empty() || level.survivors.back() != specimen.value) {
-            level.survivors.push_back(specimen.value);
+            failures.push_back({life, paper_height(*specimen.share)});
+        } else if (level.survivors.empty() || level.survivors.back() != life) {
+            level.survivors.push_back(life);
         }
     }
 
@@ -152,14 +155,7 @@ Plot empty_paper(const std::string& title, const std::vector<PaperLevel>& levels
     take_in(use.line, {0.01, 0.99});
 
     const Axis x = life_axis("life", padded_span(lives, /*least_width=*/1), /*most_ticks=*/11);
-    Axis shares = probability_axis(Family::extreme_value, most_specimens);
-    // This paper is large enough for more ticks than the others have.
-    shares.ticks.clear();
-    for (const double percent : {0.01, 0.1, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 70.0, 90.0, 99.0}) {
-        const double height = paper_height(percent / 100);
-        if (shares.range.contains(height)) shares.ticks.push_back({height, show_plain(percent)});
-    }
-    return Plot{title, x, shares, levels_paper_size};
+    return Plot{title, x, large_weibull_axis(most_specimens), levels_paper_size};
 }
 
 /// Each of the first six levels has a color and a shape to itself, and each further one its own pair.
@@ -187,6 +183,8 @@ std::string paper_caption(const ModelSlice& slice, const Factors& moved, bool ha
     if (has_use_line) {
         text += fmt::format(" The band holds the {:g} % bounds at the use condition.", 100 * slice.analysis.confidence);
     }
+    if (has_moving_runs(slice.table))
+        text += " Runs under a program have no single level, and are drawn under Programs.";
     if (moved.empty()) return text;
 
     Condition common;

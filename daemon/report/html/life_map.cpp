@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "daemon/report/data_factors.hpp"
 #include "daemon/report/html/figures.hpp"
 #include "daemon/report/html/markup.hpp"
 #include "daemon/report/html/plot.hpp"
@@ -196,6 +197,7 @@ std::string life_map(const ModelSlice& slice) {
     if (category) marked.erase(*category);
     std::string caption =
         fmt::format("The cross marks {}. Away from the tested points the map is an extrapolation.", show(marked));
+    if (has_moving_runs(slice.table)) caption += " A run under a program has no single point, and is not marked.";
     if (factors.size() > most_factors_mapped_in_order) caption += " Its two factors are those that change life most.";
     return figure_row(plots) + map_legend(contours) + note(caption);
 }

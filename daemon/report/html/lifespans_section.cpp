@@ -7,10 +7,12 @@
 #include <tuple>
 #include <vector>
 
+#include "daemon/report/breakdown_words.hpp"
 #include "daemon/report/data_factors.hpp"
 #include "daemon/report/html/markup.hpp"
 #include "daemon/report/html/record_sections.hpp"
 #include "daemon/report/run_cells.hpp"
+#include "model/breakdown/trial.hpp"
 #include "model/plain_numbers.hpp"
 #include "model/wording.hpp"
 
@@ -20,18 +22,28 @@ namespace {
 
 struct ListedRun {
     int number = 0;
-    Condition stress;
+    /// Its levels and its program, in words.
+    std::string stress;
     std::vector<const SpecimenResult*> rows;
 };
+
+std::string listed_stress(const SpecimenResult& row, const Factors& of_specimen) {
+    Condition stress = row.stress;
+    for (const Factor factor : of_specimen) stress.erase(factor);
+
+    std::vector<std::string> parts;
+    if (row.history) parts.push_back("program " + row.history->program.name);
+    if (!stress.empty()) parts.push_back(show(stress));
+    return fmt::to_string(fmt::join(parts, ", "));
+}
 
 /// In the table's order. `of_specimen` are the factors that stand with each lifespan.
 std::vector<ListedRun> runs_to_list(const LifespanTable& table, const Factors& of_specimen) {
     std::vector<ListedRun> runs;
     std::map<std::tuple<int, std::string, std::string>, std::size_t> places;
     for (const SpecimenResult& row : table) {
-        Condition stress = row.stress;
-        for (const Factor factor : of_specimen) stress.erase(factor);
-        const auto [place, is_new] = places.try_emplace({row.run, row.bench, show(stress)}, runs.size());
+        const std::string stress = listed_stress(row, of_specimen);
+        const auto [place, is_new] = places.try_emplace({row.run, row.bench, stress}, runs.size());
         if (is_new) runs.push_back({.number = row.run, .stress = stress});
         runs[place->second].rows.push_back(&row);
     }
@@ -47,6 +59,25 @@ std::string listed_life(const Lifespan& life, TimeUnit unit) {
     return number(life.low_s) + "–" + number(*life.high_s);
 }
 
+std::string listed_voltage(const BreakdownVoltage& volts) {
+    const auto number = [](double level) { return show_plain(Factor::voltage.unit().from_base(level), 4); };
+    if (!volts.high_v) return '>' + number(volts.low_v) + " kV";
+    if (number(volts.low_v) == number(*volts.high_v)) return number(volts.value_v) + " kV";
+    return number(volts.low_v) + "–" + number(*volts.high_v) + " kV";
+}
+
+/// The life, and where a moving stress stood at its end.
+std::string listed_end(const SpecimenResult& row, TimeUnit unit) {
+    const StressAtEnd& end = row.at_end;
+    if (is_voltage_alone(row)) return listed_voltage(*end.voltage);
+
+    std::string text = listed_life(row.life, unit);
+    if (end.voltage) text += " at " + listed_voltage(*end.voltage);
+    if (end.step) text += fmt::format(" in step {}", *end.step);
+    if (end.cycle) text += fmt::format(" in cycle {}", *end.cycle);
+    return text;
+}
+
 std::string listed_specimen(const SpecimenResult& row, const Factors& of_specimen, TimeUnit unit) {
     std::vector<std::string> remarks;
     const bool label_is_channel = row.channel && row.label == std::to_string(*row.channel);
@@ -58,7 +89,7 @@ std::string listed_specimen(const SpecimenResult& row, const Factors& of_specime
     if (!row.mode.empty()) remarks.push_back(row.mode);
     if (!row.excluded.empty()) remarks.emplace_back("excluded");
 
-    std::string text = listed_life(row.life, unit);
+    std::string text = listed_end(row, unit);
     if (row.count != 1) text += fmt::format(" ×{}", row.count);
     std::string markup = tag("b", text);
     if (remarks.empty()) return markup;
@@ -67,14 +98,14 @@ std::string listed_specimen(const SpecimenResult& row, const Factors& of_specime
 
 std::string listed_run(const ListedRun& run, const Factors& of_specimen) {
     const auto life_of = [](const SpecimenResult* row) { return row->life.value_s; };
-    const TimeUnit unit = life_unit_for(life_of(*std::ranges::max_element(run.rows, {}, life_of)));
+    const double longest_s = life_of(*std::ranges::max_element(run.rows, {}, life_of));
+    const TimeUnit unit = life_unit_for(longest_s);
 
     std::vector<std::string> lives;
     lives.reserve(run.rows.size());
     for (const SpecimenResult* row : run.rows) lives.push_back(listed_specimen(*row, of_specimen, unit));
-    return fmt::format("<tr><td>{}</td>{}{}<td>{}</td></tr>\n", run.number,
-                       tag("td", run.stress.empty() ? "" : show(run.stress)), tag("td", unit.symbol),
-                       fmt::join(lives, "; "));
+    return fmt::format("<tr><td>{}</td>{}{}<td>{}</td></tr>\n", run.number, tag("td", run.stress),
+                       tag("td", longest_s > 0 ? unit.symbol : ""), fmt::join(lives, "; "));
 }
 
 }  // namespace
@@ -90,11 +121,13 @@ std::string lifespans_section(const DataSet& data, const Analysis& analysis) {
     std::string markup = note(
         "> is a survivor, – joins the ends of a wide bracket, and × counts specimens. In brackets are the channel, the "
         "label, the specimen's own levels and its failure mode.");
-    markup +=
-        "<table class=\"dense lifespans\"><thead><tr><th>run</th><th>stress</th><th>unit</th><th>lifespans</th>"
-        "</tr></thead><tbody>\n";
+    const std::string what = has_voltages_alone(analysis) ? "breakdown voltage" : "lifespan";
+    markup += fmt::format(
+        "<table class=\"dense lifespans\"><thead><tr><th>run</th><th>stress</th><th>unit</th><th>{}s</th>"
+        "</tr></thead><tbody>\n",
+        what);
     for (const ListedRun& run : runs_to_list(data.table, of_specimen)) markup += listed_run(run, of_specimen);
-    return section("Every lifespan", markup + "</tbody></table>\n");
+    return section("Every " + what, markup + "</tbody></table>\n");
 }
 
 }  // namespace twistbench

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "daemon/report/data_factors.hpp"
 #include "daemon/report/factor_findings.hpp"
 #include "daemon/report/html/axes.hpp"
 #include "model/math/summary.hpp"
@@ -70,7 +71,13 @@ Range<double> ModelSlice::coded_span(Factor factor) const {
         // A level at or below a threshold has no place on the axis.
         if (level && std::isfinite(scale.code(*level))) widen(found, scale.code(*level));
     };
-    for (const SpecimenResult& row : table) take_in(row.stress[factor]);
+    for (const SpecimenResult& row : table) {
+        take_in(row.stress[factor]);
+        // A ramp starts at no voltage, but does nearly all its damage at its end.
+        const std::optional<Range<double>> reached = spans_reached(row).get(factor);
+        if (reached) take_in(reached->high);
+        if (reached && row.history->program.type != ProgramType::ramp) take_in(reached->low);
+    }
     take_in(at[factor]);
 
     const Range<double> tight = found.value();

@@ -11,6 +11,8 @@
 #include "daemon/report/findings.hpp"
 #include "daemon/report/html/markup.hpp"
 #include "daemon/report/phrases.hpp"
+#include "model/breakdown/trial.hpp"
+#include "model/program_wording.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -64,7 +66,9 @@ std::string exclusions_table(const LifespanTable& table) {
     for (const SpecimenResult& row : table) {
         if (row.excluded.empty()) continue;
 
-        std::string lifespan = show_seconds(row.life.value_s);
+        std::string lifespan = show_stress_at_end(row.at_end);
+        if (!is_voltage_alone(row))
+            lifespan = show_seconds(row.life.value_s) + (lifespan.empty() ? "" : ", ") + lifespan;
         if (row.count > 1) lifespan += fmt::format(" ({} specimens)", row.count);
         rows.push_back({std::to_string(row.run), channel_of(row), row.label, lifespan, row.excluded});
     }

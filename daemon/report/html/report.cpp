@@ -7,7 +7,10 @@
 #include <vector>
 
 #include "config/embedded.hpp"
+#include "daemon/report/breakdown_words.hpp"
 #include "daemon/report/conclusion.hpp"
+#include "daemon/report/data_factors.hpp"
+#include "daemon/report/html/breakdown_section.hpp"
 #include "daemon/report/html/comparison_section.hpp"
 #include "daemon/report/html/conclusion_section.hpp"
 #include "daemon/report/html/figures.hpp"
@@ -55,12 +58,38 @@ std::string pooled_section(const DataChecks& checks) {
     return section("Distribution of the pooled runs", markup);
 }
 
-std::string runs_section(const Analysis& analysis) {
+std::string runs_section(const DataSet& data, const Analysis& analysis) {
     // A column for each of many factors leaves little room for the results.
     constexpr std::size_t most_roomy_columns = 9;
     const CellRows rows = run_rows(analysis);
     const char* css_class = rows.front().size() > most_roomy_columns ? "dense" : "";
-    return section("Each run", html_table(rows, css_class) + probability_plots(analysis));
+    std::string markup = html_table(rows, css_class) + probability_plots(analysis);
+    if (!markup.empty() && has_moving_runs(data.table)) markup += note("Runs whose stress moved are under Programs.");
+    return section("Each run", markup);
+}
+
+/// The sections on life: those before the record of the test, and those after it.
+struct LifeSections {
+    std::string leading;
+    std::string detailed;
+};
+
+LifeSections life_sections(const DataSet& data, const Analysis& analysis, const ReportOptions& options) {
+    const ModelResult& model = chosen_model(analysis, options.model);
+    const std::vector<Prediction> lives = headline_lives(analysis, model);
+
+    LifeSections life{.leading = conclusion_section(data, analysis, model, lives)};
+    if (model.status != FitStatus::not_estimable) {
+        const Condition at = condition_for_figures(analysis, model, lives);
+        life.leading += section("All stress levels",
+                                levels_paper({.analysis = analysis, .model = model, .table = data.table, .at = at}));
+        if (options.compared != nullptr) life.leading += comparison_section(data, *options.compared, model, lives);
+        life.detailed = model_sections(data, analysis, model, at);
+    }
+    life.detailed += model_comparison_section(analysis);
+    life.detailed += pooled_section(analysis.checks);
+    life.detailed += runs_section(data, analysis);
+    return life;
 }
 
 std::string whole_page(const std::string& title, const std::string& body_markup) {
@@ -85,29 +114,24 @@ std::string_view style_sheet(std::string_view name) {
 
 std::string report_html(const DataSet& data, const ReportOptions& options) {
     const Analysis analysis = analyze(data.table, data.campaign.analysis);
-    const ModelResult& model = chosen_model(analysis, options.model);
-    const bool has_estimate = model.status != FitStatus::not_estimable;
-    const std::vector<Prediction> lives = headline_lives(analysis, model);
-    const std::string title = "Insulation life: " + data.name;
+    const bool has_lives = !has_voltages_alone(analysis);
+    const std::string title = (has_lives ? "Insulation life: " : "Breakdown voltage: ") + data.name;
 
     std::string body = title_block(title, data.campaign, analysis);
     body += table_warnings_block(data);
     if (options.compared != nullptr) body += table_warnings_block(*options.compared);
-    body += conclusion_section(data, analysis, model, lives);
-    const Condition at = condition_for_figures(analysis, model, lives);
-    if (has_estimate) {
-        body += section("All stress levels",
-                        levels_paper({.analysis = analysis, .model = model, .table = data.table, .at = at}));
-    }
-    if (has_estimate && options.compared != nullptr) body += comparison_section(data, *options.compared, model, lives);
+
+    std::string breakdown = breakdown_section(data, analysis);
+    if (options.compared != nullptr) breakdown += breakdown_comparison_section(data, *options.compared);
+    const LifeSections life = has_lives ? life_sections(data, analysis, options) : LifeSections{};
+    body += leads_with_breakdown(analysis) ? breakdown + life.leading : life.leading + breakdown;
+
+    body += section("Programs", program_figures(data.table));
     body += conditions_section(data, analysis);
     body += provenance_section(data, options.made_by);
     body += quality_section(data, analysis);
     body += section("The wave on the oscilloscope", html_table(data.waves));
-    if (has_estimate) body += model_sections(data, analysis, model, at);
-    body += model_comparison_section(analysis);
-    body += pooled_section(analysis.checks);
-    body += runs_section(analysis);
+    body += life.detailed;
     body += lifespans_section(data, analysis);
     body += campaign_file_section(data);
 

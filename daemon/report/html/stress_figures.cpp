@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "daemon/report/data_factors.hpp"
 #include "daemon/report/html/figures.hpp"
 #include "daemon/report/html/markup.hpp"
 #include "daemon/report/html/plot.hpp"
@@ -179,6 +180,9 @@ std::string stress_captions(const ModelSlice& slice, std::optional<Factor> overl
     if (slice.coding().size() > 1) {
         markup += note(fmt::format("The other stresses are held at {}, and each lifespan is moved there by the model.",
                                    show(held)));
+    }
+    if (has_moving_runs(slice.table)) {
+        markup += note("A specimen under a program has no single level, and so no dot here.");
     }
     if (std::ranges::any_of(slice.table, [](const SpecimenResult& row) { return row.count > 1; })) {
         markup += note("A larger dot stands for several specimens.");
