@@ -134,6 +134,9 @@ void settle_programs(const Table& root, Campaign& campaign) {
         }
     }
 
+    if (root.is("stop", TomlNode::Kind::table) && root.table("stop").has("early") && has_moving_runs(campaign)) {
+        campaign.design_notes.emplace_back("A run whose stress moves is never stopped early.");
+    }
     if (root.has("adaptive") && has_moving_runs(campaign)) {
         root.error("adaptive",
                    "an adaptive campaign chooses among constant stresses, and cannot have runs with a program. Remove "

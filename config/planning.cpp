@@ -92,7 +92,7 @@ int specimens_for_planning(const Procedure& procedure, const RowSource& rows) {
 std::vector<double> usual_levels_of(Factor factor, const Campaign& campaign, const LevelLists& grid) {
     std::vector<double> all;
     for (const PlannedRun& run : campaign.runs) {
-        if (const std::optional<double> level = run.stress[factor]) all.push_back(*level);
+        if (const std::optional<double> level = run.levels_at(0)[factor]) all.push_back(*level);
     }
     if (all.empty()) {
         for (const FactorLevel& level : grid.value_or(factor, {})) all.push_back(std::get<double>(level));
@@ -187,7 +187,17 @@ Planning planning_for(const Campaign& campaign, const Bench* bench, const RowSou
 }
 
 Setting setting_of(const Planning& planning, const PlannedRun& run) {
-    return planning.setting_in_turn(run.stress, static_cast<std::size_t>(std::max(run.number - 1, 0)), run.by_channel);
+    const auto turn = static_cast<std::size_t>(std::max(run.number - 1, 0));
+    if (!run.program || run.program->moved().empty()) return planning.setting_in_turn(run.stress, turn, run.by_channel);
+
+    // The chamber goes to the first levels. A ramp starts at no voltage, which no scale can take.
+    Condition at = run.levels_at(0);
+    for (const auto& [factor, span] : run.program->spans()) {
+        if (!factor.is_slow()) at.set(factor, span.high);
+    }
+    Setting setting = planning.setting_in_turn(at, turn, run.by_channel);
+    setting.program = run.program;
+    return setting;
 }
 
 Settings settings_of(const Planning& planning, std::span<const PlannedRun> runs) {

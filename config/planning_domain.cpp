@@ -39,6 +39,15 @@ LevelsInRows survey_rows(const RowSource& rows) {
     return levels;
 }
 
+/// Hardly any damage is done in the lowest quarter of a ramp, and its foot may be at no voltage.
+void take_in_program(LevelsFound& found, const Program& program) {
+    for (const auto& [factor, span] : program.spans()) {
+        const double low = program.type == ProgramType::ramp ? std::max(span.low, span.high / 4) : span.low;
+        found.take_in({{.factor = factor, .value = low}});
+        found.take_in({{.factor = factor, .value = span.high}});
+    }
+}
+
 /// Whether the data have a say in any factor.
 bool leaves_factors_open(const Campaign& campaign) {
     return campaign.runs.empty() || !campaign.measured.empty() || !campaign.procedure.given_at_load.empty();
@@ -50,7 +59,11 @@ public:
         : campaign_{campaign},
           bench_{bench},
           data_{leaves_factors_open(campaign) ? survey_rows(rows) : LevelsInRows{}} {
-        for (const PlannedRun& run : campaign.runs) designed_.take_in(run.stress);
+        std::set<const Program*> taken_in;
+        for (const PlannedRun& run : campaign.runs) {
+            designed_.take_in(run.stress);
+            if (run.program && taken_in.insert(run.program.get()).second) take_in_program(designed_, *run.program);
+        }
     }
 
     FactorsToPlan plan() {

@@ -26,7 +26,8 @@ struct PlannerInput {
     CompletedRuns completed;
     /// The runs that have not ended, in the order of running.
     std::vector<PlannedRun> pending;
-    /// What has been seen of the first of those, by cell. It is read only for the early stop.
+    /// What has been seen of the first of those, by cell. It is read only for the early stop, and is empty
+    /// where the stress moves.
     Sample open;
     Calendar calendar;
     /// From the end of the last run until the door may be opened.
@@ -61,7 +62,7 @@ std::optional<PlannerInput> read_planner_input(Database& database, const Bench& 
 
     const std::vector<StoredRun> runs = runs_of(database, campaign);
     for (const StoredRun& run : runs) {
-        if (run.has_ended()) input.way_back_s = run.was_skipped() ? 0 : input.planning.times.way_back(run.plan.stress);
+        if (run.has_ended()) input.way_back_s = run.was_skipped() ? 0 : input.planning.times.way_back(run.plan.levels_at(0));
         if (!run.has_ended()) input.pending.push_back(run.plan);
     }
 
@@ -99,7 +100,7 @@ Advice advice_on_next_run(CampaignId campaign, const PlannerInput& input) {
 }
 
 std::optional<Advice> advice_on_open_run(CampaignId campaign, const PlannerInput& input) {
-    const Settings later = settings_of(input.planning, std::span{input.pending}.subspan(1));
+    const Settings later = without_programs(settings_of(input.planning, std::span{input.pending}.subspan(1)));
     const std::optional<std::string> reason =
         reason_to_stop(input.planning, input.completed, input.open, later, input.calendar);
     if (!reason) return std::nullopt;

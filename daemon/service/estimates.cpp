@@ -39,17 +39,21 @@ bool has_current_run(const Snapshot& now) {
 }
 
 /// Its failures, and its living specimens as censored now.
-Sample seen_so_far(const Planning& planning, const Snapshot::Run& run, const Condition& readings) {
+LifespanTable rows_so_far(const Planning& planning, const Snapshot::Run& run, const Condition& readings) {
     const Condition of_run = run.plan.stress.completed_by(readings).completed_by(planning.measured);
     const Lifespan still_alive = Lifespan::survived(to_seconds(run.exposure));
+    std::shared_ptr<const StressHistory> history;
+    if (run.plan.program) history = std::make_shared<const StressHistory>(StressHistory{.program = *run.plan.program});
+
     LifespanTable rows;
     for (const Specimen& specimen : run.specimens) {
         if (specimen.is_vacant) continue;
         rows.push_back({.run = run.plan.number,
                         .stress = specimen.levels.completed_by(of_run),
-                        .life = specimen.life.value_or(still_alive)});
+                        .life = specimen.life.value_or(still_alive),
+                        .history = history});
     }
-    return planning_sample(planning, rows);
+    return rows;
 }
 
 double seconds_until_hv(const Snapshot& now, const BenchTimes& times) {
@@ -57,7 +61,7 @@ double seconds_until_hv(const Snapshot& now, const BenchTimes& times) {
 
     // Nothing waits for a level that is set by hand and not read.
     const Condition from = readings_in(now).completed_by(now.run->manual);
-    return times.travel(from, now.run->plan.stress) + to_seconds(now.run->soak_left);
+    return times.travel(from, now.run->plan.levels_at(to_seconds(now.run->program_position))) + to_seconds(now.run->soak_left);
 }
 
 bool needs_person_now(State state) {
@@ -68,13 +72,15 @@ std::optional<CurrentRun> current_run_in(const Snapshot& now, const Planning& pl
     if (!has_current_run(now)) return std::nullopt;
 
     const Snapshot::Run& run = *now.run;
+    const LifespanTable rows = rows_so_far(planning, run, readings_in(now));
     return CurrentRun{.setting = setting_of(planning, run.plan),
-                      .seen = seen_so_far(planning, run, readings_in(now)),
+                      .seen = planning_sample(planning, rows),
                       .alive = run.open ? run.alive() : planning.specimens,
                       .exposure_s = to_seconds(run.exposure),
                       .lead_s = seconds_until_hv(now, times),
                       .max_exposure_s = run.max_exposure ? to_seconds(*run.max_exposure) : HUGE_VAL,
-                      .waits_for_person = needs_person_now(now.state) && !now.may_resume_alone};
+                      .waits_for_person = needs_person_now(now.state) && !now.may_resume_alone,
+                      .rows = rows};
 }
 
 /// The planned runs after the current one.

@@ -20,6 +20,8 @@ CompletedRuns completed_runs_in(const Planning& planning, const RowSource& rows)
     // Excluded specimens have taken their time too, so this goes by the rows and not by the sample.
     std::map<std::tuple<int, std::string, Condition>, double> exposures_s;
     rows.each([&](const SpecimenResult& row) {
+        if (row.has_moving_stress()) completed.under_programs.push_back(row);
+
         Condition of_run = row.stress;
         for (const Factor factor : planning.of_specimen) of_run.erase(factor);
         double& longest_s = exposures_s[{row.run, row.bench, std::move(of_run)}];

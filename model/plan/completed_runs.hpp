@@ -20,6 +20,8 @@ struct CompletedRuns {
     int chosen = 0;
     /// Where runs were skipped. None is proposed there again.
     std::vector<Condition> vetoed;
+    /// The rows whose stress moved. They are not in `sample`, and only the finish times use them.
+    LifespanTable under_programs;
 };
 
 /// The rows that the planning model can use, by run.

@@ -13,6 +13,8 @@ namespace twistbench {
 
 std::optional<std::string> terms_beyond_design(const Planning& planning, const Settings& design) {
     if (planning.spec.adaptive) return std::nullopt;
+    // What a program can carry depends on where its specimens fail.
+    if (without_programs(design).size() < design.size()) return std::nullopt;
 
     // No design says how far these will vary.
     Factors unplanned = planning.measured.factors();

@@ -62,22 +62,22 @@ std::vector<Point> points_alive(const CurrentRun& run) {
     return points;
 }
 
-Range<double> cut_off(Range<double> exposure_s, double limit_s) {
-    return {std::min(exposure_s.low, limit_s), std::min(exposure_s.high, limit_s)};
-}
-
 }  // namespace
 
-ExposureSampler::ExposureSampler(const Planning& planning, const Posterior& posterior, const EarlyStopRule* early_stop,
+ExposureSampler::ExposureSampler(const Planning& planning, const Posterior& posterior, const ProgramClocks& clocks, const BenchTimes& times, const EarlyStopRule* early_stop,
                                  const std::optional<CurrentRun>& current)
     : planning_{planning},
       posterior_{posterior},
+      clocks_{clocks},
+      times_{times},
       early_stop_{early_stop},
       current_{current},
       with_current_{posterior},
       covariance_root_{cholesky_factor(posterior.covariance)},
       sigmas_{equally_likely_sigmas(posterior)} {
     if (!current) return;
+    current_clock_ = clocks.clock_of(current->setting);
+    current_age_s_ = current_clock_ ? current_clock_->equivalent_s(current->exposure_s) : current->exposure_s;
     if (current->setting.is_mixed()) {
         locate_mixed_run();
     } else {
@@ -115,8 +115,7 @@ void ExposureSampler::locate_mixed_run() {
 
 void ExposureSampler::locate_current_run() {
     const RunSample seen = current_->seen.empty() ? RunSample{} : current_->seen.front();
-    const Point& point = current_->setting.point;
-    current_x_ = posterior_.x(point);
+    current_x_ = posterior_.x(current_->setting.point);
     const double prior_mean = current_x_.dot(posterior_.mean);
     const double prior_variance = posterior_.predictive_variance(current_x_);
     current_gain_ = fitted_values(posterior_.covariance, current_x_) / prior_variance;
@@ -131,17 +130,21 @@ void ExposureSampler::locate_current_run() {
     if (failures > 0) with_current_.anticipate_run(current_x_, failures);
 
     const double location = current_locations_[sigma_strata / 2].mean();
-    const int last = last_failure(point, location, failures, failures + current_->alive);
+    const int last = last_failure(current_->setting, location, failures, failures + current_->alive);
     awaited_failures_ = std::min(last - failures, current_->alive);
 }
 
-int ExposureSampler::last_failure(const Point& point, double location, int failures, int specimens) const {
-    if (early_stop_ == nullptr) return planning_.failures;
-    return early_stop_->expected_last_failure(point, location, failures, specimens);
+int ExposureSampler::last_failure(const Setting& run, double location, int failures, int specimens) const {
+    if (early_stop_ == nullptr || run.program) return planning_.failures;
+    return early_stop_->expected_last_failure(run.point, location, failures, specimens);
 }
 
-std::vector<FutureRun> ExposureSampler::prepare(const Settings& runs, const Setting* previous,
-                                                const BenchTimes& times) const {
+double ExposureSampler::way_back_s(const Setting& run) const {
+    const std::shared_ptr<const ProgramClock> clock = clocks_.clock_of(run);
+    return times_.way_back(clock ? clock->typical_levels().completed_by(run.at) : run.at);
+}
+
+std::vector<FutureRun> ExposureSampler::prepare(const Settings& runs, const Setting* previous) const {
     std::size_t count = std::min(runs.size(), most_simulated_runs);
     if (!planning_.mix.empty()) {
         count = std::min(count, most_simulated_specimens / static_cast<std::size_t>(planning_.specimens));
@@ -151,7 +154,8 @@ std::vector<FutureRun> ExposureSampler::prepare(const Settings& runs, const Sett
     std::vector<FutureRun> prepared;
     for (std::size_t i = 0; i < count; ++i) {
         const std::size_t place = i * runs.size() / count;
-        const Setting& run = runs[place];
+        const std::shared_ptr<const ProgramClock> clock = clocks_.clock_of(runs[place]);
+        const Setting run = clock ? at_reference(runs[place], *clock) : runs[place];
         // In a selection, the one change of level before each run would stand for too many.
         const Setting* before = place > 0 ? &runs[place - 1] : previous;
         if (count < runs.size()) before = nullptr;
@@ -161,9 +165,12 @@ std::vector<FutureRun> ExposureSampler::prepare(const Settings& runs, const Sett
             .life_is_predictable = with_current_.can_predict(run),
             .failures = planning_.failures,
             .expected_s = criterion.evaluate(run).time_s,
-            .overhead_s = before != nullptr ? times.overhead_after(before->at, run.at) : times.overhead(run.at),
-            .way_back_s = times.way_back(run.at),
-            .weight = static_cast<double>(runs.size()) / static_cast<double>(count)};
+            .overhead_s = before != nullptr ? times_.overhead_after(before->at, run.at) : times_.overhead(run.at),
+            .way_back_s = way_back_s(run),
+            .weight = static_cast<double>(runs.size()) / static_cast<double>(count),
+            .clock = clock};
+        // A program may end far from where it began.
+        future.overhead_s += future.way_back_s - times_.way_back(run.at);
         if (run.is_mixed()) {
             std::vector<Point> points;
             points.reserve(run.cells.size());
@@ -171,7 +178,7 @@ std::vector<FutureRun> ExposureSampler::prepare(const Settings& runs, const Sett
             future.cell_xs = terms_at(points, posterior_);
             future.cell_of_specimen = cells_of_specimens(run.cells, planning_.specimens);
         } else {
-            future.failures = last_failure(run.point, future.x.dot(posterior_.mean), 0, planning_.specimens);
+            future.failures = last_failure(run, future.x.dot(posterior_.mean), 0, planning_.specimens);
         }
         prepared.push_back(std::move(future));
     }
@@ -200,8 +207,23 @@ void ExposureSampler::draw_life_law() {
 Range<double> ExposureSampler::draw_remaining_exposure() {
     if (!current_) return {};
     const double limit_s = current_->max_exposure_s.value_or(planning_.max_exposure_s);
-    const Range<double> end = cut_off(mixed_ ? draw_end_of_mixed_run() : draw_end_of_run(), limit_s);
-    return {std::max(0.0, end.low - current_->exposure_s), std::max(0.0, end.high - current_->exposure_s)};
+    const Range<double> end_s = mixed_ ? draw_end_of_mixed_run() : draw_end_of_run();
+    return time_until(end_s, current_clock_.get(), current_->exposure_s, limit_s);
+}
+
+Range<double> ExposureSampler::draw_exposure(const FutureRun& run) {
+    return time_until(draw_end_of_future_run(run), run.clock.get(), 0, planning_.max_exposure_s);
+}
+
+Range<double> ExposureSampler::time_until(Range<double> end_s, const ProgramClock* clock, double from_s,
+                                          double limit_s) const {
+    const auto until = [&](double drawn_s) {
+        if (clock == nullptr) return std::max(0.0, std::min(drawn_s, limit_s) - from_s);
+
+        const double exposure_s = std::max(from_s, std::min(clock->exposure_s(drawn_s), limit_s));
+        return exposure_s - from_s + clock->pauses_s(exposure_s, times_) - clock->pauses_s(from_s, times_);
+    };
+    return {until(end_s.low), until(end_s.high)};
 }
 
 Range<double> ExposureSampler::draw_end_of_mixed_run() {
@@ -214,7 +236,7 @@ Range<double> ExposureSampler::draw_end_of_mixed_run() {
     const Vector locations = fitted_values(run.alive_xs, coefficients_).array() + run_effect;
     const double end =
         draw_time_of_failure(posterior_.scatter.family, sigmas_.at(stratum_), {locations.begin(), locations.end()},
-                             awaited_failures_, log_life(current_->exposure_s), random_);
+                             awaited_failures_, log_life(current_age_s_), random_);
     return exposure_until(run.life_is_predictable, end);
 }
 
@@ -226,13 +248,13 @@ Range<double> ExposureSampler::draw_end_of_run() {
 
     if (awaited_failures_ <= 0) return {};
 
-    const double z_now = (log_life(current_->exposure_s) - location) / sigmas_.at(stratum_);
+    const double z_now = (log_life(current_age_s_) - location) / sigmas_.at(stratum_);
     const double outlived = cumulative_hazard(posterior_.scatter.family, z_now);
     const double hazard = outlived + draw_hazard_until(awaited_failures_, current_->alive);
     return exposure_at(with_current_.can_predict(current_x_), location, hazard);
 }
 
-Range<double> ExposureSampler::draw_exposure(const FutureRun& run) {
+Range<double> ExposureSampler::draw_end_of_future_run(const FutureRun& run) {
     if (!run.cell_of_specimen.empty()) {
         const double run_effect = posterior_.scatter.run_sd * random_.normal();
         const Vector of_cells = fitted_values(run.cell_xs, coefficients_);
@@ -243,13 +265,12 @@ Range<double> ExposureSampler::draw_exposure(const FutureRun& run) {
         }
         const double end = draw_time_of_failure(posterior_.scatter.family, sigmas_.at(stratum_), std::move(locations),
                                                 run.failures, -HUGE_VAL, random_);
-        return cut_off(exposure_until(run.life_is_predictable, end), planning_.max_exposure_s);
+        return exposure_until(run.life_is_predictable, end);
     }
 
     const double hazard = draw_hazard_until(run.failures, planning_.specimens);
     const double run_effect = posterior_.scatter.run_sd * random_.normal();
-    const Range<double> end = exposure_at(run.life_is_predictable, run.x.dot(coefficients_) + run_effect, hazard);
-    return cut_off(end, planning_.max_exposure_s);
+    return exposure_at(run.life_is_predictable, run.x.dot(coefficients_) + run_effect, hazard);
 }
 
 double ExposureSampler::draw_hazard_until(int failures, int alive) {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <map>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -11,6 +12,7 @@
 #include "model/plan/outlook.hpp"
 #include "model/plan/planning.hpp"
 #include "model/plan/posterior.hpp"
+#include "model/plan/program_clocks.hpp"
 #include "model/plan/run_location.hpp"
 #include "model/random.hpp"
 #include "model/units.hpp"
@@ -31,6 +33,8 @@ struct FutureRun {
     double way_back_s = 0;
     /// How many runs it stands for.
     double weight = 1;
+    /// Null unless it has a program. Its terms are then those of the clock's reference.
+    std::shared_ptr<const ProgramClock> clock;
 };
 
 /// Seeded draws of the exposures that runs will take. Each is a range of seconds whose ends are equal, unless there is
@@ -40,13 +44,16 @@ public:
     /// How many life laws the finish times are drawn from.
     static constexpr std::size_t draws = 500;
 
-    /// With no `early_stop`, each run goes on until the stop rules end it.
-    ExposureSampler(const Planning& planning, const Posterior& posterior, const EarlyStopRule* early_stop,
+    /// With no `early_stop`, each run goes on until the stop rules end it. A `current` run under a program is given
+    /// at its clock's reference.
+    ExposureSampler(const Planning& planning, const Posterior& posterior, const ProgramClocks& clocks,
+                    const BenchTimes& times, const EarlyStopRule* early_stop,
                     const std::optional<CurrentRun>& current);
 
     /// Of many runs, an even selection stands for all. `previous` is the run before the first, if that is known.
-    [[nodiscard]] std::vector<FutureRun> prepare(const Settings& runs, const Setting* previous,
-                                                 const BenchTimes& times) const;
+    [[nodiscard]] std::vector<FutureRun> prepare(const Settings& runs, const Setting* previous) const;
+    /// From the levels at which the run is expected to end.
+    [[nodiscard]] double way_back_s(const Setting& run) const;
 
     /// Draws a life law from the posterior. It holds for the draws below, until this is called again.
     void draw_life_law();
@@ -70,7 +77,11 @@ private:
     Range<double> draw_end_of_run();
     Range<double> draw_end_of_mixed_run();
     Vector draw_normals(Index count);
-    [[nodiscard]] int last_failure(const Point& point, double location, int failures, int specimens) const;
+    [[nodiscard]] int last_failure(const Setting& run, double location, int failures, int specimens) const;
+    Range<double> draw_end_of_future_run(const FutureRun& run);
+    /// The bench time from `from_s` of exposure until a drawn end, which the limit and any program may cut short.
+    [[nodiscard]] Range<double> time_until(Range<double> end_s, const ProgramClock* clock, double from_s,
+                                           double limit_s) const;
     std::size_t draw_sigma_stratum();
     double draw_hazard_until(int failures, int alive);
     [[nodiscard]] Range<double> exposure_at(bool life_is_predictable, double location, double hazard) const;
@@ -78,8 +89,13 @@ private:
 
     const Planning& planning_;
     const Posterior& posterior_;
+    const ProgramClocks& clocks_;
+    const BenchTimes& times_;
     const EarlyStopRule* early_stop_;
     const std::optional<CurrentRun>& current_;
+    std::shared_ptr<const ProgramClock> current_clock_;
+    /// The current run's exposure, by its clock if it has one.
+    double current_age_s_ = 0;
     /// With the current run's failures, to tell which lives are predictable.
     Posterior with_current_;
     Matrix covariance_root_;

@@ -12,6 +12,7 @@
 #include "model/plan/early_stop_rule.hpp"
 #include "model/plan/exposure_sampler.hpp"
 #include "model/plan/posterior.hpp"
+#include "model/plan/program_clocks.hpp"
 #include "model/plan/projection.hpp"
 
 namespace twistbench {
@@ -103,8 +104,15 @@ Span once_attended(const Span& span, const Calendar& calendar) {
     return attended;
 }
 
-std::string note_on(const Outlook& outlook, const Planning& planning, bool has_data, const char* reloads) {
-    const char* source = has_data ? "the lives so far" : "the guess under [prior]";
+/// What the finish times rest on.
+struct OutlookGrounds {
+    bool has_data = false;
+    bool has_programs = false;
+};
+
+std::string note_on(const Outlook& outlook, const Planning& planning, OutlookGrounds grounds, const char* reloads) {
+    std::string source = grounds.has_data ? "the lives so far" : "the guess under [prior]";
+    if (grounds.has_programs) source += " and, under a program, cumulative damage";
     if (outlook.campaign_end.value_s) {
         return fmt::format("90 % ranges, from {}. They take each reload to {}.", source, reloads);
     }
@@ -118,7 +126,9 @@ std::string note_on(const Outlook& outlook, const Planning& planning, bool has_d
         note = "There is no basis yet for the lives in the runs to come, ";
     }
 
-    if (std::isfinite(planning.max_exposure_s)) {
+    if (grounds.has_programs && std::isfinite(outlook.campaign_end.high_s)) {
+        note += "so these are the bounds that the programs and the stop rules set.";
+    } else if (std::isfinite(planning.max_exposure_s)) {
         note += "so these are the bounds that the stop rules set.";
     } else {
         note += "so with no max_exposure under [stop] nothing bounds them.";
@@ -126,10 +136,31 @@ std::string note_on(const Outlook& outlook, const Planning& planning, bool has_d
 
     if (!planning.spec.prior.life_s) {
         note += " A guess under [prior] would give one.";
-    } else if (!has_data) {
+    } else if (!grounds.has_data) {
         note += " The [prior] leaves too much open: guess more of its effects, or plan with fewer terms.";
     }
     return note;
+}
+
+/// The runs under programs count as runs at their clocks' references.
+Posterior posterior_with_programs(const Planning& planning, const CompletedRuns& completed,
+                                  const ProgramClocks& clocks) {
+    Sample sample = completed.sample;
+    const std::size_t first = sample.size();
+    for (RunSample& cell : clocks.equivalent_sample(completed.under_programs)) {
+        cell.place += first;
+        if (cell.shared_run) *cell.shared_run += first;
+        sample.push_back(std::move(cell));
+    }
+    return posterior_from(planning, planning.terms, sample);
+}
+
+/// As the sampler takes it. Its exposure stays the real one.
+std::optional<CurrentRun> current_run_at_reference(std::optional<CurrentRun> run, const ProgramClocks& clocks) {
+    if (!run || !run->setting.program) return run;
+    run->seen = clocks.equivalent_sample(run->rows);
+    run->setting = at_reference(run->setting, *clocks.clock_of(run->setting));
+    return run;
 }
 
 }  // namespace
@@ -139,22 +170,36 @@ FinishTimes::FinishTimes(Planning planning, const CompletedRuns& completed, cons
       posterior_{std::make_unique<Posterior>(posterior_from(planning_, planning_.terms, completed.sample))},
       futures_{project_added_runs(planning_, completed, *posterior_, planned)},
       used_s_{completed.used_s} {
-    if (planning_.spec.stop_early) early_stop_ = std::make_unique<EarlyStopRule>(planning_, *posterior_, planned);
+    if (planning_.spec.stop_early) {
+        early_stop_ = std::make_unique<EarlyStopRule>(planning_, *posterior_, without_programs(planned));
+    }
+
+    // The clocks follow the life law, and the runs under programs tell of that law only by their clocks.
+    constexpr int refinements = 3;
+    clocks_ = std::make_unique<ProgramClocks>(planning_, *posterior_, completed.under_programs, planned);
+    for (int round = 1; round <= refinements && !completed.under_programs.empty(); ++round) {
+        *posterior_ = posterior_with_programs(planning_, completed, *clocks_);
+        if (round == refinements) break;
+        clocks_ = std::make_unique<ProgramClocks>(planning_, *posterior_, completed.under_programs, planned);
+    }
 }
 
 FinishTimes::~FinishTimes() = default;
 
-Outlook FinishTimes::outlook(const std::optional<CurrentRun>& current, const Settings& later, const BenchTimes& times,
+Outlook FinishTimes::outlook(const std::optional<CurrentRun>& on_bench, const Settings& later, const BenchTimes& times,
                              double ready_s, const Calendar& calendar) const {
+    const std::optional<CurrentRun> current = current_run_at_reference(on_bench, *clocks_);
+    const std::size_t later_at_constant_stress = without_programs(later).size();
+
     // A campaign's last run is never stopped early.
-    const bool is_last = later.empty() && !planning_.spec.adaptive;
-    ExposureSampler sampler{planning_, *posterior_, is_last ? nullptr : early_stop_.get(), current};
+    const bool is_last = later_at_constant_stress == 0 && !planning_.spec.adaptive;
+    ExposureSampler sampler{planning_, *posterior_, *clocks_, times, is_last ? nullptr : early_stop_.get(), current};
 
     const Setting* const previous = current ? &current->setting : nullptr;
-    const std::vector<FutureRun> planned = sampler.prepare(later, previous, times);
+    const std::vector<FutureRun> planned = sampler.prepare(later, previous);
     std::vector<std::vector<FutureRun>> futures;
     futures.reserve(futures_.size());
-    for (const Settings& future : futures_) futures.push_back(sampler.prepare(future, nullptr, times));
+    for (const Settings& future : futures_) futures.push_back(sampler.prepare(future, nullptr));
 
     // Between runs, `used_s_` counts all of the last run's way back, of which `ready_s` is still to come.
     double lead_s = 0;
@@ -162,7 +207,7 @@ Outlook FinishTimes::outlook(const std::optional<CurrentRun>& current, const Set
     double spent_s = used_s_ - ready_s;
     if (current) {
         lead_s = current->lead_s;
-        way_back_s = times.way_back(current->setting.at);
+        way_back_s = sampler.way_back_s(current->setting);
         spent_s = used_s_ + time_used_by(*current, times);
     }
     const double budget_left_s = planning_.budget_s() - spent_s;
@@ -192,15 +237,17 @@ Outlook FinishTimes::outlook(const std::optional<CurrentRun>& current, const Set
     if (current) outlook.run_end = span_of_draws(exposures_left, lead_s);
 
     const bool current_has_failures = current && failures_in(current->seen) > 0;
-    const bool has_data = current_has_failures || !posterior_->runs.empty();
-    outlook.note = note_on(outlook, planning_, has_data, "be prompt");
+    const bool current_has_program = current && current->setting.program;
+    const OutlookGrounds grounds{.has_data = current_has_failures || !posterior_->runs.empty(),
+                                 .has_programs = current_has_program || later_at_constant_stress < later.size()};
+    outlook.note = note_on(outlook, planning_, grounds, "be prompt");
     if (!calendar.has_hours()) return outlook;
 
     FinishDates dates{.now_s = calendar.now_s(),
                       .person_needed = span_of_draws(exposures_left, held_s + lead_s + way_back_s),
                       .campaign_end = span_of_draws(calendar_ends, 0),
                       .idle = span_of_draws(idle_times, 0),
-                      .note = note_on(outlook, planning_, has_data, "wait for the working hours")};
+                      .note = note_on(outlook, planning_, grounds, "wait for the working hours")};
     if (current) dates.run_end = span_of_draws(exposures_left, held_s + lead_s);
     dates.reload = once_attended(dates.person_needed, calendar);
     outlook.dates = std::move(dates);

@@ -14,6 +14,7 @@ namespace twistbench {
 
 struct Posterior;
 class EarlyStopRule;
+class ProgramClocks;
 
 /// The run on the bench, or the one that waits to be loaded.
 struct CurrentRun {
@@ -28,6 +29,8 @@ struct CurrentRun {
     std::optional<double> max_exposure_s;
     /// It goes on only once somebody has loaded or resumed it.
     bool waits_for_person = false;
+    /// Under a program, these stand in place of `seen`.
+    LifespanTable rows;
 };
 
 /// Finish times, by simulating what is left of a campaign. It holds all that changes only when a run ends.
@@ -42,12 +45,13 @@ public:
     [[nodiscard]] const Planning& planning() const { return planning_; }
     /// `later` are the planned runs after the current one. With no current one, the bench is ready in `ready_s`.
     /// Working hours add the dates, and change nothing else.
-    [[nodiscard]] Outlook outlook(const std::optional<CurrentRun>& current, const Settings& later,
+    [[nodiscard]] Outlook outlook(const std::optional<CurrentRun>& on_bench, const Settings& later,
                                   const BenchTimes& times, double ready_s = 0, const Calendar& calendar = {}) const;
 
 private:
     Planning planning_;
     std::unique_ptr<Posterior> posterior_;
+    std::unique_ptr<ProgramClocks> clocks_;
     /// Null unless runs may stop early.
     std::unique_ptr<EarlyStopRule> early_stop_;
     /// The runs that the planner may add, in equally likely futures.

@@ -23,6 +23,11 @@ std::vector<PlannedCell> cells_with(const Planning& planning, const Condition& a
 
 }  // namespace
 
+Settings without_programs(Settings runs) {
+    std::erase_if(runs, [](const Setting& run) { return run.program != nullptr; });
+    return runs;
+}
+
 Point Planning::point_of(const Condition& at) const {
     Point point;
     for (const auto& [factor, scale] : coding) {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "model/analysis_spec.hpp"
@@ -12,6 +13,7 @@
 #include "model/factor.hpp"
 #include "model/plan/bench_times.hpp"
 #include "model/plan/plan_spec.hpp"
+#include "model/program.hpp"
 #include "model/terms.hpp"
 
 namespace twistbench {
@@ -29,11 +31,16 @@ struct Setting {
     Point point;
     /// Empty for a target, and for a run whose specimens are all alike.
     std::vector<PlannedCell> cells;
+    /// Null unless the stress moves. `at` then has the first level of each slow factor, and the highest of the others.
+    std::shared_ptr<const Program> program;
 
     [[nodiscard]] bool is_mixed() const { return !cells.empty(); }
 };
 
 using Settings = std::vector<Setting>;
+
+/// The planner weighs runs at constant stress only.
+Settings without_programs(Settings runs);
 
 /// All that stays the same while a campaign is planned.
 struct Planning {
