@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <optional>
 
 #include "config/campaign.hpp"
 #include "config/local_time.hpp"
@@ -32,6 +33,13 @@ void require_free_name(Daemon& daemon, const std::string& name) {
 
 }  // namespace
 
+MeasuredChamberRates measured_chamber_rates(const Daemon& daemon) {
+    const std::optional<Snapshot> now = daemon.snapshot();
+    if (!now) return {};
+    const Snapshot::FactorStatus temperature = now->of(Factor::temperature);
+    return {.rising = temperature.rising_rate, .falling = temperature.falling_rate};
+}
+
 Json bench_offer_json(const Bench& bench) {
     Json factors = Json::array();
     for (const auto& [factor, own] : bench.factors) {
@@ -58,7 +66,7 @@ Json campaign_check_json(Daemon& daemon, const std::string& file_name, const std
 
         require_suitable(campaign, daemon.bench());
         require_free_name(daemon, campaign.name);
-        json["text"] = description + suits_text(campaign, daemon.bench());
+        json["text"] = description + suits_text(campaign, daemon.bench(), measured_chamber_rates(daemon));
     } catch (const BadInput& error) {
         json["problems"] = error.what();
     }

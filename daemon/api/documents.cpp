@@ -7,10 +7,11 @@
 
 #include "config/quantity.hpp"
 #include "daemon/api/factor_json.hpp"
+#include "daemon/api/program_json.hpp"
 #include "daemon/control/fault_narration.hpp"
 #include "daemon/control/state.hpp"
 #include "daemon/report/finish_dates.hpp"
-#include "model/wording.hpp"
+#include "model/program_wording.hpp"
 
 namespace twistbench {
 namespace {
@@ -62,6 +63,8 @@ Json channel_json(ChannelId channel, const Snapshot::Run& run, const Snapshot& s
     const Condition levels = levels_on(channel, run);
     json["levels"] = described_levels_json(levels);
     add_levels(json, levels);
+    // A lab's own factor may have this name, and has it first.
+    json.emplace("at_end", is_loaded ? stress_at_end_json(run.specimens[channel.index()].at_end) : Json());
     return json;
 }
 
@@ -101,7 +104,8 @@ Json run_json(const std::optional<Snapshot::Run>& run, const Bench& bench) {
     json.update(released_levels_json(run->plan.stress));
     json["exposure_s"] = to_seconds(run->exposure);
     json["flags"] = list_of(run->flags, [](RunFlag flag) { return name_of(flag); });
-    json["stress"] = show(run->plan.stress);
+    json["stress"] = show_run_stress(run->plan.stress, run->plan.program.get());
+    json["program"] = program_position_json(run->plan.program.get(), to_seconds(run->program_position));
     json["manual"] = described_levels_json(run->manual);
     json["given_at_load"] = list_of(run->given_at_load, needed_level_json);
     json["channels"] = run->channels;
@@ -220,7 +224,9 @@ Json specimen_result_json(const SpecimenResult& row, const std::vector<Corrected
                  {"count", row.count},
                  {"mode", row.mode},
                  {"false_breakdown", is_false_breakdown(row, corrections)}});
+    json["program"] = row.history ? Json(row.history->program.name) : Json();
     add_levels(json, row.stress);
+    json.emplace("at_end", stress_at_end_json(row.at_end));
     return json;
 }
 

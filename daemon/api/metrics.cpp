@@ -47,6 +47,16 @@ private:
     std::string text_;
 };
 
+void add_program_gauges(const Program& program, Exposure position, const std::string& campaign_label, Gauges& gauges) {
+    const ProgramPlace place = program.place_at(to_seconds(position));
+    const std::string labels = campaign_label + ',' + label("program", program.name);
+    gauges.add("run_program_seconds", "The exposure at which its program stands.", to_seconds(position), labels);
+    if (program.type == ProgramType::steps) {
+        gauges.add("run_program_step", "Its step, from 1.", static_cast<double>(place.segment + 1), labels);
+    }
+    if (program.type == ProgramType::cycle) gauges.add("run_program_cycle", "Its cycle, from 1.", place.round + 1, labels);
+}
+
 std::string_view base_unit_of(Factor factor) {
     switch (factor.dimension()) {
         case Dimension::voltage: return "V";
@@ -111,6 +121,7 @@ void add_campaign_gauges(const Snapshot& now, Gauges& gauges) {
     if (now.run->max_exposure) {
         gauges.add("run_max_exposure_seconds", "The exposure that ends it.", to_seconds(*now.run->max_exposure), name);
     }
+    if (now.run->plan.program) add_program_gauges(*now.run->plan.program, now.run->program_position, name, gauges);
     gauges.add("run_resumes", "How often it has resumed by itself.", now.run->resumes, name);
     const bool has_other_bench = std::ranges::find(now.run->flags, RunFlag::bench_changed) != now.run->flags.end();
     gauges.add("run_bench_changed", "1 if the bench file has changed under it.", has_other_bench, name);

@@ -12,6 +12,7 @@
 #include "daemon/api/errors.hpp"
 #include "daemon/api/factor_json.hpp"
 #include "daemon/api/notification_json.hpp"
+#include "daemon/api/program_json.hpp"
 #include "daemon/api/route_table.hpp"
 #include "daemon/api/run_documents.hpp"
 #include "daemon/api/wave_documents.hpp"
@@ -27,6 +28,7 @@ constexpr int unlimited = std::numeric_limits<int>::max();
 constexpr RowLimit event_limit{.usual = EventFilter::usual_limit, .most = 10'000};
 constexpr RowLimit history_limit{.usual = 720, .most = 10'000};
 constexpr RowLimit lifespan_limit{.usual = unlimited, .most = 1'000'000};
+constexpr RowLimit corner_limit{.usual = 5000, .most = 1'000'000};
 constexpr RowLimit fit_limit{.usual = 200, .most = 1000};
 
 Json get_status(const Call& call) {
@@ -126,9 +128,26 @@ Json get_traces(const Call& call) {
     return call.daemon.read([&](Database& database) { return traces_json(database, campaign, run); });
 }
 
+Json get_program(const Call& call) {
+    const StoredCampaign campaign = call.campaign();
+    const std::optional<int> run = call.number("run", unlimited);
+    if (!run) throw BadInput{"Say which run, as in ?run=3."};
+    const int limit = call.limit(corner_limit);
+    return call.daemon.read([&](Database& database) { return run_program_json(database, campaign, *run, limit); });
+}
+
 Json get_weibull(const Call& call) {
     const StoredCampaign campaign = call.campaign();
-    return weibull_plot_json(campaign, *call.daemon.analysis(campaign), call.number("run", unlimited));
+    const std::optional<int> run = call.number("run", unlimited);
+    Json json = weibull_plot_json(campaign, *call.daemon.analysis(campaign), run);
+
+    // An empty plot would otherwise pass for a run with no breakdown.
+    json["moving_stress"] = false;
+    if (run && json.at("series").empty()) {
+        const Json program = call.daemon.read([&](Database& database) { return run_program_json(database, campaign, *run, 0); }).at("program");
+        json["moving_stress"] = !program.is_null() && !program.at("factors").empty();
+    }
+    return json;
 }
 
 Json get_bench(const Call& call) {
@@ -176,6 +195,7 @@ void add_reading_routes(RouteTable& routes) {
     routes["bench-file"] = get_route(Lane::slow, get_bench_file, {"campaign", "run"});
     routes["campaign-file"] = get_route(Lane::slow, get_campaign_file, {"campaign"});
     routes["traces"] = get_route(Lane::slow, get_traces, {"campaign", "run"});
+    routes["program"] = get_route(Lane::slow, get_program, {"campaign", "run", "limit"});
     routes["weibull"] = get_route(Lane::slow, get_weibull, {"campaign", "run"});
     routes["bench"] = get_route(Lane::quick, get_bench);
 }

@@ -1,11 +1,13 @@
 #include "daemon/api/run_documents.hpp"
 
+#include <cmath>
 #include <string>
 
 #include "config/changed_lines.hpp"
 #include "daemon/api/factor_json.hpp"
+#include "daemon/api/program_json.hpp"
 #include "daemon/store/run_records.hpp"
-#include "model/wording.hpp"
+#include "model/program_wording.hpp"
 
 namespace twistbench {
 namespace {
@@ -15,7 +17,7 @@ Json text_or_null(const std::string& text) {
 }
 
 Json planned_run_json(const PlannedRun& run) {
-    return {{"number", run.number}, {"role", run.role}, {"stress", show(run.stress)}};
+    return {{"number", run.number}, {"role", run.role}, {"stress", show_run_stress(run.stress, run.program.get())}, {"program", program_json(run.program.get())}};
 }
 
 Json run_record_json(const RunRecord& record) {
@@ -31,6 +33,10 @@ Json run_record_json(const RunRecord& record) {
                  {"exposure_s", to_seconds(record.exposure)},
                  {"flags", record.flags},
                  {"bench_files", record.bench_files}});
+    if (run.plan.program && !record.loaded_at.empty()) {
+        // A run that ends on a boundary has not entered the next step.
+        json["program"] = program_position_json(run.plan.program.get(), std::nextafter(to_seconds(record.exposure), 0.0));
+    }
     const Condition levels = run.plan.stress.completed_by(run.fixed);
     json.update(released_levels_json(levels));
     add_levels(json, levels);

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "config/problems.hpp"
+#include "config/program_suitability.hpp"
 #include "config/suitability.hpp"
 #include "config/text.hpp"
 #include "daemon/cli/session.hpp"
@@ -83,6 +84,9 @@ int run_campaign(const Arguments& arguments, const Campaign& campaign) {
 
     if (session.has_dashboard()) tell("Dashboard: " + session.dashboard_link() + '\n');
     if (!queued) session.daemon().submit(campaign, user_name(getuid()));
+    for (const std::string& warning : program_warnings(campaign, session.daemon().bench())) {
+        log_line(Level::warning, warning);
+    }
 
     const int status = attend_to_the_end(session, arguments);
     return session.close(status);

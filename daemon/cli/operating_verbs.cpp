@@ -18,6 +18,7 @@
 #include "daemon/cli/table_source.hpp"
 #include "daemon/cli/verb.hpp"
 #include "daemon/control/state.hpp"
+#include "daemon/report/text_table.hpp"
 #include "model/wording.hpp"
 
 // The verbs that operate a running daemon.
@@ -88,6 +89,10 @@ int submit(const Arguments& arguments) {
     const Json outcome = post_to_daemon(arguments, "submit", body);
     if (!arguments.has("--json")) {
         print(fmt::format("Queued {} with {}.\n", campaign.name, counted(campaign.runs.size(), "run")));
+        // The daemon of an earlier release has none.
+        for (const Json& warning : outcome.at("submitted").value("warnings", Json::array())) {
+            print(wrapped("Warning: ", warning.get<std::string>()));
+        }
     }
     return show_outcome(arguments, outcome);
 }

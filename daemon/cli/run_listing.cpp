@@ -32,15 +32,25 @@ Json fetch_of_campaign(const Arguments& arguments, const std::string& route, con
     return from_file(database, chosen_campaign(database, name));
 }
 
+std::string reached_in_program(const Json& program) {
+    if (!program.at("step").is_null()) return "step " + json_text(program.at("step"));
+    if (!program.at("cycle").is_null()) return "cycle " + json_text(program.at("cycle"));
+    return program.at("levels").front().at("text");
+}
+
 Cells listed_run_cells(const Json& run) {
     const bool was_loaded = !run.at("loaded_at").is_null();
     const Json& standing = run.at("end_reason").is_null() ? run.at("state") : run.at("end_reason");
+    std::string exposure = was_loaded ? show_seconds(run.at("exposure_s").get<double>()) : "";
+    const Json program = run.value("program", Json());
+    if (program.contains("place")) exposure += fmt::format(" ({})", reached_in_program(program));
+
     return {json_text(run.at("number")),
             run.at("role"),
             run.at("stress"),
             standing,
             was_loaded ? json_text(run.at("failures")) + '/' + json_text(run.at("specimens")) : "",
-            was_loaded ? show_seconds(run.at("exposure_s").get<double>()) : "",
+            exposure,
             fmt::to_string(fmt::join(run.at("flags").get<std::vector<std::string>>(), ", "))};
 }
 

@@ -126,7 +126,8 @@ std::string stress_text(const Json& run) {
 }
 
 std::string current_run_text(const Json& run) {
-    std::string text = fmt::format("{} at {}", run.at("number").get<int>(), stress_text(run));
+    const bool has_program = !run.value("program", Json()).is_null();
+    std::string text = fmt::format("{} {} {}", run.at("number").get<int>(), has_program ? "under" : "at", stress_text(run));
 
     const Json limit = run.value("max_exposure_s", Json());
     if (!limit.is_null()) text += ", for at most " + show_seconds(limit.get<double>());
@@ -134,6 +135,19 @@ std::string current_run_text(const Json& run) {
     const auto flags = run.at("flags").get<std::vector<std::string>>();
     if (!flags.empty()) text += fmt::format("; flags: {}", fmt::join(flags, ", "));
     return text;
+}
+
+/// "step 3 of 6; it asks for 1.4 kV after 25 min".
+std::string program_standing_text(const Json& run) {
+    const Json program = run.value("program", Json());
+    if (program.is_null() || run.at("open") != true) return {};
+
+    std::vector<std::string> levels;
+    for (const Json& level : program.at("levels")) levels.push_back(text_at(level, "text"));
+    std::string text = fmt::format("{}; it asks for {} after {}", text_at(program, "place"), fmt::join(levels, ", "),
+                                   show_seconds(program.at("position_s").get<double>()));
+    if (const auto end_s = number_at(program, "end_s")) text += " of " + show_seconds(*end_s);
+    return status_line("Program", printable(text));
 }
 
 std::string resumes_text(const Json& run) {
@@ -239,6 +253,12 @@ std::string bracket_text(const Json& channel) {
     return fmt::format("({})", show_span({.low_s = life.low_s, .high_s = *life.high_s}));
 }
 
+std::string channel_at_end_text(const Json& channel) {
+    const Json at_end = channel.value("at_end", Json());
+    if (!at_end.is_object()) return {};
+    return (at_end.at("voltage_kV").is_null() ? "in " : "at ") + text_at(at_end, "text");
+}
+
 std::string channel_state_text(const Json& channel) {
     if (channel.value("in_use", true)) return text_at(channel, "state");
     return channel.at("out_of_service").is_null() ? "vacant" : "out of service";
@@ -254,13 +274,13 @@ std::string channels_text(const Json& channels) {
     const std::size_t level_columns = headings.size() - 2;
     headings.insert(headings.end(), {"state", "exposure"});
 
-    TextTable table{"rl" + std::string(level_columns, 'l') + "lrl"};
+    TextTable table{"rl" + std::string(level_columns, 'l') + "lrll"};
     table.add(headings);
     for (const Json& channel : channels) {
         Cells cells{json_text(channel.at("channel")), text_at(channel, "specimen")};
         for (const Json& level : levels_of(channel)) cells.push_back(text_at(level, "text"));
         cells.resize(level_columns + 2);
-        cells.insert(cells.end(), {channel_state_text(channel), exposure_text(channel), bracket_text(channel)});
+        cells.insert(cells.end(), {channel_state_text(channel), exposure_text(channel), bracket_text(channel), channel_at_end_text(channel)});
         table.add(cells);
     }
     return '\n' + table.text("  ");
@@ -284,7 +304,7 @@ std::string status_text(const Json& status) {
     const Json& run = status.at("run");
     if (!campaign.is_null()) text += status_line("Campaign", progress_text(campaign));
     if (!run.is_null()) {
-        text += status_line("Run", current_run_text(run)) + loading_text(run);
+        text += status_line("Run", current_run_text(run)) + program_standing_text(run) + loading_text(run);
         text += resumes_text(run) + bench_changes_text(run);
     }
     text += out_of_service_text(status);

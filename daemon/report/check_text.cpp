@@ -79,8 +79,15 @@ std::string campaign_factors_text(const Campaign& campaign) {
     return table.text("  ");
 }
 
-std::string coded_level_cell(const Scale& scale, double level) {
-    const double coded = scale.code(level);
+std::string planned_level_cell(Factor factor, const PlannedRun& run) {
+    if (const FactorLevel* const level = run.stress.find(factor)) return show_level(factor, *level);
+    const Range<double> span = run.program->spans().at(factor);
+    return fmt::format("{} to {}", show(factor, span.low), show(factor, span.high));
+}
+
+std::string coded_level_cell(const Scale& scale, std::optional<double> level) {
+    if (!level) return {};
+    const double coded = scale.code(*level);
     if (!std::isfinite(coded)) return {};
 
     // Rounding first and adding zero keeps a center point from showing as -0.000.
@@ -101,15 +108,17 @@ std::string channels_cell(Factor factor, const std::vector<FactorLevel>& levels,
 }
 
 std::string planned_runs_text(const Campaign& campaign) {
-    const Factors set = campaign.runs.front().stress.factors();
+    const Factors set = campaign.runs.front().levels_at(0).factors();
     const LevelLists assigned = campaign.levels_per(Scope::specimen);
     const Coding coding = campaign.coding();
     Factors coded = set;
     std::erase_if(coded, [&](Factor factor) { return factor.is_category() || !coding.has(factor); });
     if (coded.size() > most_coded_columns) coded.clear();
 
-    TextTable table{"rl" + std::string(set.size() + coded.size(), 'r') + std::string(assigned.size(), 'l')};
+    const bool has_programs = std::ranges::any_of(campaign.runs, [](const PlannedRun& run) { return run.program != nullptr; });
+    TextTable table{(has_programs ? "rll" : "rl") + std::string(set.size() + coded.size(), 'r') + std::string(assigned.size(), 'l')};
     Cells headings{"run", "role"};
+    if (has_programs) headings.emplace_back("program");
     for (const Factor factor : set) headings.emplace_back(factor.name());
     for (const Factor factor : coded) {
         const bool has_letter = factor.symbol() != factor.name();
@@ -120,10 +129,9 @@ std::string planned_runs_text(const Campaign& campaign) {
 
     for (const PlannedRun& run : campaign.runs) {
         Cells cells{fmt::to_string(run.number), run.role};
-        for (const auto& [factor, level] : run.stress) cells.push_back(show_level(factor, level));
-        for (const Factor factor : coded) {
-            cells.push_back(coded_level_cell(coding.at(factor), run.stress[factor].value()));
-        }
+        if (has_programs) cells.push_back(run.program ? run.program->name : "");
+        for (const Factor factor : set) cells.push_back(planned_level_cell(factor, run));
+        for (const Factor factor : coded) cells.push_back(coded_level_cell(coding.at(factor), run.stress[factor]));
         for (const auto& [factor, levels] : assigned) cells.push_back(channels_cell(factor, levels, run));
         table.add(std::move(cells));
     }
@@ -190,9 +198,10 @@ std::string duration_text(const Planning& planning, const Settings& runs, const 
 
 std::string campaign_text(const Campaign& campaign, const Bench* bench, const Calendar& calendar) {
     std::string text = campaign_heading(campaign) + campaign_factors_text(campaign);
-    if (campaign.runs.empty()) return text;
+    if (campaign.runs.empty()) return text + programs_text(campaign);
 
     text += planned_runs_text(campaign);
+    text += programs_text(campaign);
     text += wave_text(campaign);
     for (const std::string& note : campaign.design_notes) text += wrapped("  ", note);
     if (bench == nullptr) text += left_to_bench_text(campaign);
@@ -203,8 +212,8 @@ std::string campaign_text(const Campaign& campaign, const Bench* bench, const Ca
     return text + duration_text(planning, runs, calendar);
 }
 
-std::string suits_text(const Campaign& campaign, const Bench& bench) {
-    const Condition& stress = campaign.runs.front().stress;
+std::string suits_text(const Campaign& campaign, const Bench& bench, const MeasuredChamberRates& rates) {
+    const Condition stress = campaign.runs.front().levels_at(0);
     std::string text = fmt::format("  It fits {}.\n", printable(bench.name));
     for (const auto& [factor, own] : bench.factors) {
         if (own.value && !stress.has(factor)) {
@@ -219,6 +228,7 @@ std::string suits_text(const Campaign& campaign, const Bench& bench) {
     if (needs_manual_duty) {
         text += "  That bench has no duty_setpoint: the duty cycle is only recorded, so set it by hand.\n";
     }
+    for (const std::string& warning : program_warnings(campaign, bench, rates)) text += wrapped("  Warning: ", warning);
     return text;
 }
 

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "daemon/report/json.hpp"
+#include "model/program_wording.hpp"
 
 namespace twistbench {
 namespace {
@@ -29,6 +30,10 @@ Letter write_letter(const Notice& notice, const Letterhead& head) {
 
     if (entry.run.campaign != 0) json["campaign"] = or_null(head.campaign);
     if (entry.run.number != 0) json["run"] = entry.run.number;
+    if (head.program != nullptr) {
+        json["program"] = head.program->name;
+        json["program_place"] = show_place(*head.program, entry.life ? entry.life->value_s : to_seconds(head.program_position));
+    }
     if (entry.channel.number != 0) json["channel"] = entry.channel.number;
     if (entry.life) {
         json["outcome"] = name_of(entry.life->outcome);

@@ -16,6 +16,9 @@ struct Letterhead {
     WallTime at;
     /// The name of the notice's campaign, if it has one and that could be found.
     std::optional<std::string> campaign;
+    /// Null unless the notice is about the run on the bench, and that has a program.
+    const Program* program = nullptr;
+    Exposure program_position{};
 };
 
 Letter write_letter(const Notice& notice, const Letterhead& head);

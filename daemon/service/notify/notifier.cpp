@@ -14,6 +14,7 @@
 #include "daemon/store/schema.hpp"
 #include "drivers/bench_io.hpp"
 #include "model/wording.hpp"
+#include "daemon/service/notify/progress_watch.hpp"
 
 namespace twistbench {
 namespace {
@@ -131,6 +132,9 @@ void Notifier::handle(const Input& input, const LogEntry& entry) {
 void Notifier::handle(const Input& input, const std::optional<Snapshot>& snapshot) {
     if (snapshot) {
         for (const Snapshot::Campaign& campaign : snapshot->queue) campaign_names_[campaign.id] = campaign.name;
+        if (const auto& run = snapshot->run) {
+            seen_program_ = {.run = run_key_of(*snapshot), .program = run->plan.program, .position = run->program_position};
+        }
     }
 
     std::vector<Letter> letters;
@@ -164,10 +168,13 @@ void Notifier::handle(const Input& input, const Leave& leave) {
 }
 
 Letter Notifier::letter_of(const Notice& notice, const Input& input) {
+    const bool is_of_seen_run = notice.entry.run == seen_program_.run;
     return write_letter(notice, {.bench = bench_.name,
                                  .simulated = input.simulated,
                                  .at = input.at,
-                                 .campaign = campaign_name(notice.entry.run.campaign)});
+                                 .campaign = campaign_name(notice.entry.run.campaign),
+ .program = is_of_seen_run ? seen_program_.program.get() : nullptr,
+ .program_position = seen_program_.position});
 }
 
 /// The snapshots have most names, so that a notification rarely depends on the database.

@@ -77,6 +77,13 @@ private:
     std::optional<Announcer::Told> told_;
     Handover handover_;
     std::map<CampaignId, std::string> campaign_names_;
+    /// That of the run in the latest snapshot.
+    struct SeenProgram {
+        RunKey run;
+        std::shared_ptr<const Program> program;
+        Exposure position{};
+    };
+    SeenProgram seen_program_;
 
     /// The control loop takes this, so it is held only to move an input.
     std::mutex mutex_;
