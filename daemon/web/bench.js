@@ -3,6 +3,7 @@ import { showNoVerdict, showVerdict } from "./banner.js";
 import { showChannels } from "./channels.js";
 import { asButtons, bounds, duration } from "./format.js";
 import { byId, definition, element, fill, setText } from "./page.js";
+import { showProgramPosition } from "./program.js";
 import { showQueue } from "./queue.js";
 import { showFactors } from "./readings.js";
 import { showSituation } from "./situation.js";
@@ -100,6 +101,7 @@ export function showStatus(status) {
   showVerbs(status);
   showFactors(status);
   showChannels(status);
+  showProgramPosition(status);
   showQueue(status);
   showUpkeep(status);
   showProgress(status);

@@ -1,6 +1,6 @@
 // What the operator can do to a campaign, and to its runs.
 import { get, post, withQuery } from "./api.js";
-import { counted } from "./format.js";
+import { atStress, counted } from "./format.js";
 import { hideMessage, showDone, showProblem } from "./message.js";
 import { byId, difference, download } from "./page.js";
 import { ask, REASON } from "./question.js";
@@ -43,8 +43,9 @@ export function askToRestore(campaign, run) {
  * @param {string} campaign
  * @param {StoredRun} run
  */
-export function askToRepeat(campaign, { number, stress }) {
-  const text = `Add a run at ${stress} to “${campaign}”, to repeat run ${number}? Run ${number} keeps its data.`;
+export function askToRepeat(campaign, run) {
+  const { number } = run;
+  const text = `Add a run ${atStress(run)} to “${campaign}”, to repeat run ${number}? Run ${number} keeps its data.`;
   askWhy("repeat", { campaign, run: number }, { text, button: "Repeat the run" });
 }
 

@@ -1,5 +1,5 @@
 // The run's specimens, a tile for each channel.
-import { counted, duration, namedLevels, stopwatch } from "./format.js";
+import { atEndText, counted, duration, namedLevels, stopwatch } from "./format.js";
 import { byId, element, fill, menu, setText } from "./page.js";
 import { askForLabel, askToRetire, serviceChoice } from "./specimen_actions.js";
 
@@ -57,6 +57,11 @@ function channelChoices(channel, { campaign, run, verbs }) {
   return [...choices, serviceChoice(channel.channel, channel.out_of_service === null)];
 }
 
+/** @param {Channel} channel */
+function atEndLine({ at_end: atEnd }) {
+  return atEnd && atEnd.text ? [element("span", "at-end", atEndText(atEnd))] : [];
+}
+
 /**
  * @param {Channel} channel
  * @param {Status} status
@@ -70,6 +75,7 @@ function channelTile(channel, status) {
     ...channel.levels.map((level) => element("span", "level", namedLevels([level]))),
     element("b", "", channelTime(channel)),
     element("span", "", stateText(channel, status.verbs.includes("retire"))),
+    ...atEndLine(channel),
     menu(`channel ${channel.channel}`, channelChoices(channel, status)));
   tile.dataset.channel = String(channel.channel);
   return tile;

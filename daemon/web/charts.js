@@ -1,10 +1,12 @@
-// The charts of the readings over time, and of an estimate as breakdowns arrive.
+// The charts of the readings over time, of a program, and of an estimate as breakdowns arrive.
 import { dayAndTime, duration } from "./format.js";
 import { byId, element } from "./page.js";
 
 const BLUE = "#14589c";
 const PALE_BLUE = "#14589c26";
 const GRAY = "#55626e";
+const RED = "#b3261e";
+const AMBER = "#f2b200";
 const PLAIN_LINE = { borderColor: BLUE, borderWidth: 2, pointRadius: 0, backgroundColor: "transparent" };
 const DASHED = { borderDash: [6, 4], borderWidth: 1 };
 
@@ -175,6 +177,40 @@ export function drawHistory(chart, factor, history) {
 export function drawTrace(chart, factor) {
   const lines = factor ? [factor.readings, factor.setpoints] : [[], []];
   draw(chart, lines.map((line) => line.map(([x, y]) => ({ x, y }))));
+}
+
+/**
+ * @param {HTMLElement} canvas
+ * @param {Factor} factor
+ */
+export function programChart(canvas, { title, unit }) {
+  const marks = { showLine: false, pointRadius: 6, clip: 8 };
+  const chart = lineChart(canvas, {
+    lines: [
+      { ...marks, label: "breakdown", pointStyle: "crossRot", borderColor: RED },
+      { ...marks, label: "survivor", borderColor: GRAY },
+      { ...marks, label: "now", borderColor: "#000", backgroundColor: AMBER },
+      { label: "applied", pointStyle: "line" },
+      { label: "program", pointStyle: "dash", borderColor: GRAY, ...DASHED },
+    ],
+    x: { title: { display: true }, ticks: { includeBounds: false } },
+    y: { grace: "5%", title: { display: true, text: unit ? `${title} (${unit})` : title } },
+  });
+  chart.options.plugins.legend.labels = { usePointStyle: true };
+  return chart;
+}
+
+/**
+ * @param {Chart} chart one that `programChart` made
+ * @param {{from: number, to: number}} span of exposure, in seconds
+ * @param {{symbol: string, seconds: number}} unit of the axis
+ * @param {{x: number, y: number}[][]} lines in the order of the legend
+ */
+export function drawProgram(chart, { from, to }, { symbol, seconds }, lines) {
+  const axis = chart.options.scales.x;
+  Object.assign(axis, { min: from / seconds, max: to / seconds });
+  axis.title.text = `exposure (${symbol})`;
+  draw(chart, lines.map((line) => line.map(({ x, y }) => ({ x: x / seconds, y }))));
 }
 
 /**

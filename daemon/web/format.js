@@ -47,7 +47,7 @@ export function plain(value) {
 }
 
 /** @param {number} seconds */
-function timeUnit(seconds) {
+export function timeUnit(seconds) {
   return TIME_UNITS.find(({ limit }) => seconds < limit) || TIME_UNITS[0];
 }
 
@@ -121,6 +121,22 @@ export function level(value, unit) {
  */
 export function namedLevels(levels) {
   return levels.map(({ name, text }) => `${name} ${text}`).join(", ");
+}
+
+/**
+ * "at 2.31 kV, step 3", "in cycle 4".
+ * @param {StressAtEnd} atEnd
+ */
+export function atEndText({ voltage_kV: voltage, text }) {
+  return `${voltage === null ? "in" : "at"} ${text}`;
+}
+
+/**
+ * "at 2 kV, 120 °C", "under program rise (…), 120 °C".
+ * @param {{stress: string, program: Program | null}} run
+ */
+export function atStress({ stress, program }) {
+  return `${program ? "under" : "at"} ${stress}`;
 }
 
 /**

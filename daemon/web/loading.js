@@ -1,5 +1,5 @@
 // The form that confirms a loading: what goes on which channel, what is set by hand, and each specimen's own levels.
-import { namedLevels } from "./format.js";
+import { atStress, namedLevels } from "./format.js";
 import { showProblem } from "./message.js";
 import { ask } from "./question.js";
 
@@ -45,7 +45,7 @@ export function askToLoad(run, channels, onConfirm) {
     ...placements(channels),
   ];
   let text = "Is a new specimen hung on each ticked channel, and is the door shut? " +
-    `HV then comes on by itself at ${run.stress}.`;
+    `HV then comes on by itself ${atStress(run)}.`;
   if (points.length > 0) text += " Starting the run also confirms this:";
 
   ask({

@@ -1,5 +1,5 @@
 // The tables of lifespans and of events.
-import { asButtons, dayAndTime, duration, level } from "./format.js";
+import { asButtons, atEndText, dayAndTime, duration, level } from "./format.js";
 import { fill, menu, row } from "./page.js";
 import { lifespanChoices, specimenName } from "./specimen_actions.js";
 
@@ -30,8 +30,9 @@ function levelText(lifespan, { key, unit }) {
 }
 
 /** @param {Lifespan} lifespan */
-function outcomeText({ outcome, count = 1, mode, excluded, false_breakdown: wasFalse }) {
+function outcomeText({ outcome, count = 1, mode, excluded, false_breakdown: wasFalse, at_end: atEnd }) {
   let text = count > 1 ? `${count} × ${outcome}` : outcome;
+  if (atEnd && atEnd.text) text += ` ${atEndText(atEnd)}`;
   if (wasFalse) text += " (false breakdown)";
   if (mode) text += ` (${mode})`;
   if (excluded) text += `, excluded: ${excluded}`;

@@ -3,6 +3,7 @@ import { get, withQuery } from "./api.js";
 import { showBreakdown } from "./breakdown.js";
 import { showModel, showNarrowing } from "./models.js";
 import { byId, fill, setText } from "./page.js";
+import { refreshProgram } from "./program.js";
 import { markShownCampaign, showPastCampaigns } from "./queue.js";
 import { showHistory, showWholeRun } from "./readings.js";
 import { showEvents, showLifespans } from "./records.js";
@@ -132,6 +133,7 @@ async function refreshCampaign(wanted, status) {
   if (open && open.campaign === campaign) latestRun = open.run;
   const run = wanted.run || latestRun;
   showWeibull(await get(withQuery("weibull", { campaign, run: run || "" })));
+  await refreshProgram(campaign, run);
   if (wanted.view === "campaigns") await refreshRuns(campaign, run);
   await refreshModel(analysis);
 }

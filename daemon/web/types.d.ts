@@ -8,6 +8,7 @@ interface Factor {
 }
 
 interface Level extends Factor {
+  value: number | string;
   text: string;
 }
 
@@ -26,6 +27,48 @@ interface Span {
   high_s: number | null;
 }
 
+interface StressAtEnd {
+  voltage_kV: number | null;
+  text: string;
+}
+
+interface Program {
+  name: string;
+  type: string;
+  text: string;
+  factors: Factor[];
+  cycles: number | null;
+  end_s: number | null;
+}
+
+interface ProgramPosition extends Program {
+  position_s: number;
+  place: string;
+  levels: Level[];
+}
+
+interface ProgramSegment {
+  duration_s: number | null;
+  from: Record<string, number>;
+  to: Record<string, number>;
+}
+
+interface ProgramSpecimen {
+  outcome: string;
+  lifespan_s: number;
+  at_end: StressAtEnd | null;
+  programmed: Record<string, number>;
+}
+
+interface RunProgram {
+  campaign: string;
+  run: number;
+  program: Program | null;
+  segments: ProgramSegment[];
+  applied: { exposure_s: number; levels: Record<string, number> }[];
+  specimens: ProgramSpecimen[];
+}
+
 interface Channel {
   channel: number;
   specimen: string;
@@ -33,6 +76,7 @@ interface Channel {
   exposure_s?: number;
   lifespan_s?: number;
   levels: Level[];
+  at_end: StressAtEnd | null;
   in_use: boolean;
   out_of_service: string | null;
 }
@@ -55,6 +99,7 @@ interface QueuedCampaign {
 interface Run {
   number: number;
   stress: string;
+  program: ProgramPosition | null;
   manual: Level[];
   given_at_load: (Factor & { example: string })[];
   flags: string[];
@@ -137,6 +182,7 @@ interface PlannedRun {
   number: number;
   role: string;
   stress: string;
+  program: Program | null;
 }
 
 interface StoredRun extends PlannedRun {
@@ -181,6 +227,7 @@ interface WeibullPlot {
   run: number | null;
   confidence: number;
   mixes_levels: boolean;
+  moving_stress: boolean;
   series: WeibullSeries[];
 }
 
@@ -311,6 +358,7 @@ interface Lifespan {
   excluded: string;
   mode: string;
   false_breakdown: boolean;
+  at_end: StressAtEnd | null;
 }
 
 // The dashboard's own.

@@ -146,7 +146,7 @@ export function showWeibull(plot) {
   const points = series.flatMap((one) => one.points).filter(({ lifespan_s: seconds }) => seconds > 0);
   const failureHeights = points.flatMap(({ share_failed: share }) => (share === null ? [] : [height(share)]));
 
-  byId("weibull").hidden = run === null;
+  byId("weibull").hidden = run === null || (plot.moving_stress && series.length === 0);
   byId("weibull-frame").hidden = failureHeights.length === 0;
   setText("weibull-title", `Weibull plot of run ${run}`);
   if (failureHeights.length === 0) {
