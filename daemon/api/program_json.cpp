@@ -68,9 +68,12 @@ Json program_position_json(const Program* program, double exposure_s) {
 Json stress_at_end_json(const StressAtEnd& at_end) {
     if (at_end == StressAtEnd{}) return nullptr;
 
-    Json json{{"voltage_kV", nullptr},       {"low_kV", nullptr},
-              {"high_kV", nullptr},          {"step", or_null(at_end.step)},
-              {"cycle", or_null(at_end.cycle)}, {"text", show_stress_at_end(at_end)}};
+    Json json{{"voltage_kV", nullptr},
+              {"low_kV", nullptr},
+              {"high_kV", nullptr},
+              {"step", or_null(at_end.step)},
+              {"cycle", or_null(at_end.cycle)},
+              {"text", show_stress_at_end(at_end)}};
     if (const auto& voltage = at_end.voltage) {
         json["voltage_kV"] = level_json(Factor::voltage, voltage->value_v);
         json["low_kV"] = level_json(Factor::voltage, voltage->low_v);
@@ -81,8 +84,9 @@ Json stress_at_end_json(const StressAtEnd& at_end) {
 
 Json run_program_json(Database& database, const StoredCampaign& campaign, int run, int most_corners) {
     const ReadTransaction one_state{database};
-    Json json{{"campaign", campaign.name}, {"run", run},   {"program", nullptr},        {"segments", Json::array()},
-              {"corners", 0},              {"applied", Json::array()}, {"specimens", Json::array()}};
+    Json json{{"campaign", campaign.name}, {"run", run},   {"program", nullptr},
+              {"segments", Json::array()}, {"corners", 0}, {"applied", Json::array()},
+              {"specimens", Json::array()}};
 
     const std::vector<StoredRun> runs = runs_of(database, campaign.id);
     const auto own = std::ranges::find_if(runs, [&](const StoredRun& one) { return one.plan.number == run; });

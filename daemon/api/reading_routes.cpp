@@ -144,7 +144,9 @@ Json get_weibull(const Call& call) {
     // An empty plot would otherwise pass for a run with no breakdown.
     json["moving_stress"] = false;
     if (run && json.at("series").empty()) {
-        const Json program = call.daemon.read([&](Database& database) { return run_program_json(database, campaign, *run, 0); }).at("program");
+        const Json program =
+            call.daemon.read([&](Database& database) { return run_program_json(database, campaign, *run, 0); })
+                .at("program");
         json["moving_stress"] = !program.is_null() && !program.at("factors").empty();
     }
     return json;

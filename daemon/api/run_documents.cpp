@@ -17,7 +17,10 @@ Json text_or_null(const std::string& text) {
 }
 
 Json planned_run_json(const PlannedRun& run) {
-    return {{"number", run.number}, {"role", run.role}, {"stress", show_run_stress(run.stress, run.program.get())}, {"program", program_json(run.program.get())}};
+    return {{"number", run.number},
+            {"role", run.role},
+            {"stress", show_run_stress(run.stress, run.program.get())},
+            {"program", program_json(run.program.get())}};
 }
 
 Json run_record_json(const RunRecord& record) {
@@ -35,7 +38,8 @@ Json run_record_json(const RunRecord& record) {
                  {"bench_files", record.bench_files}});
     if (run.plan.program && !record.loaded_at.empty()) {
         // A run that ends on a boundary has not entered the next step.
-        json["program"] = program_position_json(run.plan.program.get(), std::nextafter(to_seconds(record.exposure), 0.0));
+        json["program"] =
+            program_position_json(run.plan.program.get(), std::nextafter(to_seconds(record.exposure), 0.0));
     }
     const Condition levels = run.plan.stress.completed_by(run.fixed);
     json.update(released_levels_json(levels));

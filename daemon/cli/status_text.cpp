@@ -127,7 +127,8 @@ std::string stress_text(const Json& run) {
 
 std::string current_run_text(const Json& run) {
     const bool has_program = !run.value("program", Json()).is_null();
-    std::string text = fmt::format("{} {} {}", run.at("number").get<int>(), has_program ? "under" : "at", stress_text(run));
+    std::string text =
+        fmt::format("{} {} {}", run.at("number").get<int>(), has_program ? "under" : "at", stress_text(run));
 
     const Json limit = run.value("max_exposure_s", Json());
     if (!limit.is_null()) text += ", for at most " + show_seconds(limit.get<double>());
@@ -280,7 +281,8 @@ std::string channels_text(const Json& channels) {
         Cells cells{json_text(channel.at("channel")), text_at(channel, "specimen")};
         for (const Json& level : levels_of(channel)) cells.push_back(text_at(level, "text"));
         cells.resize(level_columns + 2);
-        cells.insert(cells.end(), {channel_state_text(channel), exposure_text(channel), bracket_text(channel), channel_at_end_text(channel)});
+        cells.insert(cells.end(), {channel_state_text(channel), exposure_text(channel), bracket_text(channel),
+                                   channel_at_end_text(channel)});
         table.add(cells);
     }
     return '\n' + table.text("  ");

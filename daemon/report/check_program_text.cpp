@@ -34,7 +34,8 @@ std::string program_segments_text(const Program& program) {
         const Segment& segment = program.segments[place];
         const bool is_shown = place < segments_shown_at_each_end || place + segments_shown_at_each_end >= count;
         if (is_shown) {
-            const std::string length = std::isinf(segment.seconds) ? "the rest of the run" : show_seconds(segment.seconds);
+            const std::string length =
+                std::isinf(segment.seconds) ? "the rest of the run" : show_seconds(segment.seconds);
             table.add({fmt::to_string(place + 1), show_seconds(start_s), segment_levels_cell(segment), length});
         } else if (place == segments_shown_at_each_end) {
             table.add({"...", "", "", ""});
@@ -63,7 +64,8 @@ std::string programs_text(const Campaign& campaign) {
     std::string text;
     for (const auto& program : campaign.programs) {
         std::string outline = fmt::format("Program {}: {}.", in_quotes(program->name), printable(show(*program)));
-        if (program->type == ProgramType::cycle) outline += fmt::format(" One takes {}.", show_seconds(program->period_s()));
+        if (program->type == ProgramType::cycle)
+            outline += fmt::format(" One takes {}.", show_seconds(program->period_s()));
         outline += program_end_sentence(*program, campaign.procedure);
         text += wrapped("  ", outline) + program_segments_text(*program);
     }

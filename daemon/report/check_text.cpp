@@ -115,8 +115,10 @@ std::string planned_runs_text(const Campaign& campaign) {
     std::erase_if(coded, [&](Factor factor) { return factor.is_category() || !coding.has(factor); });
     if (coded.size() > most_coded_columns) coded.clear();
 
-    const bool has_programs = std::ranges::any_of(campaign.runs, [](const PlannedRun& run) { return run.program != nullptr; });
-    TextTable table{(has_programs ? "rll" : "rl") + std::string(set.size() + coded.size(), 'r') + std::string(assigned.size(), 'l')};
+    const bool has_programs =
+        std::ranges::any_of(campaign.runs, [](const PlannedRun& run) { return run.program != nullptr; });
+    TextTable table{(has_programs ? "rll" : "rl") + std::string(set.size() + coded.size(), 'r') +
+                    std::string(assigned.size(), 'l')};
     Cells headings{"run", "role"};
     if (has_programs) headings.emplace_back("program");
     for (const Factor factor : set) headings.emplace_back(factor.name());

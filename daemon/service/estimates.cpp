@@ -61,7 +61,8 @@ double seconds_until_hv(const Snapshot& now, const BenchTimes& times) {
 
     // Nothing waits for a level that is set by hand and not read.
     const Condition from = readings_in(now).completed_by(now.run->manual);
-    return times.travel(from, now.run->plan.levels_at(to_seconds(now.run->program_position))) + to_seconds(now.run->soak_left);
+    return times.travel(from, now.run->plan.levels_at(to_seconds(now.run->program_position))) +
+           to_seconds(now.run->soak_left);
 }
 
 bool needs_person_now(State state) {

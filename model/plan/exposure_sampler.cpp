@@ -64,7 +64,8 @@ std::vector<Point> points_alive(const CurrentRun& run) {
 
 }  // namespace
 
-ExposureSampler::ExposureSampler(const Planning& planning, const Posterior& posterior, const ProgramClocks& clocks, const BenchTimes& times, const EarlyStopRule* early_stop,
+ExposureSampler::ExposureSampler(const Planning& planning, const Posterior& posterior, const ProgramClocks& clocks,
+                                 const BenchTimes& times, const EarlyStopRule* early_stop,
                                  const std::optional<CurrentRun>& current)
     : planning_{planning},
       posterior_{posterior},

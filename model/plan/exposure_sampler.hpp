@@ -47,8 +47,7 @@ public:
     /// With no `early_stop`, each run goes on until the stop rules end it. A `current` run under a program is given
     /// at its clock's reference.
     ExposureSampler(const Planning& planning, const Posterior& posterior, const ProgramClocks& clocks,
-                    const BenchTimes& times, const EarlyStopRule* early_stop,
-                    const std::optional<CurrentRun>& current);
+                    const BenchTimes& times, const EarlyStopRule* early_stop, const std::optional<CurrentRun>& current);
 
     /// Of many runs, an even selection stands for all. `previous` is the run before the first, if that is known.
     [[nodiscard]] std::vector<FutureRun> prepare(const Settings& runs, const Setting* previous) const;

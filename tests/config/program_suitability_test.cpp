@@ -13,26 +13,29 @@ namespace twistbench {
 namespace {
 
 Campaign campaign_under(const std::string& program, const std::string& levels) {
-    return campaign_from("[campaign]\nname = 'c'\nspecimens = 2\n[design]\ntype = 'list'\nruns = [{ program = 'p', "
-                         "frequency = '10 kHz', " +
-                         levels + " }]\n[programs.p]\n" + program);
+    return campaign_from(
+        "[campaign]\nname = 'c'\nspecimens = 2\n[design]\ntype = 'list'\nruns = [{ program = 'p', "
+        "frequency = '10 kHz', " +
+        levels + " }]\n[programs.p]\n" + program);
 }
 
 Campaign cycle_between(const std::string& low, const std::string& high, const std::string& rate,
                        const std::string& more_levels = "") {
-    return campaign_under("type = 'cycle'\ncycles = 2\nhold = '1 h'\nrate = '" + rate + "'\ndwells = [{ temperature = '" +
-                              low + "' }, { temperature = '" + high + "' }]",
+    return campaign_under("type = 'cycle'\ncycles = 2\nhold = '1 h'\nrate = '" + rate +
+                              "'\ndwells = [{ temperature = '" + low + "' }, { temperature = '" + high + "' }]",
                           "voltage = '1 kV'" + more_levels);
 }
 
 Campaign ramp_up_to(const std::string& top, const std::string& rate, const std::string& more_levels = "") {
-    return campaign_under("type = 'ramp'\nto = '" + top + "'\nrate = '" + rate + "'", "temperature = '30 °C'" + more_levels);
+    return campaign_under("type = 'ramp'\nto = '" + top + "'\nrate = '" + rate + "'",
+                          "temperature = '30 °C'" + more_levels);
 }
 
 /// `load` must refuse whatever `check` refuses, and nothing else.
 std::string refusal_of_program(const Campaign& campaign, const Bench& bench) {
     std::string said = complaint([&] { require_suitable(campaign, bench); });
-    const std::vector<std::string> at_load = objections_to_planned_run(campaign.runs.front(), campaign.procedure, bench);
+    const std::vector<std::string> at_load =
+        objections_to_planned_run(campaign.runs.front(), campaign.procedure, bench);
     CHECK(at_load.empty() == said.empty());
     return said;
 }
@@ -62,9 +65,8 @@ TEST_CASE("program limits: a step in the middle is held to the limit at its own 
 
 TEST_CASE("program limits: a cycle is held to the humidity range between its dwells too") {
     Bench bench = simulated_bench(2, {}, {Factor::humidity});
-    bench.chamber.humidity_range = {{.at = {20}, .humidity = {10, 90}},
-                                    {.at = {50}, .humidity = {10, 60}},
-                                    {.at = {80}, .humidity = {10, 90}}};
+    bench.chamber.humidity_range = {
+        {.at = {20}, .humidity = {10, 90}}, {.at = {50}, .humidity = {10, 60}}, {.at = {80}, .humidity = {10, 90}}};
     CHECK(refusal_of_program(cycle_between("20 °C", "80 °C", "1 K/min", ", humidity = '60 %'"), bench).empty());
     CHECK_SAYS(refusal_of_program(cycle_between("20 °C", "80 °C", "1 K/min", ", humidity = '70 %'"), bench),
                "at 50 °C is beyond this chamber");

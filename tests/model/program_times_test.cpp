@@ -69,10 +69,10 @@ double true_log_life(double volts) {
 /// Six specimens with a shape of 3, in a run with an effect of its own.
 LifespanTable simulated_run_under(const PlannedRun& run, Random& random) {
     const Coding coding{{.factor = Factor::voltage, .value = {.transform = Transform::log, .range = {1000, 4000}}}};
-    const ProgramLife life{.program = *run.program,
-                           .held = run.stress,
-                           .coding = coding,
-                           .log_life = [](const Point& at) { return true_log_life(2000 * std::pow(2, at[Factor::voltage])); }};
+    const ProgramLife life{
+        .program = *run.program, .held = run.stress, .coding = coding, .log_life = [](const Point& at) {
+            return true_log_life(2000 * std::pow(2, at[Factor::voltage]));
+        }};
     const auto history = std::make_shared<const StressHistory>(StressHistory{.program = *run.program});
     const double run_effect = 0.2 * random.normal();
     LifespanTable rows(6, {.run = run.number, .stress = run.stress, .history = history});
@@ -90,7 +90,8 @@ TEST_CASE("program times: a ramp's clock has the closed form of the inverse powe
     const TimedCampaign ramp{"{ program = 'fast' }", ""};
     const Scale& scale = ramp.planning.coding.at(Factor::voltage);
     const double slope = -true_exponent * std::log(scale.range.high / scale.range.low) / 2;
-    const ProgramClock clock{*ramp.design[0].program, ramp.planning.coding, {{.factor = Factor::voltage, .value = slope}}, 60};
+    const ProgramClock clock{
+        *ramp.design[0].program, ramp.planning.coding, {{.factor = Factor::voltage, .value = slope}}, 60};
 
     // Up to V, the damage is that of t/(n + 1) at V, and its mean of ln V lies 1/(n + 1) below ln V.
     const double reference = scale.decode(clock.reference().at(Factor::voltage));
@@ -107,10 +108,10 @@ TEST_CASE("program times: a cycle's clock agrees with the fit's quadrature after
     const ProgramClock clock{program, coding, {{.factor = Factor::temperature, .value = -2.0}}, program.period_s()};
     const double reference = clock.reference().at(Factor::temperature);
     const Condition nothing_held;
-    const ProgramLife life{.program = program,
-                           .held = nothing_held,
-                           .coding = coding,
-                           .log_life = [&](const Point& at) { return -2 * (at[Factor::temperature] - reference); }};
+    const ProgramLife life{
+        .program = program, .held = nothing_held, .coding = coding, .log_life = [&](const Point& at) {
+            return -2 * (at[Factor::temperature] - reference);
+        }};
 
     const double exposure_s = 700.6 * program.period_s();
     CHECK(clock.equivalent_s(exposure_s) == doctest::Approx(60 * life.lives_used(exposure_s)).epsilon(3e-3));
@@ -152,7 +153,8 @@ TEST_CASE("program times: earlier runs under programs give ranges that hold the 
             Random random{static_cast<std::uint64_t>(seed)};
             LifespanTable rows;
             for (std::size_t i = 0; i + 1 < timed.campaign.runs.size(); ++i) {
-                for (const SpecimenResult& row : simulated_run_under(timed.campaign.runs[i], random)) rows.push_back(row);
+                for (const SpecimenResult& row : simulated_run_under(timed.campaign.runs[i], random))
+                    rows.push_back(row);
             }
             const Span expected = timed.end_of_last_run(rows);
             const double end_s = last_life_in(simulated_run_under(timed.campaign.runs.back(), random));
@@ -160,7 +162,6 @@ TEST_CASE("program times: earlier runs under programs give ranges that hold the 
             widths += (expected.high_s - expected.low_s) / end_s;
         }
         CAPTURE(runs);
-        MESSAGE(runs, held, " ", widths / campaigns);
         // Of 20 ranges of 90 %, fewer than 15 hold about once in 90 times.
         CHECK(held >= 15);
         CHECK(widths / campaigns < 0.4);

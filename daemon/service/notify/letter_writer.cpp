@@ -32,7 +32,8 @@ Letter write_letter(const Notice& notice, const Letterhead& head) {
     if (entry.run.number != 0) json["run"] = entry.run.number;
     if (head.program != nullptr) {
         json["program"] = head.program->name;
-        json["program_place"] = show_place(*head.program, entry.life ? entry.life->value_s : to_seconds(head.program_position));
+        json["program_place"] =
+            show_place(*head.program, entry.life ? entry.life->value_s : to_seconds(head.program_position));
     }
     if (entry.channel.number != 0) json["channel"] = entry.channel.number;
     if (entry.life) {

@@ -9,12 +9,12 @@
 
 #include "daemon/os/thread.hpp"
 #include "daemon/service/notify/letter_writer.hpp"
+#include "daemon/service/notify/progress_watch.hpp"
 #include "daemon/service/store_connection.hpp"
 #include "daemon/store/queries.hpp"
 #include "daemon/store/schema.hpp"
 #include "drivers/bench_io.hpp"
 #include "model/wording.hpp"
-#include "daemon/service/notify/progress_watch.hpp"
 
 namespace twistbench {
 namespace {
@@ -133,7 +133,8 @@ void Notifier::handle(const Input& input, const std::optional<Snapshot>& snapsho
     if (snapshot) {
         for (const Snapshot::Campaign& campaign : snapshot->queue) campaign_names_[campaign.id] = campaign.name;
         if (const auto& run = snapshot->run) {
-            seen_program_ = {.run = run_key_of(*snapshot), .program = run->plan.program, .position = run->program_position};
+            seen_program_ = {
+                .run = run_key_of(*snapshot), .program = run->plan.program, .position = run->program_position};
         }
     }
 
@@ -173,8 +174,8 @@ Letter Notifier::letter_of(const Notice& notice, const Input& input) {
                                  .simulated = input.simulated,
                                  .at = input.at,
                                  .campaign = campaign_name(notice.entry.run.campaign),
- .program = is_of_seen_run ? seen_program_.program.get() : nullptr,
- .program_position = seen_program_.position});
+                                 .program = is_of_seen_run ? seen_program_.program.get() : nullptr,
+                                 .program_position = seen_program_.position});
 }
 
 /// The snapshots have most names, so that a notification rarely depends on the database.
