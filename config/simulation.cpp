@@ -108,6 +108,7 @@ SimulationConfig read_simulation(const Table& table, const Factors& own_factors)
     config.sag_time = table.duration("sag_time").value_or(config.sag_time);
     config.chamber_overshoot =
         table.typed<Kelvins>("chamber_overshoot", Sign::not_negative).value_or(config.chamber_overshoot);
+    config.faults = read_wiring_faults(table.table("faults"));
     config.law = read_true_law(table.table("life"));
     config.factors = read_simulated_factors(table.table("factors"), own_factors);
     config.polarity = table.polarity();

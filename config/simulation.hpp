@@ -8,6 +8,7 @@
 #include "config/bench_factor.hpp"
 #include "config/source_file.hpp"
 #include "config/true_law.hpp"
+#include "config/wiring_faults.hpp"
 #include "model/dimension.hpp"
 #include "model/factor.hpp"
 #include "model/per_factor.hpp"
@@ -60,6 +61,8 @@ struct SimulationConfig {
     Kelvins chamber_overshoot{};
     /// An open door removes HV, and the supply is without power or shows an alarm meanwhile.
     bool door_cuts_supply = false;
+
+    WiringFaults faults;
 
     TrueLaw law;
     PerFactor<SimulatedFactor> factors;

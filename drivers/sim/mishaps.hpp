@@ -25,6 +25,9 @@ struct FactorMishaps {
 struct Mishaps {
     /// The door does not cut HV here, so that the software's own reaction shows.
     bool door_open = false;
+    /// The door's switch is worked from outside. It and the emergency stop cut HV, where they are hard-wired.
+    bool door_switch_open = false;
+    bool emergency_stop = false;
     /// This, `sensor_broken` and `temperature_error` add to `factors` for the temperature.
     bool chamber_stalled = false;
     bool chamber_alarm = false;
@@ -50,6 +53,8 @@ struct Mishaps {
     std::optional<ChannelId> sputtering;
 
     PerFactor<FactorMishaps> factors;
+
+    [[nodiscard]] bool opens_interlock() const { return door_open || door_switch_open || emergency_stop; }
 
     FactorMishaps& of(Factor factor) { return factors.get_or_add(factor); }
 

@@ -41,6 +41,7 @@ Plant::Plant(const Bench& bench, Instant start)
       supply_{config_, start},
       channels_(static_cast<std::size_t>(bench.channels), Channel{.connected = !bench.offers(Signal::connect)}),
       moving_level_{bench.supply.lag} {
+    config_.faults.require_within(bench.channels);
     set_output(Signal::wave_on, bench.offers(Signal::wave_on) ? 0 : 1);
     set_demand(factors_.setting(Factor::voltage));
 }
@@ -53,9 +54,15 @@ bool Plant::is(const std::optional<ChannelId>& id, const Channel& channel) const
     return id && &channels_.at(id->index()) == &channel;
 }
 
+bool Plant::is_welded(const Channel& channel) const {
+    const std::optional<int> built_in = config_.faults.welded_relay;
+    if (built_in && is(behind_relay({*built_in}), channel)) return true;
+    return is(mishaps_.welded_relay, channel);
+}
+
 bool Plant::wave_reaches(const Channel& channel) const {
     if (!channel.specimen) return false;
-    if (!channel.connected && !is(mishaps_.welded_relay, channel)) return false;
+    if (!channel.connected && !is_welded(channel)) return false;
     if (is(mishaps_.open_clip, channel)) return false;
     return has_wave();
 }
@@ -84,7 +91,7 @@ void Plant::advance(Instant now) {
         if (sag_ends_at_ <= now_) sag_ends_at_ = never;
         if (watchdog_expiry_ <= now_) {
             watchdog_expiry_ = never;
-            trip_supply();
+            let_watchdog_act();
         }
         update_detectors();
         plan_next_event();
@@ -104,7 +111,7 @@ void Plant::accrue_exposure() {
 }
 
 void Plant::plan_next_event() {
-    double volts = powered_ ? demand_ * mishaps_.supply_gain : 0;
+    double volts = powered_ && !held_off_ ? demand_ * mishaps_.supply_gain * config_.faults.voltage_scale : 0;
     if (sag_ends_at_ != never) volts *= 1 - config_.sag;
     supply_.aim(now_, volts);
 
@@ -215,6 +222,20 @@ void Plant::cut_supply() {
     set_output(Signal::hv_on, 0);
 }
 
+bool Plant::is_cut_by_safety_circuit() const {
+    if (mishaps_.door_open && config_.door_cuts_supply) return true;
+    if (mishaps_.door_switch_open && !config_.faults.door_not_hard_wired) return true;
+    return mishaps_.emergency_stop && !config_.faults.emergency_stop_not_hard_wired;
+}
+
+void Plant::let_watchdog_act() {
+    switch (config_.faults.watchdog) {
+        case WatchdogFault::none: trip_supply(); break;
+        case WatchdogFault::does_not_latch: held_off_ = true; break;
+        case WatchdogFault::does_not_act: break;
+    }
+}
+
 double Plant::true_level(Factor factor) {
     if (factor == Factor::voltage) return supply_.at(now_);
     return factors_.true_level(factor, now_);
@@ -248,10 +269,10 @@ void Plant::write(Signal signal, double value, ChannelId channel) {
     const bool on = value != 0;
     switch (signal.role()) {
         case SignalRole::hv_on: write_hv_on(on); break;
-        case SignalRole::connect: channels_.at(channel.index()).connected = on; break;
+        case SignalRole::connect: channels_.at(behind_relay(channel).index()).connected = on; break;
         case SignalRole::chamber_on: factors_.run_chamber(on, now_); break;
         case SignalRole::door_latch_set:
-            if (mishaps_.door_open) set_output(signal, 0);
+            if (mishaps_.opens_interlock()) set_output(signal, 0);
             break;
         case SignalRole::trip_reset:
             if (!on) break;
@@ -269,7 +290,7 @@ void Plant::write_hv_on(bool on) {
         return;
     }
 
-    if (config_.door_cuts_supply && mishaps_.door_open) {
+    if (is_cut_by_safety_circuit()) {
         cut_supply();
         return;
     }
@@ -297,6 +318,9 @@ void Plant::set_demand(double volts) {
 
 void Plant::feed_watchdog() {
     if (watchdog_) watchdog_expiry_ = now_ + *watchdog_;
+    if (!std::exchange(held_off_, false)) return;
+    accrue_exposure();
+    plan_next_event();
 }
 
 }  // namespace twistbench

@@ -47,6 +47,8 @@ public:
     void mount(const SimulatedRun& specimens, const PlannedRun& run, Duration already_aged);
     /// HV is about to come on at these levels of the mounted program.
     void expect_levels(const Condition& levels);
+    /// Takes every specimen out, and hangs a load that draws an over-current on each of these channels.
+    void fit_test_loads(const std::vector<int>& numbers);
     /// Says what the mounted specimen is, such as its material.
     void describe_specimen(ChannelId channel, Factor factor, FactorLevel level);
     /// Someone turns the factor's knob, whatever its control. A slow factor then moves at its rate.
@@ -107,6 +109,9 @@ private:
     /// For an output that is no factor's set point.
     [[nodiscard]] double output(Signal signal) const { return outputs_[static_cast<std::size_t>(signal.role())]; }
     void set_output(Signal signal, double value) { outputs_[static_cast<std::size_t>(signal.role())] = value; }
+    [[nodiscard]] ChannelId behind_relay(ChannelId id) const { return {config_.faults.relay_of(id.number)}; }
+    [[nodiscard]] ChannelId behind_detector(ChannelId id) const { return {config_.faults.detector_of(id.number)}; }
+    [[nodiscard]] bool is_welded(const Channel& channel) const;
     [[nodiscard]] bool has_wave() const;
     [[nodiscard]] bool wave_reaches(const Channel& channel) const;
     [[nodiscard]] bool is_aging(const Channel& channel) const;
@@ -134,6 +139,8 @@ private:
     void update_detectors();
     void puncture(Channel& channel);
     void cut_supply();
+    [[nodiscard]] bool is_cut_by_safety_circuit() const;
+    void let_watchdog_act();
     void write_hv_on(bool on);
     void set_level(Factor factor, double level);
     void set_demand(double volts);
@@ -176,6 +183,8 @@ private:
     /// The set point that the supply follows, and whether it is really on.
     double demand_ = 0;
     bool powered_ = false;
+    /// A watchdog that does not latch holds HV off, until it is fed again.
+    bool held_off_ = false;
     /// The voltage is within the tolerance of the test level.
     bool stressed_ = false;
 };

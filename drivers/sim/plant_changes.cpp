@@ -1,6 +1,8 @@
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "drivers/sim/plant.hpp"
 
@@ -29,6 +31,17 @@ void Plant::mount(const SimulatedRun& specimens, std::optional<Condition> level,
     plan_next_event();
 }
 
+void Plant::fit_test_loads(const std::vector<int>& numbers) {
+    mount({});
+    for (const int number : numbers) {
+        Channel& channel = channels_.at(ChannelId{number}.index());
+        channel.specimen = SimulatedSpecimen{.life_s = INFINITY};
+        channel.broken = true;
+    }
+    update_detectors();
+    plan_next_event();
+}
+
 void Plant::describe_specimen(ChannelId channel, Factor factor, FactorLevel level) {
     std::optional<SimulatedSpecimen>& specimen = channels_.at(channel.index()).specimen;
     if (!specimen) return;
@@ -50,10 +63,10 @@ void Plant::set(const Mishaps& mishaps) {
     accrue_exposure();
     set_monitor_gain(mishaps.monitor_gain);
     mishaps_ = mishaps;
-    if (mishaps.door_open) set_output(Signal::door_latch_set, 0);
+    if (mishaps.opens_interlock()) set_output(Signal::door_latch_set, 0);
     factors_.suffer(mishaps, now_);
     lives_are_stale_ = true;
-    if (config_.door_cuts_supply && mishaps.door_open) cut_supply();
+    if (is_cut_by_safety_circuit()) cut_supply();
 
     // A supply that is no longer stuck obeys what it was last told.
     if (!mishaps.supply_stuck) {

@@ -19,12 +19,12 @@ double as_switch(bool on) {
 
 double Plant::read(Signal signal, ChannelId channel) {
     switch (signal.role()) {
-        case SignalRole::connect: return as_switch(channels_.at(channel.index()).connected);
-        case SignalRole::trip: return read_trip(channel);
-        case SignalRole::current: return read_current(channel);
-        case SignalRole::interlock_ok: return as_switch(!mishaps_.door_open);
+        case SignalRole::connect: return as_switch(channels_.at(behind_relay(channel).index()).connected);
+        case SignalRole::trip: return read_trip(behind_detector(channel));
+        case SignalRole::current: return read_current(behind_detector(channel));
+        case SignalRole::interlock_ok: return as_switch(!mishaps_.opens_interlock());
         case SignalRole::door_latch: return output(Signal::door_latch_set);
-        case SignalRole::voltage: return read_voltage();
+        case SignalRole::voltage: return read_voltage() * config_.faults.monitor_scale / config_.faults.voltage_scale;
         case SignalRole::wave_ok: return as_switch(has_wave());
         case SignalRole::alarm: return as_switch(mishaps_.chamber_alarm);
         case SignalRole::fast_reading:
