@@ -10,7 +10,7 @@ namespace {
 constexpr double near_ambient = 2;
 
 bool chamber_has_work(const Parts& parts) {
-    if (parts.run || !parts.queue.is_empty()) return true;
+    if (parts.run || !parts.queue.is_empty() || !parts.trial_levels.empty()) return true;
     return parts.state() == State::returning || !parts.chamber_reads_safe();
 }
 

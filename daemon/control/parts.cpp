@@ -107,6 +107,8 @@ void Parts::aim_chamber() {
         static const Spans steady;
         const ProgramCourse* course = run->course();
         chamber.aim_at_run(run->stress(), run->procedure(), course != nullptr ? course->recent_levels() : steady);
+    } else if (!trial_levels.empty()) {
+        chamber.aim_at_run(trial_levels, {}, {});
     } else {
         chamber.aim_at_ambient();
     }

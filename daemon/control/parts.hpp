@@ -91,6 +91,8 @@ struct Parts {
     DischargeEvidence discharge{bench, now};
     StrayWatch strays{bench.supply};
     Chamber chamber{bench};
+    /// Where commissioning sends the chamber, with no run.
+    Condition trial_levels;
     BreakdownDetector detector{bench};
     RelayWatch relays{bench};
     LatchReset latch_reset{bench.offers(Signal::trip_reset)};

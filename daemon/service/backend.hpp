@@ -8,6 +8,7 @@
 #include "config/bench.hpp"
 #include "config/campaign.hpp"
 #include "daemon/control/controller.hpp"
+#include "daemon/service/abandonable.hpp"
 #include "daemon/service/inbox.hpp"
 #include "daemon/store/provenance.hpp"
 #include "drivers/sim/specimens.hpp"
@@ -15,10 +16,8 @@
 namespace twistbench {
 
 /// The bench and its clock as the control loop sees them: real links in real time, or the plant in virtual time.
-class Backend {
+class Backend : public Abandonable {
 public:
-    virtual ~Backend() = default;
-
     [[nodiscard]] virtual Instant now() const = 0;
     /// May be called from any thread.
     [[nodiscard]] virtual WallTime wall_time() const = 0;
@@ -36,11 +35,6 @@ public:
     virtual void perform(const Actions& actions, const Controller& controller) = 0;
     /// The control loop has ended, and its inbox is about to go.
     virtual void detach() {}
-
-    /// For a process that is about to end, from any thread: every link switches HV off, and takes no more commands.
-    virtual void abandon_bench() {}
-    /// Waits until they have. Returns what failed to confirm HV-off.
-    virtual std::vector<std::string> await_abandoned() { return {}; }
 };
 
 /// Claims the instruments and switches HV off before it returns, for which it may wait some seconds for a serial port.

@@ -17,7 +17,7 @@ constexpr unsigned longest_crash_handling_s = 30;
 
 /// The first thread to crash keeps this, so that others wait for the end, and the backend cannot go away.
 std::mutex crash_mutex;
-Backend* guarded_backend = nullptr;
+Abandonable* guarded_backend = nullptr;
 
 std::string cause_of_crash() {
     const std::exception_ptr thrown = std::current_exception();
@@ -31,7 +31,7 @@ std::string cause_of_crash() {
     }
 }
 
-void switch_off_and_log(Backend& backend) {
+void switch_off_and_log(Abandonable& backend) {
     // The links go to work first, as writing to the log may block.
     backend.abandon_bench();
     log_error_now("An internal error ends the daemon: " + cause_of_crash() +
@@ -57,7 +57,7 @@ void switch_off_and_log(Backend& backend) {
 
 }  // namespace
 
-CrashGuard::CrashGuard(Backend& backend) {
+CrashGuard::CrashGuard(Abandonable& backend) {
     const std::lock_guard lock{crash_mutex};
     guarded_backend = &backend;
     previous_handler_ = std::set_terminate(on_terminate);

@@ -2,7 +2,7 @@
 
 #include <exception>
 
-#include "daemon/service/backend.hpp"
+#include "daemon/service/abandonable.hpp"
 
 namespace twistbench {
 
@@ -10,7 +10,7 @@ namespace twistbench {
 /// link, logs the cause, and ends the process with status 1, on which systemd restarts it. One may exist at a time.
 class CrashGuard {
 public:
-    explicit CrashGuard(Backend& backend);
+    explicit CrashGuard(Abandonable& backend);
     CrashGuard(const CrashGuard&) = delete;
     CrashGuard& operator=(const CrashGuard&) = delete;
     ~CrashGuard();
