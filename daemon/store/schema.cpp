@@ -453,6 +453,63 @@ CREATE TRIGGER stress_at_end_is_never_deleted BEFORE DELETE ON stress_at_end
 BEGIN SELECT RAISE(ABORT, 'append-only'); END;
 
 -- Commissioning
+CREATE TABLE commissionings (
+    id INTEGER PRIMARY KEY,
+    at TEXT NOT NULL,
+    who TEXT NOT NULL,
+    program_version TEXT NOT NULL,
+    bench TEXT NOT NULL,
+    file_name TEXT NOT NULL,
+    file_text TEXT NOT NULL,
+    simulated INTEGER NOT NULL,
+    voltage_v REAL NOT NULL,
+    outcome TEXT NOT NULL,
+    after_run_bench_id INTEGER NOT NULL
+) STRICT;
+
+CREATE TABLE commissioning_steps (
+    id INTEGER PRIMARY KEY,
+    commissioning_id INTEGER NOT NULL REFERENCES commissionings,
+    step TEXT NOT NULL,
+    verdict TEXT NOT NULL,
+    defects TEXT NOT NULL,
+    text TEXT NOT NULL
+) STRICT;
+
+CREATE TABLE commissioning_measures (
+    id INTEGER PRIMARY KEY,
+    commissioning_id INTEGER NOT NULL REFERENCES commissionings,
+    name TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    value REAL NOT NULL,
+    unit TEXT NOT NULL
+) STRICT;
+
+CREATE TABLE commissioning_settings (
+    id INTEGER PRIMARY KEY,
+    commissioning_id INTEGER NOT NULL REFERENCES commissionings,
+    heading TEXT NOT NULL,
+    key TEXT NOT NULL,
+    value TEXT NOT NULL,
+    reason TEXT NOT NULL
+) STRICT;
+
+CREATE TRIGGER commissionings_are_never_changed BEFORE UPDATE ON commissionings
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER commissionings_are_never_deleted BEFORE DELETE ON commissionings
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER commissioning_steps_are_never_changed BEFORE UPDATE ON commissioning_steps
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER commissioning_steps_are_never_deleted BEFORE DELETE ON commissioning_steps
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER commissioning_measures_are_never_changed BEFORE UPDATE ON commissioning_measures
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER commissioning_measures_are_never_deleted BEFORE DELETE ON commissioning_measures
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER commissioning_settings_are_never_changed BEFORE UPDATE ON commissioning_settings
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER commissioning_settings_are_never_deleted BEFORE DELETE ON commissioning_settings
+BEGIN SELECT RAISE(ABORT, 'append-only'); END;
 
 -- Wire traces
 
