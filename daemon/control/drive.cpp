@@ -62,11 +62,6 @@ void drive_relays(Parts& parts) {
     }
 }
 
-void insist_on_hv_off(Parts& parts) {
-    if (!parts.discharge.take_repeat_of_off(parts.now)) return;
-    for (const Signal signal : {Signal::hv_on, Signal::voltage_setpoint, Signal::wave_on}) parts.outputs.repeat(signal);
-}
-
 void feed_watchdog(Parts& parts, std::vector<Command>& commands) {
     if (parts.discharge.must_withhold_heartbeat(parts.now)) return;
     const bool has_beaten = parts.outputs.beat(parts.now, commands);
@@ -77,6 +72,11 @@ void feed_watchdog(Parts& parts, std::vector<Command>& commands) {
 }
 
 }  // namespace
+
+void insist_on_hv_off(Parts& parts) {
+    if (!parts.discharge.take_repeat_of_off(parts.now)) return;
+    for (const Signal signal : {Signal::hv_on, Signal::voltage_setpoint, Signal::wave_on}) parts.outputs.repeat(signal);
+}
 
 std::vector<Command> drive_outputs(Parts& parts) {
     drive_supply(parts);
