@@ -174,6 +174,12 @@ Json describe_bench(const Call& call, FinishTimeEstimates estimates) {
     json["bench"] = call.daemon.bench().name;
     json["simulated"] = call.daemon.is_simulated();
     json["warnings"] = call.daemon.warnings();
+    json["commissioning"] = nullptr;
+    if (const auto& standing = call.daemon.commissioning()) {
+        json["commissioning"] = {{"state", name_of(standing->state)},
+                                 {"number", standing->id == 0 ? Json(nullptr) : Json(standing->id)},
+                                 {"warning", or_null(standing->warning())}};
+    }
     json["authorized"] = call.authorized;
     json["estimates"] = nullptr;
     if (estimates == FinishTimeEstimates::included) json["estimates"] = estimates_json(call.daemon.outlook(*snapshot));

@@ -5,10 +5,21 @@
 #include <string>
 #include <utility>
 
+#include "daemon/commission/standing.hpp"
+#include "daemon/store/commissionings.hpp"
+#include "model/wording.hpp"
+
 #include "daemon/api/wave_documents.hpp"
 
 namespace twistbench {
 namespace {
+
+std::string commissioning_citation(const CommissionedRuns& group) {
+    const CommissioningStanding standing = standing_of(group.commissioning, group.bench_text);
+    const std::string summary = group.commissioning ? standing.summary : "The bench had not been commissioned.";
+    return fmt::format("{}{} {}: {}", standing.warning() ? "WARNING. " : "", group.runs.size() == 1 ? "Run" : "Runs",
+                       show_numbers(group.runs), summary);
+}
 
 CellRows provenance_of(Database& database, const StoredCampaign& stored) {
     const CampaignProgress progress = progress_of(database, stored.id);
@@ -20,6 +31,9 @@ CellRows provenance_of(Database& database, const StoredCampaign& stored) {
     rows.push_back({"Campaign", standing});
     rows.push_back({how_it_came, stored.submitted_at + ", under twistbench " + stored.program_version});
     if (const auto operators = operators_of(database, stored.id)) rows.push_back({"Loaded by", *operators});
+    for (const CommissionedRuns& group : commissioned_runs(database, stored.id)) {
+        rows.push_back({"Commissioning", commissioning_citation(group)});
+    }
     return rows;
 }
 

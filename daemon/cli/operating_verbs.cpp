@@ -94,6 +94,10 @@ int submit(const Arguments& arguments) {
             print(wrapped("Warning: ", warning.get<std::string>()));
         }
     }
+    const Json commissioning = outcome.value("commissioning", Json{});
+    if (commissioning.is_object() && commissioning.at("warning").is_string()) {
+        tell("Warning: " + printable(commissioning.at("warning").get<std::string>()) + '\n');
+    }
     return show_outcome(arguments, outcome);
 }
 

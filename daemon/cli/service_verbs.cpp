@@ -5,6 +5,7 @@
 
 #include "daemon/cli/bench_verbs.hpp"
 #include "daemon/cli/client.hpp"
+#include "daemon/cli/commission_verb.hpp"
 #include "daemon/cli/foreground.hpp"
 #include "daemon/cli/notify_verb.hpp"
 #include "daemon/cli/session.hpp"
@@ -98,6 +99,7 @@ Verbs service_verbs() {
             .run = dashboard,
         },
         notify_verb(),
+        commission_verb(),
         {
             .name = "probe",
             .summary = "Read every instrument and show its values, also on a bench that is only partly wired. It "

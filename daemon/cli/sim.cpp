@@ -15,6 +15,7 @@
 #include "config/text.hpp"
 #include "daemon/cli/bench_choice.hpp"
 #include "daemon/cli/bench_verbs.hpp"
+#include "daemon/cli/sim_errands.hpp"
 #include "daemon/os/signals.hpp"
 #include "drivers/sim/wire_bench.hpp"
 #include "model/wording.hpp"
@@ -26,7 +27,8 @@ namespace {
 constexpr const char* console_help =
     "Type: open, close (the door); break N, unclip N (a channel); trip (the supply); alarm; repair; reload (new "
     "specimens);\n"
-    "set FACTOR LEVEL (by hand); force FACTOR LEVEL (a leak); unplug FACTOR (its sensor); specimen N FACTOR LEVEL.\n";
+    "set FACTOR LEVEL (by hand); force FACTOR LEVEL (a leak); unplug FACTOR (its sensor); specimen N FACTOR LEVEL;\n"
+    "for commission: door-switch, emergency-stop, release; meter; loads 1,3 or loads none; clear (the latches).\n";
 
 /// Takes the first word out of `text`.
 std::string_view take_word(std::string_view& text) {
@@ -54,12 +56,14 @@ public:
 
     void reload(Plant& plant) {
         ++run_;
+        has_specimens_ = true;
         plant.mount(specimens_.for_run(run_, bench_.channels));
         reported_.assign(reported_.size(), false);
         output_ += fmt::format("run {}: new specimens\n", run_);
     }
 
     void observe(Plant& plant) {
+        if (!has_specimens_) return;
         report_breakdowns(plant);
 
         const bool resetting = plant.read(Signal::trip_reset) != 0;
@@ -73,6 +77,7 @@ public:
         std::string_view rest = trim(line);
         const std::string_view command = take_word(rest);
         try {
+            if (handle_commissioning(command, rest, plant)) return;
             if (!handle_bench(command, rest, plant) && !handle_factor(command, rest, plant)) tell(console_help);
         } catch (const BadInput& wrong) {
             tell(printable(wrong.what()) + '\n');
@@ -83,6 +88,15 @@ public:
     std::string take_output() { return std::exchange(output_, {}); }
 
 private:
+    /// Returns whether it knows the command.
+    bool handle_commissioning(std::string_view command, std::string_view rest, Plant& plant) {
+        const std::optional<std::string> done = do_commissioning_errand(command, rest, bench_, plant);
+        if (!done) return false;
+        if (command == "loads") has_specimens_ = false;
+        output_ += *done + '\n';
+        return true;
+    }
+
     /// Returns whether it knows the command.
     bool handle_bench(std::string_view command, std::string_view rest, Plant& plant) {
         const std::optional<ChannelId> channel = channel_named(rest);
@@ -204,6 +218,8 @@ private:
     SpecimenSource specimens_;
     std::vector<ChannelId> channels_;
     int run_ = 0;
+    /// Test loads are not changed as specimens are.
+    bool has_specimens_ = true;
     bool was_resetting_ = false;
     /// For each channel, whether its breakdown has been told.
     std::vector<bool> reported_;

@@ -11,6 +11,7 @@
 #include "daemon/os/disk.hpp"
 #include "daemon/service/notify/notifier.hpp"
 #include "daemon/service/rescue_file.hpp"
+#include "daemon/store/commissionings.hpp"
 #include "daemon/store/recorder.hpp"
 #include "daemon/store/schema.hpp"
 
@@ -63,6 +64,8 @@ Recovered Daemon::start_from_store() {
                    other_kind_of_bench(campaign) + " Give the simulation a database of its own with --db.");
         }
     }
+
+    if (!bench_.text.empty()) commissioning_ = standing_of(latest_commissioning(database, is_simulated()), bench_.text);
 
     const std::string started = fmt::format("twistbench {} started on {}{}.", program_version(), bench_.name,
                                             is_simulated() ? " (simulated)" : "");
@@ -156,6 +159,7 @@ void Daemon::set_sleep_warnings(std::vector<std::string> warnings) {
 
 std::vector<std::string> Daemon::bench_warnings() const {
     std::vector<std::string> found = bench_.warnings();
+    if (const auto warning = commissioning_ ? commissioning_->warning() : std::nullopt) found.push_back(*warning);
     for (const std::string& file : rescue_files_) {
         found.push_back(fmt::format(
             "A lost database was saved as {}, and may hold records that this one lacks. Stop the daemon, and move that "

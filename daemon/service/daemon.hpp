@@ -15,6 +15,7 @@
 
 #include "config/bench.hpp"
 #include "config/campaign.hpp"
+#include "daemon/commission/standing.hpp"
 #include "daemon/service/adviser.hpp"
 #include "daemon/service/analysis_cache.hpp"
 #include "daemon/service/backend.hpp"
@@ -55,6 +56,8 @@ public:
     [[nodiscard]] std::vector<std::string> warnings() const;
     /// Those of them that are about the bench and its disk.
     [[nodiscard]] std::vector<std::string> bench_warnings() const;
+    /// As it was at the start: no commissioning can be made beside a daemon. Empty on a bench that has no file.
+    [[nodiscard]] const std::optional<CommissioningStanding>& commissioning() const { return commissioning_; }
     void set_sleep_warnings(std::vector<std::string> warnings);
 
     /// It must outlive the daemon, whose warnings then include its own.
@@ -151,6 +154,7 @@ private:
     std::shared_ptr<LiveStore> store_;
     /// As they were found at the start.
     std::vector<std::string> rescue_files_;
+    std::optional<CommissioningStanding> commissioning_;
 
     std::mutex editor_mutex_;
     StoreConnection editor_;

@@ -144,7 +144,9 @@ std::vector<CommissionedRuns> commissioned_runs(Database& database, CampaignId c
             groups.push_back({.bench_text = text, .commissioning = commissioning_numbered(database, id)});
         }
         last_id = id;
-        groups.back().runs.push_back(rows.integer("number"));
+
+        std::vector<int>& runs = groups.back().runs;
+        if (runs.empty() || runs.back() != rows.integer("number")) runs.push_back(rows.integer("number"));
     }
     return groups;
 }
