@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "daemon/commission/commissioner.hpp"
-#include "daemon/commission/rehearsal.hpp"
+#include "daemon/commission/attended_simulation.hpp"
 #include "daemon/os/signals.hpp"
 #include "daemon/service/crash_guard.hpp"
 #include "drivers/link_set.hpp"
@@ -128,7 +128,7 @@ CommissioningEnd commission_on_links(const Arguments& arguments, const Commissio
 
 CommissioningEnd rehearse_commissioning(const CommissioningSetup& setup, bool answers_itself,
                                         CommissionConsole& console) {
-    Rehearsal rehearsal{setup.bench, setup.trial};
+    AttendedSimulation rehearsal{setup.bench, setup.trial};
     Commissioner commissioner{setup.bench, setup.trial, setup.recovered, rehearsal.now()};
     const auto step = [&](const CommissioningEvent& event) {
         const CommissioningActions actions = commissioner.on(rehearsal.now(), event);

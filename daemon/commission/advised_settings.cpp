@@ -18,7 +18,8 @@ using namespace std::chrono_literals;
 
 /// Specimens add their capacitance, and a month has worse moments than an hour.
 constexpr double margin_on_times = 3;
-constexpr Duration shortest_supply_timeout = 5s;
+/// A fifth of it must outlast the wait of a link that has been down, before it reads the voltage again.
+constexpr Duration shortest_supply_timeout = 15s;
 /// What a bench file accepts for `poll` and `timeout`.
 constexpr Duration longest_link_time = 10s;
 

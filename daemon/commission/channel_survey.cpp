@@ -113,8 +113,8 @@ void name_relays(const std::vector<LoadRound>& rounds, const std::map<int, int>&
     }
     if (wrong.empty()) return;
     finding.add_defect(Defect::wrong_relay,
-                       fmt::format("A load on {} draws current only when other channels' relays are closed: the relays "
-                                   "are swapped.",
+                       fmt::format("A load on {} draws current only when other channels' relays are closed: "
+                                   "relays are swapped.",
                                    channels_named({wrong.begin(), wrong.end()})));
 }
 

@@ -9,6 +9,15 @@
 #include "daemon/commission/advised_settings.hpp"
 
 namespace twistbench {
+namespace {
+
+Defect defect_behind(const Fault& fault, BenchCheck check) {
+    if (fault.kind == FaultKind::relay) return Defect::welded_relay;
+    if (fault.kind == FaultKind::over_limit && check == BenchCheck::voltage) return Defect::voltage_scale;
+    return Defect::fault;
+}
+
+}  // namespace
 
 Commissioner::Commissioner(Bench bench, Trial trial, const Recovered& recovered, Instant now)
     : bench_{std::move(bench), std::move(trial), recovered, now} {
@@ -62,8 +71,7 @@ void Commissioner::take_faults() {
             finding().verdict = CheckVerdict::inconclusive;
             finding().text = fault.cause;
         } else {
-            const bool is_of_scale = finding().check == BenchCheck::voltage && fault.kind == FaultKind::over_limit;
-            finding().add_defect(is_of_scale ? Defect::voltage_scale : Defect::fault, text);
+            finding().add_defect(defect_behind(fault, finding().check), text);
         }
     }
     if (has_news) end("A fault ended the commissioning.");

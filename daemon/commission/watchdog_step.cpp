@@ -183,7 +183,8 @@ private:
         }
 
         dialogue_.drop_prompt();
-        if (bench_.parts().readings.was_just_down(id_, bench_.now())) {
+        const Readings& readings = bench_.parts().readings;
+        if (readings.was_just_down(id_, bench_.now()) || readings.is_in_trouble(id_)) {
             phase_ = Phase::asking;
             return;
         }

@@ -78,14 +78,17 @@ TEST_CASE("commissioning names each planted fault") {
     }
     SUBCASE("two relays swapped") {
         faults.swapped_relays = {2, 4};
-        check_planted(bench, BenchCheck::channels, Defect::wrong_relay, "channels 2, 4 ");
+        check_planted(bench, BenchCheck::channels, Defect::wrong_relay, "channels 2, 4 ", 1);
+        check_planted(bench, BenchCheck::channels, Defect::wrong_relay, "channel 4 ");
     }
     SUBCASE("a welded relay") {
         faults.welded_relay = 3;
         for (const Detector detector : all_detectors) {
             Bench own = bench;
             detect_by(own, detector);
-            check_planted(own, BenchCheck::channels, Defect::welded_relay, "relay of channel 3 is welded");
+            // A current through an open relay is a fault at once, as in a run.
+            const char* words = detector == Detector::current ? "Channel 3 carries" : "relay of channel 3 is welded";
+            check_planted(own, BenchCheck::channels, Defect::welded_relay, words);
         }
     }
     SUBCASE("a door that is not hard-wired") {

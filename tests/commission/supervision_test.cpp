@@ -23,7 +23,7 @@ TEST_CASE("HV goes off by itself while a question waits, and the answer still co
     CHECK_FALSE(walk.wait(5s).hv_is_wanted());
     CHECK(walk.wait(1min).pulses() == 1);
 
-    walk.type("500").type("1 kVpp").to_end();
+    walk.type("500").wait(1s).type("1 kVpp").to_end();
     CHECK(walk.found(BenchCheck::voltage).verdict == CheckVerdict::passed);
     CHECK(walk.measured("meter") == 500);
 }
@@ -144,6 +144,7 @@ TEST_CASE("commissioning ends with HV off, whatever happens and whenever") {
     Bench bench = bench_to_walk(2);
     bench.instruments.back().poll = 25ms;
     Walk whole{bench};
+    whole.silent_at(Errand::empty_chamber);
     const Instant start = whole.now();
     const double length_s = to_seconds(whole.to_prompt(Errand::empty_chamber).now() - start);
 

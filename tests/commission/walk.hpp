@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "daemon/commission/commissioner.hpp"
-#include "daemon/commission/rehearsal.hpp"
+#include "daemon/commission/attended_simulation.hpp"
 
 namespace twistbench {
 
@@ -20,7 +20,7 @@ inline Bench bench_to_walk(int channels = 6, const Factors& more = {}) {
     bench.instruments.back().poll = std::chrono::milliseconds{10};
     bench.simulation.chamber_rate = 1;
     bench.simulation.chamber_lag = {};
-    bench.supply.discharge_timeout = std::chrono::seconds{5};
+    bench.supply.discharge_timeout = std::chrono::seconds{15};
     return bench;
 }
 
@@ -40,7 +40,7 @@ public:
     bool hands_off = false;
 
     Walk& until(const std::function<bool()>& condition) {
-        const Instant give_up = now() + std::chrono::hours{3};
+        const Instant give_up = now() + std::chrono::minutes{20};
         while (!commissioner_.is_done() && !condition()) {
             if (now() > give_up) FAIL(transcript_);
             step(rehearsal_.next(now() + std::chrono::milliseconds{20}));
@@ -178,7 +178,7 @@ private:
 
     Bench config_;
     Trial trial_;
-    Rehearsal rehearsal_;
+    AttendedSimulation rehearsal_;
     Commissioner commissioner_;
     std::string transcript_;
     /// `on` is the last thing that has passed between the person and the program.

@@ -1,4 +1,4 @@
-#include "daemon/commission/rehearsal.hpp"
+#include "daemon/commission/attended_simulation.hpp"
 
 #include <fmt/format.h>
 
@@ -16,11 +16,11 @@ constexpr Duration time_at_meter = std::chrono::seconds{4};
 
 }  // namespace
 
-Rehearsal::Rehearsal(const Bench& bench, const Trial& trial) : bench_{bench}, level_{trial.voltage} {
+AttendedSimulation::AttendedSimulation(const Bench& bench, const Trial& trial) : bench_{bench}, level_{trial.voltage} {
     if (bench.control_of(Factor::voltage) == Control::manual) bench_.plant().set_by_hand(Factor::voltage, level_.value);
 }
 
-CommissioningEvent Rehearsal::next(Instant until) {
+CommissioningEvent AttendedSimulation::next(Instant until) {
     if (!is_carried_out_ && now() - prompted_at_ >= reaction_time) {
         is_carried_out_ = true;
         carry_out(*prompt_);
@@ -34,7 +34,7 @@ CommissioningEvent Rehearsal::next(Instant until) {
     return std::move(*event);
 }
 
-std::optional<std::string> Rehearsal::perform(const CommissioningActions& actions, Pace pace) {
+std::optional<std::string> AttendedSimulation::perform(const CommissioningActions& actions, Pace pace) {
     for (const Command& command : actions.commands) bench_.send(command);
     pace_ = pace;
     bench_.set_pace(pace);
@@ -51,7 +51,7 @@ std::optional<std::string> Rehearsal::perform(const CommissioningActions& action
     return fmt::format("(The simulated meter reads {}.)", show(meter_));
 }
 
-void Rehearsal::carry_out(const Prompt& prompt) {
+void AttendedSimulation::carry_out(const Prompt& prompt) {
     Plant& plant = bench_.plant();
     Mishaps mishaps = plant.mishaps();
     switch (prompt.errand) {
@@ -74,7 +74,7 @@ void Rehearsal::carry_out(const Prompt& prompt) {
     plant.set(mishaps);
 }
 
-std::optional<std::string> Rehearsal::answer() const {
+std::optional<std::string> AttendedSimulation::answer() const {
     if (!prompt_ || is_seen_by_bench(prompt_->errand)) return std::nullopt;
     if (prompt_->errand == Errand::read_meter) return fmt::format("{:.1f} V", meter_.value);
     if (prompt_->errand != Errand::say_if_meter_fell) return prompt_->words.front();

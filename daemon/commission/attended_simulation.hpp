@@ -10,9 +10,9 @@
 namespace twistbench {
 
 /// The simulated bench in virtual time, with somebody beside it who does what each prompt asks for.
-class Rehearsal {
+class AttendedSimulation {
 public:
-    Rehearsal(const Bench& bench, const Trial& trial);
+    AttendedSimulation(const Bench& bench, const Trial& trial);
 
     [[nodiscard]] Instant now() const { return bench_.now(); }
     VirtualBench& bench() { return bench_; }
