@@ -10,6 +10,7 @@ import sqlite3
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from harness import PROGRAM, ROOT, Daemon, one_run, twistbench, wait_for
@@ -161,7 +162,7 @@ def attend_sim(sitting, sim):
 
 
 def test_on_the_wire_it_ends_the_warning_and_is_cited_in_the_report(tmp_path):
-    with Sim(tmp_path, QUICK_CAGE, [0.05, 0.1]) as sim:
+    with Sim(tmp_path, QUICK_CAGE, [0.05, 0.1], runs=2) as sim:
         with sim.daemon() as daemon:
             assert any("has not been commissioned" in warning for warning in daemon.status()["warnings"])
             refused = twistbench("commission", "--bench", sim.bench, "--db", tmp_path / "other.db", status=1)
@@ -239,18 +240,23 @@ ENDINGS = {
 }
 
 
-@pytest.mark.parametrize("ending", ENDINGS)
-def test_it_ends_with_hv_off(tmp_path, ending):
-    inverter, bench = on_rig(tmp_path)
+def end_under_hv(folder, ending):
+    folder.mkdir()
+    inverter, bench = on_rig(folder)
     # Only the program may switch it off.
     inverter.WATCHDOG_S = 1e6
-    with Sitting(tmp_path, bench) as sitting:
+    with Sitting(folder, bench) as sitting:
         sitting.up_to_hv()
-        assert inverter.hv_on
+        assert inverter.hv_on, ending
         ENDINGS[ending](sitting)
         result = sitting.result(1)
-    assert not inverter.hv_on and inverter.holding[0] == 0
-    assert result["outcome"] == "incomplete" and verdicts(result)["voltage"] == "not-reached"
+    assert not inverter.hv_on and inverter.holding[0] == 0, ending
+    assert result["outcome"] == "incomplete" and verdicts(result)["voltage"] == "not-reached", ending
+
+
+def test_each_way_of_ending_it_switches_hv_off(tmp_path):
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(lambda ending: end_under_hv(tmp_path / ending, ending), reversed(ENDINGS)))
 
 
 def test_at_a_terminal_an_answer_typed_ahead_switches_nothing_on(tmp_path):
