@@ -53,7 +53,7 @@ void take(Parts& /*parts*/, const Tick& /*tick*/) {}
 void take(Parts& parts, const Written& written) {
     parts.outputs.take(written);
     const Signal signal = written.command.signal;
-    if (parts.discharge.is_on() && parts.outputs.is_confirmed(signal)) {
+    if (parts.run && parts.discharge.is_on() && parts.outputs.is_confirmed(signal)) {
         if (signal == Signal::hv_on) parts.run->confirm_hv_on(written.finished);
         if (signal == Signal::voltage_setpoint) parts.run->confirm_voltage(written.finished);
     }
