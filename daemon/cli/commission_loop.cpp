@@ -12,8 +12,8 @@
 #include <utility>
 #include <vector>
 
-#include "daemon/commission/commissioner.hpp"
 #include "daemon/commission/attended_simulation.hpp"
+#include "daemon/commission/commissioner.hpp"
 #include "daemon/os/signals.hpp"
 #include "daemon/service/crash_guard.hpp"
 #include "drivers/link_set.hpp"

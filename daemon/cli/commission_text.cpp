@@ -33,8 +33,8 @@ std::string commissioning_text(const Commissioning& done, const std::optional<Co
     const std::string number = done.id == 0 ? "" : fmt::format(" {}", done.id);
     std::string text = printable(fmt::format("{}Commissioning{} of {}: {}", done.simulated ? "SIMULATED: " : "", number,
                                              done.bench, name_of(done.outcome())));
-    text += '\n' + printable(fmt::format("At {}, by {}, {}, with {}", show(done.voltage), done.who, done.at,
-                                         done.file_name));
+    text += '\n' +
+            printable(fmt::format("At {}, by {}, {}, with {}", show(done.voltage), done.who, done.at, done.file_name));
     text += '\n';
     if (standing && !standing->changes.empty()) {
         text += "STALE: the bench file has changed since.\n";
@@ -53,7 +53,8 @@ std::string commissioning_text(const Commissioning& done, const std::optional<Co
         text += "\nMeasured\n" + table.text("  ");
     }
     if (!done.settings.empty()) {
-        text += "\nSettings that follow. Put each into its table of the bench file, which keeps this result current.\n\n";
+        text +=
+            "\nSettings that follow. Put each into its table of the bench file, which keeps this result current.\n\n";
         text += advised_toml(done.settings);
     }
     return text;

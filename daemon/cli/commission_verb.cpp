@@ -76,10 +76,11 @@ std::vector<Descriptor> claim_for_commissioning(const Bench& bench) {
 Recovered recovered_at_rest(Database& database, const Bench& bench) {
     Recovered recovered = recover(database, {.bench = bench.name});
     if (recovered.run) {
-        throw std::runtime_error{fmt::format(
-            "Run {} is open, so specimens are in the chamber. Under the daemon, finish it or use `twistbench skip`, and "
-            "take them out.",
-            recovered.run->checkpoint.run.number)};
+        throw std::runtime_error{
+            fmt::format("Run {} is open, so specimens are in the chamber. Under the daemon, finish it or use "
+                        "`twistbench skip`, and "
+                        "take them out.",
+                        recovered.run->checkpoint.run.number)};
     }
     if (!recovered.faults.empty()) {
         throw std::runtime_error{fmt::format("A fault is latched. {} Start the daemon, and run `twistbench ack` first.",
@@ -104,8 +105,9 @@ int show_commissioning(const Arguments& arguments) {
         number ? commissioning_numbered(database, *number) : latest_commissioning(database, /*simulated=*/false);
     if (!done && !number) done = latest_commissioning(database, std::nullopt);
     if (!done) {
-        throw std::runtime_error{fmt::format("{} holds no {}commissioning. `twistbench commission --bench FILE` makes one.",
-                                             arguments.database(), number ? "such " : "")};
+        throw std::runtime_error{
+            fmt::format("{} holds no {}commissioning. `twistbench commission --bench FILE` makes one.",
+                        arguments.database(), number ? "such " : "")};
     }
 
     std::optional<CommissioningStanding> standing;

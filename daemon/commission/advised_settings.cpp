@@ -66,20 +66,20 @@ void advise_on_supply(const Measurements& measured, const Bench& bench, Voltage 
     const double discharge_s =
         to_seconds(*measured.discharge) * std::log(highest / safe) / std::log(tried_at.value / safe);
     const double by_first_fall_s = 10 * to_seconds(measured.time_to_fall.value_or(Duration{}));
-    settings.push_back(
-        {.table = "supply",
-         .key = "discharge_timeout",
-         .value = in_whole_seconds(std::max(margin_on_times * discharge_s, by_first_fall_s)),
-         .reason = fmt::format("about {} from {}", show_seconds(discharge_s), show(Voltage{highest}))});
+    settings.push_back({.table = "supply",
+                        .key = "discharge_timeout",
+                        .value = in_whole_seconds(std::max(margin_on_times * discharge_s, by_first_fall_s)),
+                        .reason = fmt::format("about {} from {}", show_seconds(discharge_s), show(Voltage{highest}))});
 }
 
 void advise_on_chamber(const Measurements& measured, std::vector<AdvisedSetting>& settings) {
     const ChamberRates rates = measured.rates.value_or(Factor::temperature, {});
     if (!rates.rising || !rates.falling) return;
-    settings.push_back({.table = "chamber",
-                        .key = "rate",
-                        .value = fmt::format("{:.2f} K/min", std::max(60 * std::min(*rates.rising, *rates.falling), 0.01)),
-                        .reason = "the slower of heating and cooling, near ambient"});
+    settings.push_back(
+        {.table = "chamber",
+         .key = "rate",
+         .value = fmt::format("{:.2f} K/min", std::max(60 * std::min(*rates.rising, *rates.falling), 0.01)),
+         .reason = "the slower of heating and cooling, near ambient"});
 }
 
 /// No time is shortened: only reads are timed, and a write may take longer.

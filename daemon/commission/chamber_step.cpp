@@ -57,13 +57,14 @@ private:
     Progress ask() {
         const std::optional<std::string> door = await_door();
         if (!door) return Progress::under_way;
-        const std::optional<std::string> answer = dialogue_.ask(
-            {.errand = Errand::empty_chamber,
-             .text = fmt::format("{} HV is done with. Earth the output, take out the meter and the test loads, take the "
-                                 "earth off and shut the door. `go` moves the chamber a short way and back, to measure "
-                                 "its rates. That takes up to {}.",
-                                 *door, show(2 * std::ssize(factors_) * longest_leg)),
-             .words = {"go", "skip"}});
+        const std::optional<std::string> answer =
+            dialogue_.ask({.errand = Errand::empty_chamber,
+                           .text = fmt::format(
+                               "{} HV is done with. Earth the output, take out the meter and the test loads, take the "
+                               "earth off and shut the door. `go` moves the chamber a short way and back, to measure "
+                               "its rates. That takes up to {}.",
+                               *door, show(2 * std::ssize(factors_) * longest_leg)),
+                           .words = {"go", "skip"}});
         if (!answer) return Progress::under_way;
         if (*answer == "skip") return conclude(CheckVerdict::skipped, "The rates were not measured.");
 

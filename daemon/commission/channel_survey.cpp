@@ -55,12 +55,14 @@ void name_crossed_detectors(const std::map<int, int>& detectors, CheckFinding& f
         if (detector == channel) continue;
         const auto reverse = detectors.find(detector);
         if (reverse == detectors.end() || reverse->second != channel) {
-            finding.add_defect(Defect::wrong_detector,
-                               fmt::format("A load on channel {} trips the detector of channel {}.", channel, detector));
+            finding.add_defect(
+                Defect::wrong_detector,
+                fmt::format("A load on channel {} trips the detector of channel {}.", channel, detector));
         } else if (channel < detector) {
-            finding.add_defect(Defect::swapped_channels,
-                               fmt::format("Channels {} and {} are swapped: a load on either trips the other's detector.",
-                                           channel, detector));
+            finding.add_defect(
+                Defect::swapped_channels,
+                fmt::format("Channels {} and {} are swapped: a load on either trips the other's detector.", channel,
+                            detector));
         }
     }
 }

@@ -194,7 +194,8 @@ private:
         bench_.withdraw();
         rounds_.push_back(round_);
         const bool is_right = round_.with_none.empty() && std::ranges::equal(round_.with_own, round_.loaded);
-        dialogue_.say(fmt::format("Round {}: {}.", rounds_.size(), is_right ? "as it should be" : "NOT as it should be"));
+        dialogue_.say(
+            fmt::format("Round {}: {}.", rounds_.size(), is_right ? "as it should be" : "NOT as it should be"));
 
         // Each round tells more of what the earlier ones have shown.
         finding_ = {.check = finding_.check};
@@ -202,9 +203,8 @@ private:
         phase_ = Phase::fitting;
         if (rounds_.size() < plan_.size()) return Progress::under_way;
 
-        const char* proved = config_.offers(Signal::connect)
-                                 ? "its own relay and detector, and each relay opens"
-                                 : "its own detector. This bench has no relays";
+        const char* proved = config_.offers(Signal::connect) ? "its own relay and detector, and each relay opens"
+                                                             : "its own detector. This bench has no relays";
         std::string text = fmt::format("Each of channels {} has {}.", show_numbers(in_service_), proved);
         if (!left_out_.empty()) text += fmt::format(" Out of service, and not tried: {}.", show_numbers(left_out_));
         return conclude(CheckVerdict::passed, text);

@@ -30,7 +30,8 @@ Commissioner::Commissioner(Bench bench, Trial trial, const Recovered& recovered,
     begin_step();
 }
 
-/// The bench is supervised first and its outputs are derived last, so no step and no wait for a person can come between.
+/// The bench is supervised first and its outputs are derived last, so no step and no wait for a person can come
+/// between.
 CommissioningActions Commissioner::on(Instant now, const CommissioningEvent& event) {
     bench_.take(now, std::get_if<BenchEvent>(&event));
     if (bench_.is_on()) has_energized_ = true;
@@ -135,12 +136,14 @@ void Commissioner::end(const std::string& reason) {
 
 void Commissioner::take_leave() {
     is_done_ = true;
-    const bool is_scale_in_doubt = findings_[static_cast<std::size_t>(BenchCheck::voltage)].verdict == CheckVerdict::failed;
+    const bool is_scale_in_doubt =
+        findings_[static_cast<std::size_t>(BenchCheck::voltage)].verdict == CheckVerdict::failed;
     const std::optional<std::string> door = door_notice(bench_);
     const Parts& parts = bench_.parts();
 
     if (!parts.reads_discharged() || !parts.readings.voltage(parts.now)) {
-        dialogue_.say("HV COULD NOT BE CONFIRMED OFF. Keep the door shut, press the emergency stop and earth the output.");
+        dialogue_.say(
+            "HV COULD NOT BE CONFIRMED OFF. Keep the door shut, press the emergency stop and earth the output.");
     } else if (!door) {
         dialogue_.say("NOT SAFE TO OPEN. " + bench_.unsafe_because().front().reason);
     } else if (is_scale_in_doubt) {

@@ -48,9 +48,10 @@ private:
         const char* how = "--voltage chooses another level.";
         if (config_.control_of(Factor::voltage) == Control::manual) how = "Set the supply to that by hand now.";
         if (config_.control_of(Factor::voltage) == Control::fixed) how = "This supply has no lower level.";
-        return fmt::format("HV will come on several times at {}{}, which can kill. {} Is the bench free of specimens, "
-                           "and do you agree to that voltage?",
-                           show(trial.voltage), wave, how);
+        return fmt::format(
+            "HV will come on several times at {}{}, which can kill. {} Is the bench free of specimens, "
+            "and do you agree to that voltage?",
+            show(trial.voltage), wave, how);
     }
 
     ReadingStatistics at_zero_;

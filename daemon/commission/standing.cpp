@@ -36,14 +36,14 @@ std::string outcome_sentence(const Commissioning& done) {
     const CommissioningOutcome outcome = done.outcome();
     std::vector<std::string> checks;
     for (const CheckFinding& finding : done.findings) {
-        const bool is_told = outcome == CommissioningOutcome::failed ? finding.verdict == CheckVerdict::failed
-                                                                     : finding.leaves_a_gap();
+        const bool is_told =
+            outcome == CommissioningOutcome::failed ? finding.verdict == CheckVerdict::failed : finding.leaves_a_gap();
         if (is_told) checks.emplace_back(name_of(finding.check));
     }
 
-    const std::string which = fmt::format("Commissioning {} of {}{}, by {} at {},", done.id,
-                                          done.at.substr(0, done.at.find('T')), done.simulated ? " (simulated)" : "",
-                                          printable(done.who), show(done.voltage));
+    const std::string which =
+        fmt::format("Commissioning {} of {}{}, by {} at {},", done.id, done.at.substr(0, done.at.find('T')),
+                    done.simulated ? " (simulated)" : "", printable(done.who), show(done.voltage));
     if (outcome == CommissioningOutcome::passed) return which + " passed.";
     if (outcome == CommissioningOutcome::failed) return fmt::format("{} FAILED: {}.", which, fmt::join(checks, ", "));
     return fmt::format("{} is incomplete. Not proved: {}.", which, fmt::join(checks, ", "));

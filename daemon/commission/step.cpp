@@ -24,10 +24,10 @@ CommissioningStep::Consent CommissioningStep::ask_for_hv(Prompt prompt) {
 }
 
 CommissioningStep::Consent CommissioningStep::offer_hv(const std::string& text) {
-    return ask_for_hv({.errand = Errand::allow_hv,
-                       .text = fmt::format("{} KEEP THE ENCLOSURE SHUT. `on` switches {} on.", text,
-                                           show(bench_.trial().voltage)),
-                       .words = {"on", "skip"}});
+    return ask_for_hv(
+        {.errand = Errand::allow_hv,
+         .text = fmt::format("{} KEEP THE ENCLOSURE SHUT. `on` switches {} on.", text, show(bench_.trial().voltage)),
+         .words = {"on", "skip"}});
 }
 
 std::optional<std::string> CommissioningStep::await_door() {

@@ -32,8 +32,9 @@ Voltage trial_voltage(const Bench& bench, std::optional<Voltage> asked) {
     const Range<Voltage> allowed{.low = bench.limits.safe_voltage * least_times_safe_voltage,
                                  .high = bench.limits.voltage};
     if (allowed.contains(*asked)) return *asked;
-    throw BadInput{fmt::format("--voltage {} must be from {}, which is twice safe_voltage, to this bench's limit of {}.",
-                               show(*asked), show(allowed.low), show(allowed.high))};
+    throw BadInput{
+        fmt::format("--voltage {} must be from {}, which is twice safe_voltage, to this bench's limit of {}.",
+                    show(*asked), show(allowed.low), show(allowed.high))};
 }
 
 Condition gentlest_wave(const Bench& bench) {

@@ -80,10 +80,11 @@ private:
         const Duration allowed = *instrument_.watchdog + measured_.time_to_fall.value_or(Duration{}) + watchdog_grace;
         if (!fall_.fell_at()) {
             if (bench_.now() - since_ <= allowed) return;
-            finding_.add_defect(Defect::watchdog_does_not_act,
-                                fmt::format("The watchdog of the {} does not act: HV was still on {} after the last "
-                                            "heartbeat, and the bench file says {}. Check its set-up and its wiring.",
-                                            instrument_.name, show(bench_.now() - since_), show(*instrument_.watchdog)));
+            finding_.add_defect(
+                Defect::watchdog_does_not_act,
+                fmt::format("The watchdog of the {} does not act: HV was still on {} after the last "
+                            "heartbeat, and the bench file says {}. Check its set-up and its wiring.",
+                            instrument_.name, show(bench_.now() - since_), show(*instrument_.watchdog)));
             end_pulse();
             return;
         }
@@ -118,9 +119,10 @@ private:
     void note_early_end() {
         const Faults& latched = bench_.parts().latched;
         const std::string cause = latched.empty() ? "HV reached its time limit." : latched.front().cause;
-        conclude(CheckVerdict::inconclusive,
-                 fmt::format("{} So twistbench switched HV off before the watchdog of the {} was seen to act and latch.",
-                             cause, instrument_.name));
+        conclude(
+            CheckVerdict::inconclusive,
+            fmt::format("{} So twistbench switched HV off before the watchdog of the {} was seen to act and latch.",
+                        cause, instrument_.name));
         end_pulse();
     }
 
@@ -176,9 +178,10 @@ private:
     void await_silence() {
         if (bench_.is_pulsing()) {
             if (!bench_.reached_at()) return;
-            dialogue_.ask({.errand = Errand::pull_cable,
-                           .text = fmt::format("HV IS ON. Pull the data cable of the {} at the PC now.", instrument_.name),
-                           .instrument = id_});
+            dialogue_.ask(
+                {.errand = Errand::pull_cable,
+                 .text = fmt::format("HV IS ON. Pull the data cable of the {} at the PC now.", instrument_.name),
+                 .instrument = id_});
             return;
         }
 
@@ -188,8 +191,9 @@ private:
             phase_ = Phase::asking;
             return;
         }
-        conclude(CheckVerdict::inconclusive,
-                 fmt::format("HV went off while the {} still answered, so its watchdog was not tried.", instrument_.name));
+        conclude(
+            CheckVerdict::inconclusive,
+            fmt::format("HV went off while the {} still answered, so its watchdog was not tried.", instrument_.name));
         phase_ = Phase::plugging;
     }
 
@@ -209,9 +213,10 @@ private:
                                             "operator's meter showed no fall. Check that it is enabled.",
                                             instrument_.name));
         } else if (is_hv_also_switched_elsewhere()) {
-            conclude(CheckVerdict::inconclusive,
-                     fmt::format("twistbench also switches HV at another instrument, which hides the watchdog of the {}.",
-                                 instrument_.name));
+            conclude(
+                CheckVerdict::inconclusive,
+                fmt::format("twistbench also switches HV at another instrument, which hides the watchdog of the {}.",
+                            instrument_.name));
         } else {
             conclude(CheckVerdict::passed,
                      fmt::format("With its cable pulled, the {} removed HV, as seen on the operator's meter alone. "

@@ -9,8 +9,8 @@
 #include <string>
 #include <utility>
 
-#include "daemon/commission/commissioner.hpp"
 #include "daemon/commission/attended_simulation.hpp"
+#include "daemon/commission/commissioner.hpp"
 
 namespace twistbench {
 
