@@ -96,6 +96,8 @@ struct SignalConfig {
     std::optional<Location> read;
     /// For a Modbus output, where it is written.
     std::optional<Location> write;
+    /// A second address that a Modbus set point is written to.
+    std::optional<int> also_at;
     /// A key that starts and stops alike: this is written only when the state that `read` shows is the wrong one.
     std::optional<double> toggle;
     /// The text commands of a set point or the heartbeat, in their order. They hold {value}.

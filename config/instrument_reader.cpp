@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "config/campaign.hpp"
 #include "config/entry_reader.hpp"
 #include "config/expectation_reader.hpp"
 #include "config/profile.hpp"
@@ -185,6 +186,15 @@ void read_sections(const Table& owner, const EntryReader& entries, Range<int> ch
     }
 }
 
+/// Channels beyond an instrument's last terminal would read as healthy for ever.
+void check_channel_count(const Table& table, const Table& heading, Range<int> channels) {
+    const auto most = heading.integer("most_channels", 1, most_channels);
+    if (!most || channel_count(channels) <= *most) return;
+    table.error("channels", fmt::format("this profile serves at most {0} channels. Give it some of them, like channels = "
+                                        "\"1-{0}\", and the others to a second instrument.",
+                                        *most));
+}
+
 Duration default_stale_after(const InstrumentConfig& instrument) {
     constexpr int polls_until_stale = 3;
     const Duration least = instrument.is_chamber() ? Duration{10s} : Duration{500ms};
@@ -216,6 +226,7 @@ bool read_over_profile(const Table& table, const Table& profile, int bench_chann
     if (instrument.protocol == Protocol::glassman) check_glassman_current_limit(table, instrument);
 
     const Range<int> channels = read_channels(table, {.low = 1, .high = bench_channels}, bench_channels);
+    check_channel_count(table, heading, channels);
     const EntryReader entries{instrument, pending.word_order, own_factors};
     const std::optional<Duration> traffic_watchdog = instrument.watchdog;
     read_sections(profile, entries, channels, instrument);

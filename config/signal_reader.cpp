@@ -107,6 +107,7 @@ void read_modbus_signal(const Table& table, const EntryReader& entries, SignalCo
     if (!is_output(signal.signal)) return;
 
     signal.write = at;
+    if (carries_quantity(signal.signal)) signal.also_at = table.integer("also_at", 0, 65536 - at.width);
     read_toggle(table, entries, signal);
     if (!is_writable(signal.write->area)) {
         table.error(fmt::format("{} is an output. Give it a coil or a holding register.", table.name()));

@@ -8,14 +8,14 @@
 
 namespace twistbench {
 
-Link::Link(const Bench& bench, const std::vector<InstrumentId>& instruments, EventSink sink, PortLock port_lock)
+Link::Link(const Bench& bench, const std::vector<InstrumentId>& instruments, EventSink sink, PortLock port_lock, WireTrace* trace)
     : bench_{bench},
       sink_{std::move(sink)},
-      transport_{make_transport(bench.instruments.at(instruments.front()).link, port_lock)},
+      wire_{bench.instruments.at(instruments.front()).link, port_lock, trace},
       schedule_{bench, instruments} {
     for (const InstrumentId id : schedule_.instruments()) {
         const InstrumentConfig& config = bench.instruments[id];
-        std::unique_ptr<Instrument> driver = make_instrument(config, *transport_);
+        std::unique_ptr<Instrument> driver = wire_.driver_for(config);
         driver->give_way = [this] { give_way(); };
         OutputWatch outputs{config, *driver};
         devices_.push_back({.id = id, .config = config, .driver = std::move(driver), .outputs = std::move(outputs)});

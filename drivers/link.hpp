@@ -19,6 +19,7 @@
 #include "drivers/links/transport.hpp"
 #include "drivers/output_watch.hpp"
 #include "drivers/schedule.hpp"
+#include "drivers/trace/wire_trace.hpp"
 
 namespace twistbench {
 
@@ -32,9 +33,9 @@ using EventSink = std::function<void(BenchEvent, bool urgent)>;
 /// switches HV off and goes silent: ordinary polling would keep some supplies' watchdogs fed.
 class Link {
 public:
-    /// `bench` must outlive the link. `sink` is called on the link's thread.
+    /// `bench` and `trace` must outlive the link. `sink` is called on the link's thread.
     Link(const Bench& bench, const std::vector<InstrumentId>& instruments, EventSink sink,
-         PortLock port_lock = PortLock::respect);
+         PortLock port_lock = PortLock::respect, WireTrace* trace = nullptr);
     ~Link();
 
     /// It replaces a waiting command for the same output.
@@ -118,7 +119,7 @@ private:
 
     const Bench& bench_;
     EventSink sink_;
-    std::unique_ptr<Transport> transport_;
+    LinkWire wire_;
     /// The one that switches HV is first, and so is made safe first.
     std::vector<Device> devices_;
     /// While this is set nothing gives way, as there is nothing more urgent.

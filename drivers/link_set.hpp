@@ -13,7 +13,8 @@ namespace twistbench {
 /// All the links of a bench.
 class LinkSet {
 public:
-    LinkSet(const Bench& bench, const EventSink& sink, PortLock lock = PortLock::respect);
+    /// A `trace` must outlive the links.
+    LinkSet(const Bench& bench, const EventSink& sink, PortLock lock = PortLock::respect, WireTrace* trace = nullptr);
 
     void send(const Command& command) { link_of_.at(command.instrument)->send(command); }
     void renew(Pace pace);

@@ -12,6 +12,7 @@
 #include "config/suitability.hpp"
 #include "config/text.hpp"
 #include "daemon/cli/table_source.hpp"
+#include "daemon/cli/trace_option.hpp"
 #include "drivers/sim/practice_bench.hpp"
 
 namespace twistbench {
@@ -35,6 +36,9 @@ ChosenBench choose_simulation(const Arguments& arguments, const Campaign* campai
     if (arguments.has("--bench")) {
         throw BadInput{
             "Give --bench or --simulate, not both. To practice with a bench file, serve it with `twistbench sim`."};
+    }
+    if (arguments.has("--trace")) {
+        throw BadInput{"--simulate uses no wires, so there is nothing to trace. Serve a bench file with `twistbench sim`."};
     }
     const bool in_foreground = campaign != nullptr;
     SimulationConfig config;
@@ -73,7 +77,7 @@ ChosenBench choose_hardware(const Arguments& arguments, const Campaign* campaign
     Bench bench = parse_bench(settings_file(arguments, arguments.bench()));
     if (in_foreground) require_suitable(*campaign, bench);
 
-    auto backend = hardware_backend(bench);
+    auto backend = hardware_backend(bench, start_trace(arguments, bench));
     return {.bench = std::move(bench), .backend = std::move(backend)};
 }
 

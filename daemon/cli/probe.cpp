@@ -1,23 +1,27 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <csignal>
 #include <cstddef>
 #include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <thread>
 #include <vector>
 
 #include "config/text.hpp"
 #include "daemon/cli/bench_verbs.hpp"
 #include "daemon/cli/probe_oscilloscope.hpp"
+#include "daemon/cli/trace_option.hpp"
 #include "daemon/report/text_table.hpp"
 #include "drivers/instruments/instrument.hpp"
+#include "drivers/instruments/signal_text.hpp"
 #include "drivers/links/claim.hpp"
 #include "drivers/links/transport.hpp"
 #include "drivers/schedule.hpp"
+#include "drivers/trace/trace_file.hpp"
+#include "drivers/trace/wire_trace.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -27,17 +31,6 @@ constexpr int timed_polls = 5;
 
 void print_finding(std::string_view label, const std::string& text) {
     print(wrapped(fmt::format("  {:<21} ", label), text));
-}
-
-std::string show_signal_value(const SignalConfig& signal, double value) {
-    if (!std::isfinite(value)) return "no value";
-    if (signal.signal == Signal::interlock_ok) return value != 0 ? "closed" : "OPEN";
-    if (is_switch(signal.signal) && !signal.counts) return value != 0 ? "on" : "off";
-    if (signal.zero_is_off && value == 0) return "off";
-
-    if (signal.signal == Signal::current) return show(Current{value});
-    if (const std::optional<Factor> factor = signal.signal.factor()) return show(*factor, value);
-    return fmt::to_string(value);
 }
 
 /// An input is taken from the poll, and an output is read back. Empty for an output that has no read-back.
@@ -52,20 +45,22 @@ std::optional<double> probed_value(Signal signal, ChannelId channel, const Poll&
 std::string show_signal(const SignalConfig& signal, const Poll& poll, Instrument& driver) {
     if (signal.signal == Signal::alarm) return poll.alarm ? "on" : "off";
 
-    std::vector<std::string> values;
+    std::vector<double> values;
     for (ChannelId channel{signal.channels.low}; channel.number <= signal.channels.high; ++channel.number) {
         const std::optional<double> value = probed_value(signal.signal, channel, poll, driver);
         if (!value) return "cannot be read";
-        const std::string label = is_per_channel(signal.signal) ? fmt::format("{}: ", channel.number) : "";
-        values.push_back(label + show_signal_value(signal, *value));
+        values.push_back(*value);
     }
-    return fmt::to_string(fmt::join(values, ", "));
+    return show_signal_values(signal, {signal.channels.low}, values);
 }
 
-std::string show_signal_alone(InstrumentConfig config, const SignalConfig& signal, Transport& transport) {
+std::string show_signal_alone(InstrumentConfig config, const SignalConfig& signal, LinkWire& wire) {
     config.signals = {signal};
     config.alarms.clear();
-    const auto driver = make_instrument(config, transport);
+
+    // A new driver knows nothing of the last one's gap. Its steps are not the profile's, so only its bytes are traced.
+    std::this_thread::sleep_for(config.text.gap);
+    const auto driver = make_instrument(config, wire.transport());
     driver->identify();
 
     Poll poll;
@@ -74,11 +69,11 @@ std::string show_signal_alone(InstrumentConfig config, const SignalConfig& signa
 }
 
 /// One wrong address fails a whole poll. Read alone, each signal shows whether it is that one.
-void probe_one_by_one(const InstrumentConfig& config, Transport& transport) {
+void probe_one_by_one(const InstrumentConfig& config, LinkWire& wire) {
     for (const SignalConfig& signal : config.signals) {
         const std::string name = name_of(signal.signal);
         try {
-            print_finding(name, show_signal_alone(config, signal, transport));
+            print_finding(name, show_signal_alone(config, signal, wire));
         } catch (const LinkError& error) {
             print_finding(name, fmt::format("FAILED: {}", error.what()));
 
@@ -91,14 +86,14 @@ void probe_one_by_one(const InstrumentConfig& config, Transport& transport) {
     }
 }
 
-void probe_signals(const InstrumentConfig& config, Instrument& driver, Transport& transport) {
+void probe_signals(const InstrumentConfig& config, Instrument& driver, LinkWire& wire) {
     std::vector<std::string> values;
     Poll poll;
     try {
         poll = driver.poll(Reads::everything);
         for (const SignalConfig& signal : config.signals) values.push_back(show_signal(signal, poll, driver));
     } catch (const std::runtime_error&) {
-        probe_one_by_one(config, transport);
+        probe_one_by_one(config, wire);
         throw;
     }
 
@@ -131,11 +126,11 @@ void probe_timing(const InstrumentConfig& config, Instrument& driver) {
     }
 }
 
-void probe_instrument(const InstrumentConfig& config, Transport& transport) {
-    const auto driver = make_instrument(config, transport);
+void probe_instrument(const InstrumentConfig& config, LinkWire& wire) {
+    const auto driver = wire.driver_for(config);
     const std::vector<std::string> findings = driver->identify();
     if (!findings.empty()) print_finding("found", fmt::to_string(fmt::join(findings, "; ")));
-    probe_signals(config, *driver, transport);
+    probe_signals(config, *driver, wire);
     probe_timing(config, *driver);
 }
 
@@ -159,6 +154,7 @@ int probe(const Arguments& arguments) {
     }
     if (is_simulated(bench)) print("These instruments are SIMULATED.\n");
 
+    const Tracing tracing = start_trace(arguments, bench);
     std::vector<std::string> failures;
     const auto probe_one = [&](const InstrumentConfig& config, const auto& steps) {
         print(instrument_heading(config) + '\n');
@@ -170,17 +166,18 @@ int probe(const Arguments& arguments) {
         }
     };
     for (const std::vector<InstrumentId>& link : instruments_by_link(bench)) {
-        const auto transport = make_transport(bench.instruments[link.front()].link);
+        LinkWire wire{bench.instruments[link.front()].link, PortLock::respect, tracing.get()};
         for (const InstrumentId id : link) {
             const InstrumentConfig& config = bench.instruments[id];
-            probe_one(config, [&] { probe_instrument(config, *transport); });
+            probe_one(config, [&] { probe_instrument(config, wire); });
         }
     }
     if (const auto& scope = bench.oscilloscope) {
         probe_one(scope->instrument, [&] { probe_oscilloscope(*scope, print_finding); });
     }
     if (!failures.empty()) throw std::runtime_error{fmt::to_string(fmt::join(failures, "\n"))};
-    return 0;
+    const bool lost_trace = tracing.file && tracing.file->finish().has_value();
+    return lost_trace ? exit_failed : exit_done;
 }
 
 }  // namespace twistbench

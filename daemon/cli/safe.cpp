@@ -14,6 +14,7 @@
 #include "daemon/cli/bench_verbs.hpp"
 #include "daemon/cli/client.hpp"
 #include "daemon/cli/safe_text.hpp"
+#include "daemon/cli/trace_option.hpp"
 #include "daemon/os/signals.hpp"
 #include "daemon/service/inbox.hpp"
 #include "drivers/link_set.hpp"
@@ -183,11 +184,12 @@ int conclude(const Arguments& arguments, const Bench& bench, LinkSet& links, Inb
 
 /// Two talkers on one serial port take each other's replies. So a daemon that answers is left to do the work, and only
 /// one that does not is talked over.
-int make_safe_beside_port_holder(const Arguments& arguments, const Bench& bench) {
+int make_safe_beside_port_holder(const Arguments& arguments, const Bench& bench, WireTrace* trace) {
     // What is on the network gets its HV-off meanwhile.
     Bench networked = bench;
     std::erase_if(networked.instruments, [](const InstrumentConfig& one) { return one.link.is_serial(); });
-    std::optional<LinkSet> network{std::in_place, networked, [](const BenchEvent& /*event*/, bool /*urgent*/) {}};
+    const auto ignore = [](const BenchEvent& /*event*/, bool /*urgent*/) {};
+    std::optional<LinkSet> network{std::in_place, networked, ignore, PortLock::respect, trace};
 
     const std::optional<std::string> stop_failure = stop_daemon(arguments, longest_wait_for_port_holder);
     std::optional<Voltage> voltage;
@@ -203,7 +205,7 @@ int make_safe_beside_port_holder(const Arguments& arguments, const Bench& bench)
     if (hv_is_networked) network.reset();
 
     Inbox inbox;
-    LinkSet links{bench, sink_into(inbox), PortLock::ignore};
+    LinkSet links{bench, sink_into(inbox), PortLock::ignore, trace};
     network.reset();
     return conclude(arguments, bench, links, inbox, stop_failure);
 }
@@ -218,11 +220,13 @@ int make_safe(const Arguments& arguments) {
     const auto claims = claim(bench, Claimant::controller);
     const bool in_use = !claims;
     if (in_use && arguments.has("--unless-in-use")) return 0;
-    if (in_use && has_serial_port(bench)) return make_safe_beside_port_holder(arguments, bench);
+
+    const Tracing tracing = start_trace(arguments, bench);
+    if (in_use && has_serial_port(bench)) return make_safe_beside_port_holder(arguments, bench, tracing.get());
 
     // Each link switches HV off as it starts.
     Inbox inbox;
-    LinkSet links{bench, sink_into(inbox), PortLock::ignore};
+    LinkSet links{bench, sink_into(inbox), PortLock::ignore, tracing.get()};
 
     // At once, or that daemon would take what happens to its outputs for a fault.
     std::optional<std::string> stop_failure;

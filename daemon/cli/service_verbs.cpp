@@ -10,6 +10,7 @@
 #include "daemon/cli/notify_verb.hpp"
 #include "daemon/cli/session.hpp"
 #include "daemon/cli/table_source.hpp"
+#include "daemon/cli/trace_option.hpp"
 #include "daemon/cli/verb.hpp"
 #include "daemon/os/signals.hpp"
 
@@ -73,7 +74,7 @@ Verbs service_verbs() {
 
     const auto daemon_options = [&](const OptionSpec& socket) -> std::vector<OptionSpec> {
         return {db_option,  bench_option, simulate, replay, column_option, sheet_option, encoding_option,
-                simulation, seed,         speed,    http,   notify,        socket};
+                simulation, seed,         speed,    http,   notify,        socket, trace_option};
     };
     return {
         {
@@ -105,14 +106,14 @@ Verbs service_verbs() {
             .summary = "Read every instrument and show its values, also on a bench that is only partly wired. It "
                        "writes nothing",
             .example = "twistbench probe --bench bench.toml",
-            .options = {bench_option},
+            .options = {bench_option, trace_option},
             .run = probe,
         },
         {
             .name = "safe",
             .summary = "Switch HV off and send the chamber to ambient, with no daemon running",
             .example = "twistbench safe --bench bench.toml",
-            .options = {bench_option, unless_in_use, socket_option},
+            .options = {bench_option, unless_in_use, socket_option, trace_option},
             .run = make_safe,
         },
         {

@@ -20,6 +20,7 @@ Verbs all_verbs() {
     add(planning_verbs());
     add(file_verbs());
     add(service_verbs());
+    add(trace_verbs());
     add(help_verbs());
     return all;
 }

@@ -74,6 +74,7 @@ Verbs operating_verbs();
 Verbs revising_verbs();
 Verbs record_verbs();
 Verbs service_verbs();
+Verbs trace_verbs();
 Verbs file_verbs();
 Verbs analysis_verbs();
 Verbs planning_verbs();

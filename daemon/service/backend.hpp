@@ -12,6 +12,7 @@
 #include "daemon/service/inbox.hpp"
 #include "daemon/store/provenance.hpp"
 #include "drivers/sim/specimens.hpp"
+#include "drivers/trace/tracing.hpp"
 
 namespace twistbench {
 
@@ -27,6 +28,8 @@ public:
     [[nodiscard]] virtual bool is_simulated() const = 0;
     /// Throws BadInput when this backend cannot run the campaign.
     virtual void admit(const Campaign& /*campaign*/) const {}
+    /// A virtual bench has no wires. May be called from any thread.
+    [[nodiscard]] virtual Tracing tracing() const { return {}; }
 
     /// From now on the instruments' events go to the control loop.
     virtual void attach(Inbox& inbox, const Controller& controller) = 0;
@@ -39,7 +42,7 @@ public:
 
 /// Claims the instruments and switches HV off before it returns, for which it may wait some seconds for a serial port.
 /// Throws when another process has them.
-std::unique_ptr<Backend> hardware_backend(const Bench& bench);
+std::unique_ptr<Backend> hardware_backend(const Bench& bench, Tracing tracing = {});
 
 struct VirtualOptions {
     SpecimenSource specimens;

@@ -14,6 +14,7 @@
 #include "daemon/store/commissionings.hpp"
 #include "daemon/store/recorder.hpp"
 #include "daemon/store/schema.hpp"
+#include "drivers/trace/trace_file.hpp"
 
 namespace twistbench {
 namespace {
@@ -50,7 +51,7 @@ Daemon::Daemon(Bench bench, std::unique_ptr<Backend> backend, std::string databa
       writer_{*store_, origin_,
               [this](const Stored& stored, std::span<const Batch> durable) { after_write_attempt(stored, durable); },
               [this] { stop_for_lost_database(); }},
-      loop_{bench_, start_from_store(), *backend_, inbox_, writer_, std::move(log_sink)} {}
+      loop_{bench_, start_from_store(), *backend_, inbox_, writer_, tracing_faults(std::move(log_sink))} {}
 
 Recovered Daemon::start_from_store() {
     Database& database = editor_.database();
@@ -81,6 +82,19 @@ std::unique_ptr<BackupSchedule> Daemon::schedule_backups() {
     if (!bench_.store.backup) return nullptr;
     const auto log_failure = [this](LogEntry failure) { inbox_.post({std::move(failure)}); };
     return std::make_unique<BackupSchedule>(bench_, *bench_.store.backup, store_, log_failure);
+}
+
+std::unique_ptr<FaultTraces> Daemon::keep_fault_traces() {
+    const Tracing tracing = backend_->tracing();
+    if (!tracing.trace) return nullptr;
+    return std::make_unique<FaultTraces>(tracing.trace, store_, bench_.store.low_disk_bytes);
+}
+
+ControlLoop::LogSink Daemon::tracing_faults(ControlLoop::LogSink log_sink) {
+    return [this, log_sink = std::move(log_sink)](const LogEntry& entry, WallTime at) {
+        if (fault_traces_ && entry.kind == EventKind::fault) fault_traces_->note_fault(entry.message, at);
+        log_sink(entry, at);
+    };
 }
 
 std::optional<BackupSchedule::Report> Daemon::backup_report() const {
@@ -171,6 +185,9 @@ std::vector<std::string> Daemon::bench_warnings() const {
         found.push_back(fmt::format(
             "The database's disk is low on space: {:.0f} MB are left. HV goes off when it is full, so free some.",
             *left / bytes_per_megabyte));
+    }
+    if (const std::shared_ptr<TraceFile> file = backend_->tracing().file) {
+        if (const std::optional<std::string> failure = file->failure()) found.push_back(*failure);
     }
     return found;
 }

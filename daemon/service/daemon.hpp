@@ -23,6 +23,7 @@
 #include "daemon/service/control_loop.hpp"
 #include "daemon/service/crash_guard.hpp"
 #include "daemon/service/estimates.hpp"
+#include "daemon/service/fault_traces.hpp"
 #include "daemon/service/inbox.hpp"
 #include "daemon/service/live_store.hpp"
 #include "daemon/service/refitter.hpp"
@@ -122,6 +123,8 @@ private:
 
     Recovered start_from_store();
     std::unique_ptr<BackupSchedule> schedule_backups();
+    std::unique_ptr<FaultTraces> keep_fault_traces();
+    ControlLoop::LogSink tracing_faults(ControlLoop::LogSink log_sink);
     void after_write_attempt(const Stored& stored, std::span<const Batch> durable);
     void stop_for_lost_database();
     [[nodiscard]] std::unique_lock<std::mutex> begin_edit();
@@ -170,6 +173,8 @@ private:
 
     std::atomic<Notifier*> notifier_ = nullptr;
     std::unique_ptr<BackupSchedule> backups_ = schedule_backups();
+    /// Null for a bench with no wires.
+    std::unique_ptr<FaultTraces> fault_traces_ = keep_fault_traces();
 
     AnalysisCache offline_analyses_{{store_, Access::read}};
     Refitter refitter_;

@@ -31,7 +31,7 @@ std::vector<Descriptor> claim_or_refuse(const Bench& bench) {
 
 class HardwareBackend final : public Backend {
 public:
-    explicit HardwareBackend(Bench bench) : bench_{std::move(bench)} {
+    HardwareBackend(Bench bench, Tracing tracing) : bench_{std::move(bench)}, tracing_{std::move(tracing)} {
         start_links();
         await_late_ports();
 
@@ -50,6 +50,7 @@ public:
     [[nodiscard]] WallTime wall_time() const override { return wall_now(); }
     [[nodiscard]] bool is_virtual() const override { return false; }
     [[nodiscard]] bool is_simulated() const override { return twistbench::is_simulated(bench_); }
+    [[nodiscard]] Tracing tracing() const override { return tracing_; }
 
     void attach(Inbox& inbox, const Controller& /*controller*/) override { redirect(&inbox); }
     void detach() override { redirect(nullptr); }
@@ -73,7 +74,8 @@ public:
 private:
     /// Each link makes its instruments safe as it starts.
     void start_links() {
-        links_.emplace(bench_, [this](BenchEvent event, bool urgent) { report(std::move(event), urgent); });
+        const auto sink = [this](BenchEvent event, bool urgent) { report(std::move(event), urgent); };
+        links_.emplace(bench_, sink, PortLock::respect, tracing_.get());
     }
 
     /// The controller's time limits run from its start, which is after this.
@@ -97,6 +99,7 @@ private:
     }
 
     Bench bench_;
+    Tracing tracing_;
     /// Before the links, which talk to the instruments as soon as they exist.
     std::vector<Descriptor> claims_ = claim_or_refuse(bench_);
     /// Guards `inbox_` against the links' threads.
@@ -112,8 +115,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Backend> hardware_backend(const Bench& bench) {
-    return std::make_unique<HardwareBackend>(bench);
+std::unique_ptr<Backend> hardware_backend(const Bench& bench, Tracing tracing) {
+    return std::make_unique<HardwareBackend>(bench, std::move(tracing));
 }
 
 }  // namespace twistbench

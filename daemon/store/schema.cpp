@@ -512,6 +512,13 @@ CREATE TRIGGER commissioning_settings_are_never_deleted BEFORE DELETE ON commiss
 BEGIN SELECT RAISE(ABORT, 'append-only'); END;
 
 -- Wire traces
+CREATE TABLE wire_traces (
+    id INTEGER PRIMARY KEY,
+    at TEXT NOT NULL,
+    fault TEXT NOT NULL,
+    bytes INTEGER NOT NULL,
+    trace TEXT NOT NULL
+) STRICT;
 
 -- The wave, as an oscilloscope saw it
 CREATE TABLE wave_measurements (

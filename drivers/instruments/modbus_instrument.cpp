@@ -199,7 +199,9 @@ private:
         // A heartbeat counts up, which on a single bit is to alternate.
         const bool one_bit = at.area == Area::coil || at.bit.has_value();
         if (signal.signal == Signal::heartbeat && one_bit) raw = std::fmod(raw, 2);
-        return put(at, raw, command.switches_hv_off());
+        const double sent = put(at, raw, command.switches_hv_off());
+        if (signal.also_at) client_.write(at.area, *signal.also_at, encode_words(at, raw), /*urgent=*/false);
+        return sent;
     }
 
     void write_button(const Pulses::Touch& touch) override {

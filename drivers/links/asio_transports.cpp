@@ -71,6 +71,7 @@ public:
         std::array<char, most_bytes_a_read> block{};
         Error error;
         const std::size_t count = stream_.read_some(asio::buffer(block), error);
+        if (error == asio::error::eof) throw ClosedByPeer{};
         if (error) throw connection_lost(error);
         return {block.data(), count};
     }
@@ -173,8 +174,10 @@ public:
         if (error) throw cannot_open(device_, error.value());
         lock_serial_port(descriptor(), device_, lock_);
 
-        // A pseudo-terminal has no serial settings of its own, but a bridge behind it may copy the speed.
+        // A pseudo-terminal has no serial settings of its own, but a bridge behind it may copy them.
         (void)stream_.set_option(asio::serial_port::baud_rate{static_cast<unsigned>(settings_.baud)}, error);
+        using Flow = asio::serial_port::flow_control;
+        (void)stream_.set_option(Flow{settings_.flow == FlowControl::rts_cts ? Flow::hardware : Flow::none}, error);
     }
 
 private:

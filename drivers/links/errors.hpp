@@ -16,6 +16,12 @@ public:
     Kind kind;
 };
 
+/// The far end has closed the connection in good order.
+class ClosedByPeer : public LinkError {
+public:
+    ClosedByPeer() : LinkError{Kind::broken, "the connection was lost (it was closed at the other end)"} {}
+};
+
 /// The device answered in good order, but refused or is not what it should be.
 class DeviceError : public std::runtime_error {
     using std::runtime_error::runtime_error;

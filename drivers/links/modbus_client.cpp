@@ -7,10 +7,9 @@
 #include <array>
 #include <cerrno>
 #include <chrono>
-#include <new>
+#include <cstddef>
 #include <string>
 #include <thread>
-#include <utility>
 
 namespace twistbench {
 namespace {
@@ -21,7 +20,8 @@ using namespace std::chrono_literals;
 constexpr Duration first_marker_timeout = 150ms;
 constexpr Duration quiet_after_marker = 20ms;
 
-Location usual_odd_read() {
+Location odd_read_of(const InstrumentConfig& instrument) {
+    if (instrument.resync == Resync::read) return instrument.resync_at;
     return {.area = Area::holding, .address = 1, .width = 7};
 }
 
@@ -37,17 +37,6 @@ bool is_exception(int error_number) {
     return error_number > MODBUS_ENOBASE && error_number <= EMBXGTAR;
 }
 
-/// Of a libmodbus call that has just returned `result`; 0 for success.
-int error_number_of(int result) {
-    return result >= 0 ? 0 : errno;
-}
-
-/// The address given here is never used: the transport is opened elsewhere, with a deadline.
-modbus_t* new_context(const LinkAddress& address) {
-    if (address.kind == LinkKind::modbus_tcp) return modbus_new_tcp("127.0.0.1", address.port);
-    return modbus_new_rtu("port", address.serial.baud, 'N', 8, 1);
-}
-
 }  // namespace
 
 ModbusClient::ModbusClient(Transport& transport, const InstrumentConfig& instrument,
@@ -56,16 +45,9 @@ ModbusClient::ModbusClient(Transport& transport, const InstrumentConfig& instrum
       give_way_{give_way},
       address_{instrument.link},
       timeout_{instrument.timeout},
-      context_{new_context(address_), modbus_free},
+      relay_{transport, address_},
       marker_{marker_for(instrument.resync)},
-      odd_read_{instrument.resync == Resync::read ? instrument.resync_at : usual_odd_read()} {
-    if (!context_) throw std::bad_alloc{};
-    modbus_set_slave(context_.get(), address_.unit);
-
-    // With no time-out between bytes, the one deadline covers the whole reply.
-    modbus_set_byte_timeout(context_.get(), 0, 0);
-    set_timeout(timeout_);
-
+      odd_read_{odd_read_of(instrument)} {
     // libmodbus keeps no gap of its own.
     if (address_.is_serial()) frame_gap_ = rtu_frame_gap(address_.serial.baud);
 }
@@ -80,10 +62,19 @@ ModbusClient::Marker ModbusClient::marker_for(Resync chosen) {
     return Marker::unknown;
 }
 
-void ModbusClient::set_timeout(Duration timeout) {
-    const auto seconds = static_cast<std::uint32_t>(timeout / 1s);
-    const auto microseconds = static_cast<std::uint32_t>(timeout % 1s / 1us);
-    modbus_set_response_timeout(context_.get(), seconds, microseconds);
+bool ModbusClient::is_marker(const InstrumentConfig& instrument, std::string_view request) {
+    const bool has_markers = instrument.link.is_modbus() && instrument.link.kind != LinkKind::modbus_tcp;
+    if (!has_markers || request.size() < 2) return false;
+
+    // The unit, the function, the address and the count, and the CRC.
+    constexpr std::size_t read_size = 8;
+    const auto byte = [&](std::size_t place) -> int { return static_cast<unsigned char>(request[place]); };
+    if (byte(1) == MODBUS_FC_REPORT_SLAVE_ID) return true;
+
+    const Location odd = odd_read_of(instrument);
+    const int function = odd.area == Area::holding ? MODBUS_FC_READ_HOLDING_REGISTERS : MODBUS_FC_READ_INPUT_REGISTERS;
+    if (request.size() != read_size || byte(1) != function) return false;
+    return 256 * byte(2) + byte(3) == odd.address && 256 * byte(4) + byte(5) >= odd.width;
 }
 
 void ModbusClient::fail(int error_number) const {
@@ -122,13 +113,8 @@ void ModbusClient::fail(int error_number) const {
                     fmt::format("the connection was lost ({})", modbus_strerror(error_number))};
 }
 
-void ModbusClient::attach_transport() {
-    transport_.open(timeout_);
-    modbus_set_socket(context_.get(), transport_.descriptor());
-}
-
 void ModbusClient::prepare_request() {
-    attach_transport();
+    transport_.open(timeout_);
     // Whatever is waiting now cannot be the answer to a request that has not been sent.
     if (has_rtu_frames()) transport_.drain(frame_gap_);
 }
@@ -159,9 +145,8 @@ bool ModbusClient::answers_marker(Marker marker) {
     prepare_request();
 
     const bool is_first_guess = marker_ == Marker::unknown && !markers_failed_before_;
-    set_timeout(is_first_guess ? std::min(timeout_, first_marker_timeout) : timeout_);
-    const int error_number = send_marker(marker);
-    set_timeout(timeout_);
+    const Duration timeout = is_first_guess ? std::min(timeout_, first_marker_timeout) : timeout_;
+    const int error_number = send_marker(marker, timeout);
 
     // A refusal is as good as an answer.
     if (error_number == 0 || is_exception(error_number)) return true;
@@ -172,22 +157,27 @@ bool ModbusClient::answers_marker(Marker marker) {
     fail(error_number);
 }
 
-int ModbusClient::send_marker(Marker marker) {
+int ModbusClient::send_marker(Marker marker, Duration timeout) {
+    Window when;
     if (marker == Marker::identity) {
         std::array<std::uint8_t, MODBUS_MAX_PDU_LENGTH> identity{};
-        return error_number_of(
-            modbus_report_slave_id(context_.get(), static_cast<int>(identity.size()), identity.data()));
+        const auto report_id = [&](modbus_t* context) {
+            return modbus_report_slave_id(context, static_cast<int>(identity.size()), identity.data());
+        };
+        return relay_.exchange(report_id, timeout, when);
     }
 
     int unused_count = odd_read_.width;
     while (counts_read_.contains(unused_count)) ++unused_count;
     std::array<std::uint16_t, MODBUS_MAX_READ_REGISTERS> registers{};
     const auto read_registers = odd_read_.area == Area::holding ? modbus_read_registers : modbus_read_input_registers;
-    return error_number_of(read_registers(context_.get(), odd_read_.address, unused_count, registers.data()));
+    const auto odd_read = [&](modbus_t* context) {
+        return read_registers(context, odd_read_.address, unused_count, registers.data());
+    };
+    return relay_.exchange(odd_read, timeout, when);
 }
 
-template <class Call>
-Window ModbusClient::exchange(Call&& call) {
+Window ModbusClient::exchange(const ModbusRelay::Call& call) {
     try {
         transport_.open(timeout_);
         if (must_resynchronize()) {
@@ -197,14 +187,14 @@ Window ModbusClient::exchange(Call&& call) {
         prepare_request();
         synchronized_ = true;
 
-        const Instant sent = BenchClock::now();
-        const int error_number = error_number_of(std::forward<Call>(call)());
+        Window when;
+        const int error_number = relay_.exchange(call, timeout_, when);
         if (error_number != 0) fail(error_number);
         has_answered_ = true;
 
         // The unit is there, so it was the markers that it ignored.
         if (marker_ == Marker::unknown) marker_ = Marker::none;
-        return {.sent = sent, .arrived = BenchClock::now()};
+        return when;
     } catch (const LinkError& error) {
         synchronized_ = false;
         transport_.recover(error);
@@ -219,30 +209,38 @@ Words ModbusClient::read(Area area, int address, int count, Window& when) {
     if (holds_bits(area)) {
         const auto read_bits = area == Area::coil ? modbus_read_bits : modbus_read_input_bits;
         std::vector<std::uint8_t> bits(words.size());
-        when = exchange([&] { return read_bits(context_.get(), address, count, bits.data()); });
+        when = exchange([&](modbus_t* context) { return read_bits(context, address, count, bits.data()); });
         std::copy(bits.begin(), bits.end(), words.begin());
     } else {
         const auto read_registers = area == Area::holding ? modbus_read_registers : modbus_read_input_registers;
-        when = exchange([&] { return read_registers(context_.get(), address, count, words.data()); });
+        when = exchange([&](modbus_t* context) { return read_registers(context, address, count, words.data()); });
     }
     return words;
 }
 
 void ModbusClient::write(Area area, int address, std::span<const std::uint16_t> words, bool urgent) {
-    const auto request = [&] {
-        if (area == Area::coil) return modbus_write_bit(context_.get(), address, words[0]);
-        if (words.size() == 1) return modbus_write_register(context_.get(), address, words[0]);
-        return modbus_write_registers(context_.get(), address, static_cast<int>(words.size()), words.data());
+    const auto request = [&](modbus_t* context) {
+        if (area == Area::coil) return modbus_write_bit(context, address, words[0]);
+        if (words.size() == 1) return modbus_write_register(context, address, words[0]);
+        return modbus_write_registers(context, address, static_cast<int>(words.size()), words.data());
     };
 
-    // The reply to this first try proves nothing, as it may be a late one to an earlier request.
-    if (urgent && must_resynchronize()) {
-        attach_transport();
-        // Without the gap, the unit would take it for the end of the frame before.
-        std::this_thread::sleep_for(frame_gap_);
-        request();
-    }
+    if (urgent && must_resynchronize()) send_unsynchronized(request);
     exchange(request);
+}
+
+/// The reply to this first try proves nothing, as it may be a late one to an earlier request.
+void ModbusClient::send_unsynchronized(const ModbusRelay::Call& call) {
+    transport_.open(timeout_);
+    // Without the gap, the unit would take it for the end of the frame before.
+    std::this_thread::sleep_for(frame_gap_);
+    try {
+        Window when;
+        relay_.exchange(call, timeout_, when);
+    } catch (const LinkError& error) {
+        // The second try then has a new connection.
+        transport_.recover(error);
+    }
 }
 
 }  // namespace twistbench

@@ -2,16 +2,15 @@
 
 #include <cstdint>
 #include <functional>
-#include <memory>
 #include <set>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "config/instrument.hpp"
 #include "drivers/bench_io.hpp"
+#include "drivers/links/modbus_relay.hpp"
 #include "drivers/links/transport.hpp"
-
-struct _modbus;  // NOLINT(bugprone-reserved-identifier): libmodbus's name
 
 namespace twistbench {
 
@@ -25,7 +24,7 @@ constexpr int most_in_one_read(Area area) {
     return holds_bits(area) ? most_bits : most_registers;
 }
 
-/// Modbus exchanges with one unit. libmodbus does the framing, TCP or RTU, on a transport that is opened for it.
+/// Modbus exchanges with one unit. libmodbus does the framing, TCP or RTU, for any transport.
 class ModbusClient {
 public:
     /// `give_way` is called between the steps of resynchronizing, and must outlive this.
@@ -36,6 +35,9 @@ public:
     /// An `urgent` write does not wait for resynchronizing: it is sent before that, and then again.
     void write(Area area, int address, std::span<const std::uint16_t> words, bool urgent);
 
+    /// Whether a frame may be one that this instrument's client sends only to resynchronize.
+    static bool is_marker(const InstrumentConfig& instrument, std::string_view request);
+
 private:
     /// A request whose reply resembles no other: function 17 or, for units that ignore that, a read of an unused
     /// length. A unit that answers neither can only be waited out.
@@ -45,15 +47,13 @@ private:
     [[nodiscard]] bool has_rtu_frames() const { return address_.kind != LinkKind::modbus_tcp; }
     [[nodiscard]] bool must_resynchronize() const { return has_rtu_frames() && !synchronized_; }
 
-    template <class Call>
-    Window exchange(Call&& call);
-    void attach_transport();
+    Window exchange(const ModbusRelay::Call& call);
+    void send_unsynchronized(const ModbusRelay::Call& call);
     void prepare_request();
     void resynchronize();
     bool answers_marker(Marker marker);
     /// Returns the error number, or 0.
-    int send_marker(Marker marker);
-    void set_timeout(Duration timeout);
+    int send_marker(Marker marker, Duration timeout);
     [[noreturn]] void fail(int error_number) const;
 
     Transport& transport_;
@@ -61,7 +61,7 @@ private:
     LinkAddress address_;
     Duration timeout_;
     Duration frame_gap_{};
-    std::unique_ptr<_modbus, void (*)(_modbus*)> context_;
+    ModbusRelay relay_;
     /// No reply to an earlier request can still be under way.
     bool synchronized_ = false;
     /// Then its id and the port's settings are known to be right.

@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <chrono>
 #include <cstdint>
+#include <thread>
 #include <utility>
 
 #include "drivers/links/transport.hpp"
@@ -47,7 +48,7 @@ public:
         require_ok(sp_set_bits(port_, settings_.data_bits));
         require_ok(sp_set_parity(port_, parity_code(settings_.parity)));
         require_ok(sp_set_stopbits(port_, settings_.stop_bits));
-        require_ok(sp_set_flowcontrol(port_, SP_FLOWCONTROL_NONE));
+        require_ok(sp_set_flowcontrol(port_, has_handshake() ? SP_FLOWCONTROL_RTSCTS : SP_FLOWCONTROL_NONE));
     }
 
     void close() override {
@@ -67,8 +68,12 @@ public:
     }
 
     void write(std::string_view bytes, Instant deadline) override {
+        // What a port has taken goes out whenever CTS comes, however old the command is by then.
+        if (has_handshake()) await_handshake(deadline, [&] { return is_clear_to_send(); });
+
         const int count = sp_blocking_write(port_, bytes.data(), bytes.size(), milliseconds_until(deadline));
         if (count != static_cast<int>(bytes.size())) throw stopped_working();
+        if (has_handshake()) await_handshake(deadline, [&] { return sp_output_waiting(port_) <= 0; });
     }
 
     std::string read(Instant deadline) override {
@@ -87,6 +92,28 @@ public:
 
 private:
     bool is_open() { return descriptor() >= 0; }
+
+    [[nodiscard]] bool has_handshake() const { return settings_.flow == FlowControl::rts_cts; }
+
+    bool is_clear_to_send() {
+        sp_signal signals{};
+        if (sp_get_signals(port_, &signals) != SP_OK) throw stopped_working();
+        return (signals & SP_SIG_CTS) != 0;
+    }
+
+    /// The kernel's own waits for these have no deadline.
+    template <class Condition>
+    void await_handshake(Instant deadline, const Condition& holds) {
+        while (!holds()) {
+            if (BenchClock::now() >= deadline) {
+                sp_flush(port_, SP_BUF_OUTPUT);
+                throw LinkError{LinkError::Kind::silent,
+                                "it takes no data, as its CTS line stays low. Check that it is on and that the cable "
+                                "has RTS and CTS, or use flow=none at both ends"};
+            }
+            std::this_thread::sleep_for(std::chrono::milliseconds{1});
+        }
+    }
 
     /// On an unplugged adapter libserialport reads no bytes and reports no error. The kernel reports a hang-up.
     bool is_unplugged() {

@@ -104,6 +104,10 @@ std::optional<Instant> Transport::drain(Duration quiet) {
 }
 
 std::unique_ptr<Transport> make_transport(const LinkAddress& address, PortLock lock) {
+    return transport_over(make_wire(address, lock), address);
+}
+
+std::unique_ptr<Transport> make_wire(const LinkAddress& address, PortLock lock) {
     if (address.is_serial()) return std::make_unique<NamedSerialTransport>(address, lock);
     return tcp_transport(address);
 }

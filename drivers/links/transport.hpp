@@ -40,6 +40,9 @@ protected:
 enum class PortLock { respect, ignore };
 
 std::unique_ptr<Transport> make_transport(const LinkAddress& address, PortLock lock = PortLock::respect);
+/// Its two layers: the port or the connection, and what an `http` link has on top of that.
+std::unique_ptr<Transport> make_wire(const LinkAddress& address, PortLock lock);
+std::unique_ptr<Transport> transport_over(std::unique_ptr<Transport> wire, const LinkAddress& address);
 
 std::unique_ptr<Transport> tcp_transport(const LinkAddress& address);
 /// For a pseudo-terminal, which libserialport cannot open.

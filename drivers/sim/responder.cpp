@@ -28,6 +28,7 @@ bool shows_chamber_alarm(const InstrumentConfig& instrument, const Expectation& 
 }  // namespace
 
 std::unique_ptr<Responder> make_responder(const Instruments& instruments, Plant& plant) {
+    if (instruments.front()->link.kind == LinkKind::http) return http_responder(instruments, plant);
     if (instruments.front()->protocol == Protocol::modbus) return modbus_responder(instruments, plant);
     if (instruments.front()->protocol == Protocol::trip_board) return board_responder(*instruments.front(), plant);
     return text_responder(instruments, plant);

@@ -26,6 +26,7 @@ using Instruments = std::vector<const InstrumentConfig*>;
 std::unique_ptr<Responder> make_responder(const Instruments& instruments, Plant& plant);
 std::unique_ptr<Responder> modbus_responder(const Instruments& instruments, Plant& plant);
 std::unique_ptr<Responder> text_responder(const Instruments& instruments, Plant& plant);
+std::unique_ptr<Responder> http_responder(const Instruments& instruments, Plant& plant);
 
 /// What a check or an alarm reads: a number that satisfies it, unless it shows the plant's chamber alarm.
 double simulated_number(const InstrumentConfig& instrument, const Expectation& expectation, const Plant& plant);
