@@ -11,7 +11,7 @@ namespace twistbench {
 Link::Link(const Bench& bench, const std::vector<InstrumentId>& instruments, EventSink sink, PortLock port_lock, WireTrace* trace)
     : bench_{bench},
       sink_{std::move(sink)},
-      wire_{bench.instruments.at(instruments.front()).link, port_lock, trace},
+      wire_{bench.instruments.at(instruments.front()), port_lock, trace},
       schedule_{bench, instruments} {
     for (const InstrumentId id : schedule_.instruments()) {
         const InstrumentConfig& config = bench.instruments[id];

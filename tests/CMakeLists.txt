@@ -3,7 +3,7 @@ target_compile_definitions(test_support PUBLIC SOURCE_ROOT="${PROJECT_SOURCE_DIR
 
 file(GLOB_RECURSE cases CONFIGURE_DEPENDS *_test.cpp)
 add_executable(twistbench-tests main.cpp fuzz/targets.cpp fuzz/frame_targets.cpp fuzz/table_targets.cpp
-               fuzz/witness_targets.cpp ${cases})
+               fuzz/wire_targets.cpp fuzz/witness_targets.cpp ${cases})
 target_link_libraries(twistbench-tests PRIVATE test_support)
 target_compile_definitions(twistbench-tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 # The cases themselves do little work, and compile in half the time like this.

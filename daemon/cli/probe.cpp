@@ -166,14 +166,14 @@ int probe(const Arguments& arguments) {
         }
     };
     for (const std::vector<InstrumentId>& link : instruments_by_link(bench)) {
-        LinkWire wire{bench.instruments[link.front()].link, PortLock::respect, tracing.get()};
+        LinkWire wire{bench.instruments[link.front()], PortLock::respect, tracing.get()};
         for (const InstrumentId id : link) {
             const InstrumentConfig& config = bench.instruments[id];
             probe_one(config, [&] { probe_instrument(config, wire); });
         }
     }
     if (const auto& scope = bench.oscilloscope) {
-        probe_one(scope->instrument, [&] { probe_oscilloscope(*scope, print_finding); });
+        probe_one(scope->instrument, [&] { probe_oscilloscope(*scope, tracing.get(), print_finding); });
     }
     if (!failures.empty()) throw std::runtime_error{fmt::to_string(fmt::join(failures, "\n"))};
     const bool lost_trace = tracing.file && tracing.file->finish().has_value();

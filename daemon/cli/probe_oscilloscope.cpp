@@ -7,19 +7,20 @@
 
 #include "drivers/links/transport.hpp"
 #include "drivers/scope/measure_wave.hpp"
+#include "drivers/trace/wire_trace.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
 
-void probe_oscilloscope(const Oscilloscope& scope,
+void probe_oscilloscope(const Oscilloscope& scope, WireTrace* trace,
                         const std::function<void(std::string_view label, const std::string& text)>& show_finding) {
-    const auto transport = make_transport(scope.instrument.link);
-    const std::vector<std::string> findings = identify_oscilloscope(scope, *transport);
+    LinkWire wire{scope.instrument, PortLock::respect, trace};
+    const std::vector<std::string> findings = identify_oscilloscope(scope, wire.transport());
     if (!findings.empty()) show_finding("found", fmt::to_string(fmt::join(findings, "; ")));
 
     // With HV off there is no wave, so a missing value is no failure.
     const Instant started = BenchClock::now();
-    const WaveSeen seen = measure_wave(scope, *transport);
+    const WaveSeen seen = wire.trace_measuring([&] { return measure_wave(scope, wire.transport()); });
     const Duration taken = BenchClock::now() - started;
     for (const Factor factor : wave_factors()) {
         if (!scope.measures(factor)) continue;

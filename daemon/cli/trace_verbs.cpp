@@ -111,9 +111,10 @@ std::set<std::string> names_to_replay(const Arguments& arguments, const TraceDoc
     return names;
 }
 
-InstrumentConfig instrument_in_bench(const Bench& bench, const std::string& name) {
+Replay replay_on_bench(const TraceDocument& trace, const Bench& bench, const std::string& name) {
+    if (bench.oscilloscope && bench.oscilloscope->instrument.name == name) return replay(trace, *bench.oscilloscope);
     const auto found = std::ranges::find(bench.instruments, name, &InstrumentConfig::name);
-    if (found != bench.instruments.end()) return *found;
+    if (found != bench.instruments.end()) return replay(trace, *found);
     reject({bench.file}, fmt::format("it has no instrument {}, which the trace has. Add it, or choose another with "
                                      "--instrument.",
                                      in_quotes(name)));
@@ -140,7 +141,7 @@ Replay replay_all(const Arguments& arguments, const TraceDocument& trace) {
 
     Replay all;
     for (const std::string& name : names_to_replay(arguments, trace)) {
-        Replay one = replay(trace, bench ? instrument_in_bench(*bench, name) : instrument_in_heading(arguments, trace, name));
+        Replay one = bench ? replay_on_bench(trace, *bench, name) : replay(trace, instrument_in_heading(arguments, trace, name));
         all.steps += one.steps;
         std::ranges::move(one.findings, std::back_inserter(all.findings));
     }

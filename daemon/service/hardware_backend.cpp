@@ -42,7 +42,8 @@ public:
         if (failures.empty()) log_line(Level::info, "HV is switched off.");
 
         if (bench_.oscilloscope) {
-            scope_.emplace(*bench_.oscilloscope, [this](WaveSeen seen) { post(std::move(seen), /*urgent=*/true); });
+            const auto sink = [this](WaveSeen seen) { post(std::move(seen), /*urgent=*/true); };
+            scope_.emplace(*bench_.oscilloscope, sink, tracing_.get());
         }
     }
 

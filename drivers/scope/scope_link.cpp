@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <chrono>
-#include <memory>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -20,25 +19,25 @@ constexpr Duration look_for_stop_every = std::chrono::milliseconds{50};
 /// A scope may take ten seconds over a reply, and the daemon's exit does not wait for that.
 class StoppableTransport final : public Transport {
 public:
-    StoppableTransport(const LinkAddress& address, const std::atomic<bool>& stopping)
-        : wire_{make_transport(address)}, stopping_{stopping} {}
+    StoppableTransport(Transport& wire, const std::atomic<bool>& stopping)
+        : wire_{wire}, stopping_{stopping} {}
 
     void open(Duration timeout) override {
         throw_if_stopping();
-        wire_->open(std::min(timeout, longest_scope_connect));
+        wire_.open(std::min(timeout, longest_scope_connect));
     }
-    void close() override { wire_->close(); }
-    int descriptor() override { return wire_->descriptor(); }
+    void close() override { wire_.close(); }
+    int descriptor() override { return wire_.descriptor(); }
     void write(std::string_view bytes, Instant deadline) override {
-        wire_->write(bytes, std::min(deadline, BenchClock::now() + longest_scope_connect));
+        wire_.write(bytes, std::min(deadline, BenchClock::now() + longest_scope_connect));
     }
-    void recover(const LinkError& error) override { wire_->recover(error); }
+    void recover(const LinkError& error) override { wire_.recover(error); }
 
     std::string read(Instant deadline) override {
         std::string bytes;
         do {
             throw_if_stopping();
-            bytes = wire_->read(std::min(deadline, BenchClock::now() + look_for_stop_every));
+            bytes = wire_.read(std::min(deadline, BenchClock::now() + look_for_stop_every));
         } while (bytes.empty() && BenchClock::now() < deadline);
         return bytes;
     }
@@ -48,14 +47,14 @@ private:
         if (stopping_) throw LinkError{LinkError::Kind::broken, "the daemon is stopping"};
     }
 
-    std::unique_ptr<Transport> wire_;
+    Transport& wire_;
     const std::atomic<bool>& stopping_;
 };
 
 }  // namespace
 
-ScopeLink::ScopeLink(const Oscilloscope& scope, Sink sink)
-    : scope_{scope}, sink_{std::move(sink)}, thread_{[this] { run(); }} {}
+ScopeLink::ScopeLink(const Oscilloscope& scope, Sink sink, WireTrace* trace)
+    : scope_{scope}, sink_{std::move(sink)}, wire_{scope.instrument, PortLock::respect, trace}, thread_{[this] { run(); }} {}
 
 ScopeLink::~ScopeLink() {
     {
@@ -72,7 +71,7 @@ void ScopeLink::want(std::optional<WaveRequest> request) {
 }
 
 void ScopeLink::run() {
-    StoppableTransport transport{scope_.instrument.link, stopping_};
+    StoppableTransport transport{wire_.transport(), stopping_};
     connect_ahead(transport);
 
     std::optional<WaveRequest> served;
@@ -110,9 +109,9 @@ void ScopeLink::connect_ahead(Transport& transport) const {
     }
 }
 
-WaveSeen ScopeLink::try_to_measure(Transport& transport) const {
+WaveSeen ScopeLink::try_to_measure(Transport& transport) {
     try {
-        return measure_wave(scope_, transport);
+        return wire_.trace_measuring([&] { return measure_wave(scope_, transport); });
     } catch (const std::runtime_error& error) {
         return {.trouble = error.what()};
     }

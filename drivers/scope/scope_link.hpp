@@ -10,6 +10,7 @@
 #include "config/oscilloscope.hpp"
 #include "drivers/links/transport.hpp"
 #include "drivers/scope/wave_seen.hpp"
+#include "drivers/trace/wire_trace.hpp"
 
 namespace twistbench {
 
@@ -19,8 +20,8 @@ class ScopeLink {
 public:
     using Sink = std::function<void(WaveSeen)>;
 
-    /// `scope` must outlive the link. `sink` is called on the link's thread, after each try.
-    ScopeLink(const Oscilloscope& scope, Sink sink);
+    /// `scope` and `trace` must outlive the link. `sink` is called on the link's thread, after each try.
+    ScopeLink(const Oscilloscope& scope, Sink sink, WireTrace* trace = nullptr);
     ScopeLink(const ScopeLink&) = delete;
     ScopeLink& operator=(const ScopeLink&) = delete;
     ~ScopeLink();
@@ -34,10 +35,11 @@ private:
     std::optional<WaveRequest> await_request(std::optional<WaveRequest> served);
     void pause();
     void connect_ahead(Transport& transport) const;
-    WaveSeen try_to_measure(Transport& transport) const;
+    WaveSeen try_to_measure(Transport& transport);
 
     const Oscilloscope& scope_;
     Sink sink_;
+    LinkWire wire_;
     std::mutex mutex_;
     std::condition_variable wake_;
     std::optional<WaveRequest> wanted_;

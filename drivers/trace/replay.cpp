@@ -4,45 +4,38 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cmath>
 #include <cstddef>
-#include <map>
 #include <memory>
 #include <optional>
 #include <set>
 #include <stdexcept>
+#include <thread>
 #include <utility>
 
 #include "config/problems.hpp"
 #include "config/text.hpp"
 #include "drivers/instruments/instrument.hpp"
-#include "drivers/instruments/signal_text.hpp"
+#include "drivers/scope/measure_wave.hpp"
+#include "drivers/trace/board_replay.hpp"
 #include "drivers/trace/recording.hpp"
+#include "drivers/trace/replay_log.hpp"
 #include "drivers/trace/replay_wire.hpp"
 
 namespace twistbench {
 namespace {
 
-using Finding = ReplayFinding::Kind;
 using Source = ReplayWire::Source;
 
+constexpr Window all_along{.sent = Instant::min(), .arrived = Instant::max()};
+
 bool changes_instrument(StepKind kind) {
-    return kind == StepKind::write || kind == StepKind::set_up;
-}
-
-bool is_same_traced_number(double a, double b) {
-    return a == b || (std::isnan(a) && std::isnan(b));
-}
-
-std::set<std::string_view> complaints_in(const std::optional<std::string>& alarm) {
-    if (!alarm) return {};
-    const std::vector<std::string_view> complaints = split(*alarm, ", ");
-    return {complaints.begin(), complaints.end()};
+    return kind == StepKind::write || kind == StepKind::set_up || kind == StepKind::end_pulse;
 }
 
 class Replayer {
 public:
-    Replayer(const TraceDocument& trace, const InstrumentConfig& config) : config_{config}, recording_{trace, config} {
+    /// `scope` is null unless the instrument is one.
+    Replayer(const TraceDocument& trace, const InstrumentConfig& config, const Oscilloscope* scope) : config_{config}, scope_{scope}, recording_{trace, config} {
         auto wire = std::make_unique<ReplayWire>(recording_, config);
         wire_ = wire.get();
         transport_ = transport_over(std::move(wire), config.link);
@@ -52,18 +45,28 @@ public:
     Replay run() {
         for (std::size_t place = 0; place < recording_.steps().size(); ++place) {
             step_ = &recording_.steps()[place];
+            log_.turn_to(*step_);
             if (step_->outcome == RecordedStep::Outcome::unfinished) continue;
             if (step_->lost_link) {
-                show_change(Finding::failure, "failure", step_->failure);
+                log_.show_failure(step_->failure);
                 continue;
             }
 
-            if (step_->step.kind != StepKind::identify && !has_identified_) identify_unrecorded(place);
+            // The trace has begun in the middle of the pulse.
+            const StepKind kind = step_->step.kind;
+            if (kind == StepKind::end_pulse && !is_pulsing()) continue;
+
+            const bool identifies = kind == StepKind::identify || kind == StepKind::measure;
+            if (!identifies && !has_identified_) identify_unrecorded(place);
             wire_->turn_to(place, /*within=*/true);
             const Done done = perform(step_->step);
-            if (!step_->step.is_earlier) compare(done);
+            if (step_->step.is_earlier) {
+                end_earlier_pulses();
+            } else {
+                compare(done);
+            }
         }
-        return std::move(replay_);
+        return log_.take();
     }
 
 private:
@@ -81,7 +84,7 @@ private:
         for (const ReplayWire::Request& request : wire_->requests()) {
             if (request.answered_from != Source::simulator || recording_.is_marker(request.bytes)) continue;
             assumed_.insert(recording_.gist(request.bytes));
-            tell_once(Finding::note, "identify",
+            log_.note("identify",
                       "the trace lacks the connecting, so its identity and units are taken to be the simulator's");
         }
     }
@@ -104,6 +107,8 @@ private:
             case StepKind::identify: identify(); return {};
             case StepKind::set_up: driver_->set_up(); return {};
             case StepKind::read_units: driver_->read_units(); return {};
+            case StepKind::end_pulse: end_pulse(); return {};
+            case StepKind::measure: return measure();
             case StepKind::poll:
             case StepKind::poll_all: return result_text(poll());
             case StepKind::read_back: return read_back(step);
@@ -116,8 +121,26 @@ private:
     void identify() {
         has_identified_ = true;
         const std::vector<std::string> found = driver_->identify();
-        if (found.empty() || is_simulated_within({.sent = Instant::min(), .arrived = Instant::max()})) return;
-        show_change(Finding::value, "found", fmt::format("found {}", fmt::join(found, "; ")));
+        if (found.empty() || is_simulated_within(all_along)) return;
+        log_.show_change("found", fmt::format("found {}", fmt::join(found, "; ")));
+    }
+
+    [[nodiscard]] bool is_pulsing() const { return driver_->pulse_ends_at() != Instant::max(); }
+
+    void end_pulse() {
+        std::this_thread::sleep_for(driver_->pulse_ends_at() - BenchClock::now());
+        driver_->end_pulse();
+    }
+
+    void end_earlier_pulses() {
+        while (is_pulsing() && !perform({.kind = StepKind::end_pulse}).failure) continue;
+    }
+
+    std::string measure() {
+        if (scope_ == nullptr) throw std::runtime_error{"it is no oscilloscope"};
+        const WaveSeen seen = measure_wave(*scope_, *transport_);
+        if (is_simulated_within(all_along)) return {};
+        return result_text(seen.levels);
     }
 
     /// What the recorded poll read depended on the time. Reading everything takes all of that in.
@@ -136,14 +159,8 @@ private:
         return result_text(output, found);
     }
 
-    [[nodiscard]] const SignalConfig* signal_named(const std::string& name) const {
-        const auto found = std::ranges::find_if(config_.signals,
-                                                [&](const SignalConfig& one) { return name_of(one.signal) == name; });
-        return found == config_.signals.end() ? nullptr : &*found;
-    }
-
     [[nodiscard]] Signal output_of(const DriverStep& step) const {
-        const SignalConfig* signal = signal_named(step.signal);
+        const SignalConfig* signal = signal_named(config_, step.signal);
         if (signal == nullptr || !is_output(signal->signal)) throw std::runtime_error{"it has no output " + step.signal};
         if (!signal->channels.contains(step.channel.number)) {
             throw std::runtime_error{fmt::format("its {} has no channel {}", step.signal, step.channel.number)};
@@ -171,27 +188,26 @@ private:
     // Comparing it.
 
     void compare(const Done& done) {
-        ++replay_.steps;
+        log_.count_step();
         const bool had_failed = step_->outcome == RecordedStep::Outcome::failure;
         if (had_failed && done.failure) {
-            show_change(Finding::failure, "failure", *done.failure);
+            log_.show_failure(*done.failure);
             return;
         }
 
-        shown_.erase("failure");
         if (done.failure) {
             // What it has yet to ask for is no difference of its own.
             const bool is_explained = compare_requests(/*got_through=*/false);
-            if (!is_explained) differ("fails " + step_name(), fmt::format("{} fails: {}", step_name(), *done.failure));
+            if (!is_explained) log_.differ("fails " + log_.step_name(), fmt::format("{} fails: {}", log_.step_name(), *done.failure));
             return;
         }
 
-        show_values(done.result);
+        log_.show_values(done.result);
         if (!had_failed) {
-            if (!compare_requests(/*got_through=*/true)) compare_results(done.result);
+            if (!compare_requests(/*got_through=*/true)) log_.compare_results(done.result);
         } else if (!has_missed_failed_marker()) {
-            differ("passes " + step_name(),
-                   fmt::format("{} succeeds, where the trace has: {}", step_name(), step_->failure));
+            log_.differ("passes " + log_.step_name(),
+                   fmt::format("{} succeeds, where the trace has: {}", log_.step_name(), step_->failure));
         }
     }
 
@@ -233,7 +249,7 @@ private:
         // A short trace may end before each alarm has had its turn.
         if (missed.empty() && step_->step.kind == StepKind::poll) {
             for (const std::string& request : added) {
-                tell_once(Finding::note, request, fmt::format("the trace has no reply to {}, so that is unchecked", request));
+                log_.note(request, fmt::format("the trace has no reply to {}, so that is unchecked", request));
             }
             return false;
         }
@@ -243,42 +259,13 @@ private:
             return requests.empty() ? "nothing" : fmt::to_string(fmt::join(requests, " and "));
         };
         const std::string text =
-            fmt::format("{} sends {}, where the trace has {}", step_name(), listed(added), listed(missed));
-        differ(text, text);
+            fmt::format("{} sends {}, where the trace has {}", log_.step_name(), listed(added), listed(missed));
+        log_.differ(text, text);
         return true;
     }
 
-    void compare_results(const StepResult& result) {
-        for (const SignalValues& recorded : step_->result.signals) {
-            const auto found = std::ranges::find(result.signals, recorded.signal, &SignalValues::signal);
-            if (found == result.signals.end()) {
-                differ(recorded.signal, fmt::format("{} gives no {}", step_name(), recorded.signal));
-            } else if (found->first != recorded.first ||
-                       !std::ranges::equal(found->values, recorded.values, is_same_traced_number)) {
-                differ(recorded.signal, fmt::format("{} is {}, where the trace has {}", recorded.signal,
-                                                    shown_apart(*found, recorded), shown_apart(recorded, *found)));
-            }
-        }
-
-        // The recorded poll read only some of the alarms, and so may have seen one later.
-        const auto recorded = complaints_in(step_->result.alarm);
-        const auto found = complaints_in(result.alarm);
-        const bool agree =
-            step_->step.kind == StepKind::poll_all ? found == recorded : std::ranges::includes(found, recorded);
-        if (agree) return;
-        differ("alarms", fmt::format("the alarms are {}, where the trace has {}", result.alarm.value_or("none"),
-                                     step_->result.alarm.value_or("none")));
-    }
-
-    // Telling of it.
-
     static void add_once(std::vector<std::string>& texts, std::string text) {
         if (std::ranges::find(texts, text) == texts.end()) texts.push_back(std::move(text));
-    }
-
-    [[nodiscard]] std::string step_name() const {
-        const DriverStep& step = step_->step;
-        return fmt::format("{}{}{}", name_of(step.kind), step.signal.empty() ? "" : " ", step.signal);
     }
 
     [[nodiscard]] std::string shown(const std::string& request) const {
@@ -286,51 +273,10 @@ private:
         return config_.link.kind == LinkKind::modbus_tcp ? ".. .. " + bytes : bytes;
     }
 
-    [[nodiscard]] std::string shown(const SignalValues& found) const {
-        const SignalConfig* signal = signal_named(found.signal);
-        if (signal == nullptr) return fmt::to_string(fmt::join(found.values, ", "));
-        return show_signal_values(*signal, found.first, found.values);
-    }
-
-    /// With all their digits where the usual rounding would hide the difference.
-    [[nodiscard]] std::string shown_apart(const SignalValues& found, const SignalValues& other) const {
-        if (shown(found) != shown(other)) return shown(found);
-        return fmt::to_string(fmt::join(found.values, ", "));
-    }
-
-    void show_values(const StepResult& result) {
-        const StepKind kind = step_->step.kind;
-        for (const SignalValues& found : result.signals) {
-            const char* verb = kind == StepKind::write ? "is set to" : "reads";
-            show_change(Finding::value, fmt::format("{} {} {}", found.signal, verb, found.first.number),
-                        fmt::format("{} {} {}", found.signal, verb, shown(found)));
-        }
-        const bool is_poll = kind == StepKind::poll || kind == StepKind::poll_all;
-        if (is_poll) show_change(Finding::value, "alarms", "alarms: " + result.alarm.value_or("none"));
-    }
-
-    void add(Finding kind, const std::string& text) {
-        replay_.findings.push_back(
-            {.line = step_->line, .at = step_->at, .instrument = config_.name, .kind = kind, .text = printable(text)});
-    }
-
-    void show_change(Finding kind, const std::string& subject, const std::string& text) {
-        if (std::exchange(shown_[subject], text) != text) add(kind, text);
-    }
-
-    void tell_once(Finding kind, const std::string& subject, const std::string& text) {
-        const auto [told, is_new] = told_.try_emplace({kind, subject}, replay_.findings.size());
-        if (is_new) {
-            add(kind, text);
-        } else if (kind == Finding::difference) {
-            ++replay_.findings[told->second].count;
-        }
-    }
-
-    void differ(const std::string& subject, const std::string& text) { tell_once(Finding::difference, subject, text); }
-
     const InstrumentConfig& config_;
+    const Oscilloscope* scope_;
     Recording recording_;
+    ReplayLog log_{config_};
     ReplayWire* wire_ = nullptr;
     std::unique_ptr<Transport> transport_;
     std::unique_ptr<Instrument> driver_;
@@ -340,11 +286,6 @@ private:
     std::set<std::string> reads_;
     /// Those of a connecting that the trace lacks.
     std::set<std::string> assumed_;
-
-    Replay replay_;
-    std::map<std::string, std::string> shown_;
-    /// The place of each among the findings.
-    std::map<std::pair<Finding, std::string>, std::size_t> told_;
 };
 
 /// Links of one kind carry the same bytes.
@@ -360,20 +301,30 @@ void require_same_framing(const TraceDocument& trace, const InstrumentConfig& co
                                      printable(config.name), name_of(config.link.kind), name_of(traced->link.kind)));
 }
 
+/// A recording needs no pauses, and a busy PC must not make it late.
+void lift_timing(InstrumentConfig& config) {
+    config.text.gap = {};
+    config.text.write_gap = {};
+    config.timeout = std::chrono::seconds{10};
+}
+
 }  // namespace
 
 int Replay::differences() const {
-    return static_cast<int>(std::ranges::count(findings, Finding::difference, &ReplayFinding::kind));
+    return static_cast<int>(std::ranges::count(findings, ReplayFinding::Kind::difference, &ReplayFinding::kind));
 }
 
 Replay replay(const TraceDocument& trace, InstrumentConfig config) {
     require_same_framing(trace, config);
+    if (config.protocol == Protocol::trip_board) return replay_board(trace, config);
+    lift_timing(config);
+    return Replayer{trace, config, nullptr}.run();
+}
 
-    // A recording needs no pauses, and a busy PC must not make it late.
-    config.text.gap = {};
-    config.text.write_gap = {};
-    config.timeout = std::chrono::seconds{10};
-    return Replayer{trace, config}.run();
+Replay replay(const TraceDocument& trace, Oscilloscope scope) {
+    require_same_framing(trace, scope.instrument);
+    lift_timing(scope.instrument);
+    return Replayer{trace, scope.instrument, &scope}.run();
 }
 
 }  // namespace twistbench

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "config/instrument.hpp"
+#include "config/oscilloscope.hpp"
 #include "drivers/trace/trace_text.hpp"
 #include "model/names.hpp"
 
@@ -45,5 +46,6 @@ struct Replay {
 /// Has a driver do the trace's steps of the instrument with this name, on the recorded replies, and compares what it
 /// sends and reads. It opens no link. Throws BadInput.
 Replay replay(const TraceDocument& trace, InstrumentConfig config);
+Replay replay(const TraceDocument& trace, Oscilloscope scope);
 
 }  // namespace twistbench

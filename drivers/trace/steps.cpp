@@ -104,6 +104,12 @@ std::string result_text(Signal output, const ReadBack& found) {
     return text;
 }
 
+std::string result_text(const Condition& measured) {
+    std::string text;
+    for (const auto& [factor, level] : measured) append_signal_values(text, Signal::reading_of(factor), {}, {&level, 1});
+    return text;
+}
+
 std::string result_text(const Command& command, double kept) {
     std::string text;
     append_signal_values(text, command.signal, command.channel, {&kept, 1});

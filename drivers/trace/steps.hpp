@@ -7,15 +7,16 @@
 
 #include "drivers/bench_io.hpp"
 #include "drivers/instruments/instrument.hpp"
+#include "model/condition.hpp"
 #include "model/names.hpp"
 
 /// What a driver is asked and what it answers, in the words of a wire trace.
 namespace twistbench {
 
-enum class StepKind { identify, set_up, poll, poll_all, write, read_back, read_units };
+enum class StepKind { identify, set_up, poll, poll_all, write, read_back, read_units, end_pulse, measure };
 template <>
 inline constexpr auto names_of<StepKind> =
-    spelled("identify", "set-up", "poll", "poll-all", "write", "read-back", "read-units");
+    spelled("identify", "set-up", "poll", "poll-all", "write", "read-back", "read-units", "end-pulse", "measure");
 
 /// Before a step that is older than the trace, and is kept since later ones depend on it.
 inline constexpr std::string_view earlier_step = "earlier ";
@@ -51,6 +52,7 @@ struct StepResult {
 
 std::string result_text(const Poll& poll);
 std::string result_text(Signal output, const ReadBack& found);
+std::string result_text(const Condition& measured);
 /// For a write that the device will keep as `kept`.
 std::string result_text(const Command& command, double kept);
 /// Throws BadInput.

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <exception>
 #include <string>
 #include <utility>
 #include <vector>
@@ -114,26 +113,24 @@ public:
         });
     }
 
+    void end_pulse() override {
+        step(name_of(StepKind::end_pulse), {}, [&] {
+            driver_->end_pulse();
+            return std::string{};
+        });
+    }
+
+    [[nodiscard]] Instant pulse_ends_at() const override { return driver_->pulse_ends_at(); }
     [[nodiscard]] bool can_read_back(Signal output) const override { return driver_->can_read_back(output); }
     [[nodiscard]] std::string why_unconfirmed(const Command& command, double found, double expected) const override {
         return driver_->why_unconfirmed(command, found, expected);
     }
 
 private:
-    /// `work` returns its result in words.
     template <class Work>
     void step(std::string_view text, std::string subject, const Work& work) {
         tap_.turn_to(instrument_);
-        tap_.begin_step(text, std::move(subject));
-        try {
-            tap_.end_step(TraceMark::result, work());
-        } catch (const std::exception& error) {
-            tap_.end_step(TraceMark::failure, error.what());
-            throw;
-        } catch (...) {
-            tap_.end_step(TraceMark::result, step_gave_way);
-            throw;
-        }
+        run_traced_step(tap_, text, std::move(subject), work);
     }
 
     std::unique_ptr<Instrument> driver_;

@@ -29,6 +29,7 @@ WireTrace::Start WireTrace::Start::before(Instant first) {
 
 WireTrace::WireTrace(const Bench& bench) {
     std::ranges::transform(bench.instruments, std::back_inserter(instruments_), TracedInstrument::of);
+    if (bench.oscilloscope) instruments_.push_back(TracedInstrument::of(bench.oscilloscope->instrument));
 }
 
 WireTap& WireTrace::add_tap() {
@@ -75,22 +76,31 @@ std::string WireTrace::take_lines(Cursors& cursors) const {
     return lines_of(entries, start_.at);
 }
 
-LinkWire::LinkWire(const LinkAddress& address, PortLock lock, WireTrace* trace) : trace_{trace} {
-    std::unique_ptr<Transport> wire = make_wire(address, lock);
+LinkWire::LinkWire(const InstrumentConfig& first, PortLock lock, WireTrace* trace) : trace_{trace} {
+    std::unique_ptr<Transport> wire = make_wire(first.link, lock);
     if (trace != nullptr) {
         tap_ = &trace->add_tap();
+        tap_->turn_to(trace->place_of(first.name));
         wire = tapped(std::move(wire), *tap_);
     }
-    transport_ = transport_over(std::move(wire), address);
+    transport_ = transport_over(std::move(wire), first.link);
 }
 
 std::unique_ptr<Instrument> LinkWire::driver_for(const InstrumentConfig& config) {
     std::unique_ptr<Instrument> driver = make_instrument(config, *transport_);
     if (trace_ == nullptr) return driver;
+    return tapped(std::move(driver), *tap_, trace_->place_of(config.name));
+}
 
-    const std::size_t place = trace_->place_of(config.name);
-    tap_->turn_to(place);
-    return tapped(std::move(driver), *tap_, place);
+WaveSeen LinkWire::trace_measuring(const std::function<WaveSeen()>& measure) {
+    if (tap_ == nullptr) return measure();
+
+    WaveSeen seen;
+    run_traced_step(*tap_, name_of(StepKind::measure), {}, [&] {
+        seen = measure();
+        return result_text(seen.levels);
+    });
+    return seen;
 }
 
 }  // namespace twistbench

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -11,6 +12,7 @@
 #include "config/bench.hpp"
 #include "drivers/instruments/instrument.hpp"
 #include "drivers/links/transport.hpp"
+#include "drivers/scope/wave_seen.hpp"
 #include "drivers/trace/trace_text.hpp"
 #include "drivers/trace/wire_tap.hpp"
 
@@ -56,11 +58,13 @@ private:
 /// The transport of one link and the drivers on it, which note what they do if there is a trace.
 class LinkWire {
 public:
-    /// `trace` may be null, and must outlive this.
-    LinkWire(const LinkAddress& address, PortLock lock, WireTrace* trace);
+    /// `trace` may be null, and must outlive this. `first` is one of the instruments on the link.
+    LinkWire(const InstrumentConfig& first, PortLock lock, WireTrace* trace);
 
     /// The configuration and this must outlive the driver.
     std::unique_ptr<Instrument> driver_for(const InstrumentConfig& config);
+    /// Traces the exchanges that `measure` makes as one step. Throws what that throws.
+    WaveSeen trace_measuring(const std::function<WaveSeen()>& measure);
     [[nodiscard]] Transport& transport() const { return *transport_; }
 
 private:

@@ -99,6 +99,18 @@ TEST_CASE("Eurotherm frames") {
     CHECK(eurotherm.sent_all());
 }
 
+TEST_CASE("Binder MB1 frames") {
+    Scripted mb1{LinkKind::modbus_rtu_tcp,
+                 "profile = 'binder-mb1'",
+                 {{bytes("01 03 11 A9 00 02 11 17"), bytes("01 03 04 00 00 43 1B 8B 08")},
+                  {bytes("01 10 15 81 00 02 04 00 00 43 1B B9 A8"), bytes("01 10 15 81 00 02 15 EC")},
+                  {bytes("01 06 1A 22 08 00 29 18"), ""}}};
+    CHECK(mb1.read(Signal::temperature) == 155);
+    mb1.write(Signal::temperature_setpoint, 155);
+    mb1.write(Signal::chamber_on, 1);
+    CHECK(mb1.sent_all());
+}
+
 TEST_CASE("RTU frames over TCP, from a Binder chamber described in the bench file") {
     Scripted binder{LinkKind::modbus_rtu_tcp,
                     R"(word_order = "low-first"

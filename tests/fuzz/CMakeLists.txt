@@ -1,5 +1,5 @@
 # The API's other sources are left out, as they would double the build.
-add_executable(twistbench-fuzz main.cpp targets.cpp frame_targets.cpp table_targets.cpp witness_targets.cpp
+add_executable(twistbench-fuzz main.cpp targets.cpp frame_targets.cpp table_targets.cpp wire_targets.cpp witness_targets.cpp
                ../../daemon/api/http.cpp ../../daemon/api/request_body.cpp)
 target_link_libraries(twistbench-fuzz PRIVATE drivers tables nlohmann_json::nlohmann_json)
 target_link_options(twistbench-fuzz PRIVATE -fsanitize=fuzzer)

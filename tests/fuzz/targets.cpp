@@ -25,6 +25,7 @@
 #include "tests/fuzz/promises.hpp"
 #include "tests/fuzz/table_targets.hpp"
 #include "tests/fuzz/witness_targets.hpp"
+#include "tests/fuzz/wire_targets.hpp"
 
 namespace twistbench {
 namespace {
@@ -195,7 +196,9 @@ std::span<const FuzzTarget> fuzz_targets() {
                                         FuzzTarget{"frames", fuzz_frames},
                                         FuzzTarget{"framed-replies", framed_replies},
                                         FuzzTarget{"commands", fuzz_commands},
-                                        FuzzTarget{"bodies", bodies}};
+                                        FuzzTarget{"traces", fuzz_trace},
+FuzzTarget{"http", fuzz_http_reply},
+FuzzTarget{"bodies", bodies}};
     return targets;
 }
 

@@ -126,6 +126,8 @@ def test_these_tests_cover_every_shipped_profile():
                                                         "moxa-e1200", "moxa-e1200-counters", "modbus-inverter"}
     tested |= {"trip-board", "keysight-scope", "tektronix-scope", "rigol-scope"}  # test_boards and test_oscilloscopes
     tested |= {"cts", "voetsch-ascii2", "spellman-slm", "vacuubrand-cvc3000"}  # in test_framed_profiles.py
+    # Those of test_independent_peers.py.
+    tested |= {"binder-mb1", "binder-mb2", "memmert-atmoweb", "labjack-t7"}
     assert {path.stem for path in (ROOT / "config/profiles").glob("*.toml")} == tested
 
 
