@@ -106,7 +106,10 @@ std::string result_text(Signal output, const ReadBack& found) {
 
 std::string result_text(const Condition& measured) {
     std::string text;
-    for (const auto& [factor, level] : measured) append_signal_values(text, Signal::reading_of(factor), {}, {&level, 1});
+    for (const Factor factor : measured.factors()) {
+        const double level = measured[factor].value_or(NAN);
+        append_signal_values(text, Signal::reading_of(factor), {}, {&level, 1});
+    }
     return text;
 }
 

@@ -56,6 +56,24 @@ def test_probe_safe_and_run_write_traces_that_replay(tmp_path):
                                             "--db", tmp_path / "other.db", status=2).stderr
 
 
+def test_a_board_and_an_oscilloscope_are_traced_and_replay(tmp_path):
+    text = "".join(line for line in example().splitlines(keepends=True) if not line.startswith("trip"))
+    text += ('[instruments.board]\nprofile = "trip-board"\nlink = "serial:///tmp/twistbench-board"\n'
+             '[oscilloscope]\nprofile = "rigol-scope"\nlink = "tcp://127.0.0.1:15029"\ndelay = "50 ms"\n')
+    trace = tmp_path / "wire.trace"
+    (tmp_path / "campaign.toml").write_text(one_run())
+    with Sim(tmp_path, text, [0.6, 0.9]) as sim:
+        twistbench("run", tmp_path / "campaign.toml", "--db", tmp_path / "bench.db", "--bench", sim.bench,
+                   "--trace", trace)
+    shown = replayed(trace, "--bench", sim.bench)
+    assert "board  trip reads 1: on, 2: off" in shown and "oscilloscope  amplitude reads" in shown
+
+    lines = trace.read_text().splitlines(keepends=True)
+    trace.write_text("".join(lines[len(lines) // 2:]).replace("board = trip[1]=1,1", "board = trip[1]=1,0"))
+    shown = replayed(trace, "--bench", sim.bench, status=1)
+    assert "trip is 1: on, 2: on, where the trace has 1: on, 2: off" in shown and "with 1 difference." in shown
+
+
 def test_a_fault_stores_a_trace_that_replays_while_the_trace_file_stalls(tmp_path):
     # Nobody opens the pipe, so the file never even opens.
     stalled = tmp_path / "stalled"
