@@ -190,9 +190,10 @@ void read_sections(const Table& owner, const EntryReader& entries, Range<int> ch
 void check_channel_count(const Table& table, const Table& heading, Range<int> channels) {
     const auto most = heading.integer("most_channels", 1, most_channels);
     if (!most || channel_count(channels) <= *most) return;
-    table.error("channels", fmt::format("this profile serves at most {0} channels. Give it some of them, like channels = "
-                                        "\"1-{0}\", and the others to a second instrument.",
-                                        *most));
+    table.error("channels",
+                fmt::format("this profile serves at most {0} channels. Give it some of them, like channels = "
+                            "\"1-{0}\", and the others to a second instrument.",
+                            *most));
 }
 
 Duration default_stale_after(const InstrumentConfig& instrument) {

@@ -8,7 +8,8 @@
 
 namespace twistbench {
 
-Link::Link(const Bench& bench, const std::vector<InstrumentId>& instruments, EventSink sink, PortLock port_lock, WireTrace* trace)
+Link::Link(const Bench& bench, const std::vector<InstrumentId>& instruments, EventSink sink, PortLock port_lock,
+           WireTrace* trace)
     : bench_{bench},
       sink_{std::move(sink)},
       wire_{bench.instruments.at(instruments.front()), port_lock, trace},

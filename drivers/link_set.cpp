@@ -21,7 +21,8 @@ std::vector<std::string> await_each_safe(const Links& links) {
 
 }  // namespace
 
-LinkSet::LinkSet(const Bench& bench, const EventSink& sink, PortLock lock, WireTrace* trace) : link_of_(bench.instruments.size()) {
+LinkSet::LinkSet(const Bench& bench, const EventSink& sink, PortLock lock, WireTrace* trace)
+    : link_of_(bench.instruments.size()) {
     const auto switches_hv = [&](InstrumentId id) { return bench.instruments[id].offers(Signal::hv_on); };
     for (const std::vector<InstrumentId>& instruments : instruments_by_link(bench)) {
         links_.push_back(std::make_unique<Link>(bench, instruments, sink, lock, trace));

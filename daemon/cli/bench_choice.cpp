@@ -38,7 +38,8 @@ ChosenBench choose_simulation(const Arguments& arguments, const Campaign* campai
             "Give --bench or --simulate, not both. To practice with a bench file, serve it with `twistbench sim`."};
     }
     if (arguments.has("--trace")) {
-        throw BadInput{"--simulate uses no wires, so there is nothing to trace. Serve a bench file with `twistbench sim`."};
+        throw BadInput{
+            "--simulate uses no wires, so there is nothing to trace. Serve a bench file with `twistbench sim`."};
     }
     const bool in_foreground = campaign != nullptr;
     SimulationConfig config;

@@ -74,7 +74,7 @@ Verbs service_verbs() {
 
     const auto daemon_options = [&](const OptionSpec& socket) -> std::vector<OptionSpec> {
         return {db_option,  bench_option, simulate, replay, column_option, sheet_option, encoding_option,
-                simulation, seed,         speed,    http,   notify,        socket, trace_option};
+                simulation, seed,         speed,    http,   notify,        socket,       trace_option};
     };
     return {
         {

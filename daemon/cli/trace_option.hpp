@@ -6,8 +6,9 @@
 
 namespace twistbench {
 
-inline const OptionSpec trace_option{
-    .name = "--trace", .value = "FILE", .help = "Write every exchange with the instruments to this file, with its time"};
+inline const OptionSpec trace_option{.name = "--trace",
+                                     .value = "FILE",
+                                     .help = "Write every exchange with the instruments to this file, with its time"};
 
 /// It neither touches the disk nor fails for the file's sake, so it may come before HV-off. The file is finished
 /// when its last owner ends, and a failure then goes to standard error.

@@ -50,7 +50,8 @@ int show_wire_traces(const Arguments& arguments) {
     std::optional<std::string> text;
     if (const std::optional<int> id = parse_integer(wanted)) text = wire_trace_text(database, *id);
     if (wanted == "last" && !traces.empty()) text = wire_trace_text(database, traces.back().id);
-    if (!text) throw BadInput{fmt::format("There is no wire trace {}. `twistbench traces` lists them.", in_quotes(wanted))};
+    if (!text)
+        throw BadInput{fmt::format("There is no wire trace {}. `twistbench traces` lists them.", in_quotes(wanted))};
     print(*text);
     return exit_done;
 }
@@ -67,14 +68,16 @@ std::string profile_option_line(const std::string& option) {
     }
     const std::string value = option.substr(equals + 1);
     const bool is_flag = value == "true" || value == "false";
-    return fmt::format("options.{} = {}\n", as_toml_text(option.substr(0, equals)), is_flag ? value : as_toml_text(value));
+    return fmt::format("options.{} = {}\n", as_toml_text(option.substr(0, equals)),
+                       is_flag ? value : as_toml_text(value));
 }
 
 /// As a bench file would have it that names only the profile.
 InstrumentConfig instrument_of_profile(const TracedInstrument& traced, const std::string& profile,
                                        const std::vector<std::string>& options) {
-    std::string text = fmt::format("[instrument]\nprofile = {}\nlink = {}\nchannels = \"{}-{}\"\n", as_toml_text(profile),
-                                   as_toml_text(traced.link.text()), traced.channels.low, traced.channels.high);
+    std::string text =
+        fmt::format("[instrument]\nprofile = {}\nlink = {}\nchannels = \"{}-{}\"\n", as_toml_text(profile),
+                    as_toml_text(traced.link.text()), traced.channels.low, traced.channels.high);
     for (const std::string& option : options) text += profile_option_line(option);
 
     const SourceFile source{.name = "--profile", .text = text};
@@ -88,7 +91,7 @@ InstrumentConfig instrument_of_profile(const TracedInstrument& traced, const std
         config.value().name = traced.name;
         return std::move(*config);
     } catch (const BadInput& wrong) {
-        throw BadInput{fmt::format("{}\nGive {} its options with --option NAME=VALUE, or replay it with --bench FILE.",
+        throw BadInput{fmt::format("{}\n{} takes options as --option NAME=VALUE. For all else, use --bench FILE.",
                                    wrong.what(), in_quotes(traced.name))};
     }
 }
@@ -120,7 +123,8 @@ Replay replay_on_bench(const TraceDocument& trace, const Bench& bench, const std
                                      in_quotes(name)));
 }
 
-InstrumentConfig instrument_in_heading(const Arguments& arguments, const TraceDocument& trace, const std::string& name) {
+InstrumentConfig instrument_in_heading(const Arguments& arguments, const TraceDocument& trace,
+                                       const std::string& name) {
     const auto traced = std::ranges::find(trace.instruments, name, &TracedInstrument::name);
     if (traced == trace.instruments.end()) {
         reject({trace.file}, fmt::format("its heading does not describe {}. Add --bench FILE.", in_quotes(name)));
@@ -141,7 +145,8 @@ Replay replay_all(const Arguments& arguments, const TraceDocument& trace) {
 
     Replay all;
     for (const std::string& name : names_to_replay(arguments, trace)) {
-        Replay one = bench ? replay_on_bench(trace, *bench, name) : replay(trace, instrument_in_heading(arguments, trace, name));
+        Replay one =
+            bench ? replay_on_bench(trace, *bench, name) : replay(trace, instrument_in_heading(arguments, trace, name));
         all.steps += one.steps;
         std::ranges::move(one.findings, std::back_inserter(all.findings));
     }
@@ -173,7 +178,8 @@ int replay_wire_trace(const Arguments& arguments) {
         const bool is_wanted = finding.kind != ReplayFinding::Kind::value || !arguments.has("--quiet");
         if (is_wanted) print(finding_line(finding, trace.file));
     }
-    if (all.steps == 0) reject({trace.file}, "no step of it reached an instrument and ended, so nothing can be compared.");
+    if (all.steps == 0)
+        reject({trace.file}, "no step of it reached an instrument and ended, so nothing can be compared.");
 
     const int differences = all.differences();
     const std::string verdict = differences == 0 ? "no" : std::to_string(differences);
@@ -202,7 +208,9 @@ Verbs trace_verbs() {
             .words = VerbSpec::Words::one("TRACE"),
             .options =
                 {
-                    {.name = "--bench", .value = "FILE", .help = "The bench file. Default: the profiles that the trace names"},
+                    {.name = "--bench",
+                     .value = "FILE",
+                     .help = "The bench file. Default: the profiles that the trace names"},
                     {.name = "--instrument", .value = "NAME", .help = "Replay only this instrument"},
                     {.name = "--profile", .value = "NAME|FILE", .help = "A profile to use in place of the trace's"},
                     {.name = "--option", .value = "NAME=VALUE", .help = "An option of the profile", .repeats = true},

@@ -31,8 +31,8 @@ void save_wire_trace(Database& database, WallTime at, const std::string& fault, 
     if (stored.size() >= std::size_t{most_wire_traces}) {
         database.run("DELETE FROM wire_traces WHERE id = ?", oldest_of_commonest_fault(stored));
     }
-    database.run("INSERT INTO wire_traces (id, at, fault, bytes, trace) VALUES (?, ?, ?, ?, ?)", id, iso_time(at), fault,
-                 static_cast<std::int64_t>(trace.size()), trace);
+    database.run("INSERT INTO wire_traces (id, at, fault, bytes, trace) VALUES (?, ?, ?, ?, ?)", id, iso_time(at),
+                 fault, static_cast<std::int64_t>(trace.size()), trace);
     transaction.commit();
 }
 

@@ -1,5 +1,6 @@
 #include <libserialport.h>
 #include <poll.h>
+#include <termios.h>
 
 #include <algorithm>
 #include <array>
@@ -48,7 +49,8 @@ public:
         require_ok(sp_set_bits(port_, settings_.data_bits));
         require_ok(sp_set_parity(port_, parity_code(settings_.parity)));
         require_ok(sp_set_stopbits(port_, settings_.stop_bits));
-        require_ok(sp_set_flowcontrol(port_, has_handshake() ? SP_FLOWCONTROL_RTSCTS : SP_FLOWCONTROL_NONE));
+        require_ok(sp_set_flowcontrol(port_, SP_FLOWCONTROL_NONE));
+        set_handshake();
     }
 
     void close() override {
@@ -94,6 +96,15 @@ private:
     bool is_open() { return descriptor() >= 0; }
 
     [[nodiscard]] bool has_handshake() const { return settings_.flow == FlowControl::rts_cts; }
+
+    /// libserialport 0.1.1 leaves the kernel's flag as the last program had it.
+    void set_handshake() {
+        termios line{};
+        if (tcgetattr(descriptor(), &line) != 0) throw cannot_open(device_, errno);
+        line.c_cflag &= ~tcflag_t{CRTSCTS};
+        if (has_handshake()) line.c_cflag |= CRTSCTS;
+        if (tcsetattr(descriptor(), TCSANOW, &line) != 0) throw cannot_open(device_, errno);
+    }
 
     bool is_clear_to_send() {
         sp_signal signals{};

@@ -19,8 +19,7 @@ constexpr Duration look_for_stop_every = std::chrono::milliseconds{50};
 /// A scope may take ten seconds over a reply, and the daemon's exit does not wait for that.
 class StoppableTransport final : public Transport {
 public:
-    StoppableTransport(Transport& wire, const std::atomic<bool>& stopping)
-        : wire_{wire}, stopping_{stopping} {}
+    StoppableTransport(Transport& wire, const std::atomic<bool>& stopping) : wire_{wire}, stopping_{stopping} {}
 
     void open(Duration timeout) override {
         throw_if_stopping();
@@ -54,7 +53,10 @@ private:
 }  // namespace
 
 ScopeLink::ScopeLink(const Oscilloscope& scope, Sink sink, WireTrace* trace)
-    : scope_{scope}, sink_{std::move(sink)}, wire_{scope.instrument, PortLock::respect, trace}, thread_{[this] { run(); }} {}
+    : scope_{scope},
+      sink_{std::move(sink)},
+      wire_{scope.instrument, PortLock::respect, trace},
+      thread_{[this] { run(); }} {}
 
 ScopeLink::~ScopeLink() {
     {

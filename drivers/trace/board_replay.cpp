@@ -67,7 +67,8 @@ private:
         if (!is_in_step_) log_.differ("greeting", "identify fails: the board has too few inputs, or repeats no mark");
         if (step.step.kind != StepKind::poll && step.step.kind != StepKind::poll_all) return;
 
-        const StepResult result = parse_result(result_text(Poll{.readings = {session_->take_reading({channels_.low})}}));
+        const StepResult result =
+            parse_result(result_text(Poll{.readings = {session_->take_reading({channels_.low})}}));
         log_.show_values(result);
         log_.compare_results(result);
     }

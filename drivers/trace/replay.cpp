@@ -35,7 +35,8 @@ bool changes_instrument(StepKind kind) {
 class Replayer {
 public:
     /// `scope` is null unless the instrument is one.
-    Replayer(const TraceDocument& trace, const InstrumentConfig& config, const Oscilloscope* scope) : config_{config}, scope_{scope}, recording_{trace, config} {
+    Replayer(const TraceDocument& trace, const InstrumentConfig& config, const Oscilloscope* scope)
+        : config_{config}, scope_{scope}, recording_{trace, config} {
         auto wire = std::make_unique<ReplayWire>(recording_, config);
         wire_ = wire.get();
         transport_ = transport_over(std::move(wire), config.link);
@@ -161,7 +162,8 @@ private:
 
     [[nodiscard]] Signal output_of(const DriverStep& step) const {
         const SignalConfig* signal = signal_named(config_, step.signal);
-        if (signal == nullptr || !is_output(signal->signal)) throw std::runtime_error{"it has no output " + step.signal};
+        if (signal == nullptr || !is_output(signal->signal))
+            throw std::runtime_error{"it has no output " + step.signal};
         if (!signal->channels.contains(step.channel.number)) {
             throw std::runtime_error{fmt::format("its {} has no channel {}", step.signal, step.channel.number)};
         }
@@ -198,7 +200,8 @@ private:
         if (done.failure) {
             // What it has yet to ask for is no difference of its own.
             const bool is_explained = compare_requests(/*got_through=*/false);
-            if (!is_explained) log_.differ("fails " + log_.step_name(), fmt::format("{} fails: {}", log_.step_name(), *done.failure));
+            if (!is_explained)
+                log_.differ("fails " + log_.step_name(), fmt::format("{} fails: {}", log_.step_name(), *done.failure));
             return;
         }
 
@@ -207,7 +210,7 @@ private:
             if (!compare_requests(/*got_through=*/true)) log_.compare_results(done.result);
         } else if (!has_missed_failed_marker()) {
             log_.differ("passes " + log_.step_name(),
-                   fmt::format("{} succeeds, where the trace has: {}", log_.step_name(), step_->failure));
+                        fmt::format("{} succeeds, where the trace has: {}", log_.step_name(), step_->failure));
         }
     }
 

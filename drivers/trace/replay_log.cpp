@@ -28,7 +28,8 @@ std::set<std::string_view> complaints_in(const std::optional<std::string>& alarm
 }  // namespace
 
 const SignalConfig* signal_named(const InstrumentConfig& config, const std::string& name) {
-    const auto found = std::ranges::find_if(config.signals, [&](const SignalConfig& one) { return name_of(one.signal) == name; });
+    const auto found =
+        std::ranges::find_if(config.signals, [&](const SignalConfig& one) { return name_of(one.signal) == name; });
     return found == config.signals.end() ? nullptr : &*found;
 }
 
@@ -79,8 +80,11 @@ void ReplayLog::show_values(const StepResult& result) {
         show_change(fmt::format("{} {} {}", found.signal, verb, found.first.number),
                     fmt::format("{} {} {}", found.signal, verb, shown(found)));
     }
+
+    // An alarm that the trace does not show is unknown, so only one that ends is told as none.
     const bool is_poll = kind == StepKind::poll || kind == StepKind::poll_all;
-    if (is_poll) show_change("alarms", "alarms: " + result.alarm.value_or("none"));
+    if (is_poll && (result.alarm || shown_.contains("alarms")))
+        show_change("alarms", "alarms: " + result.alarm.value_or("none"));
 }
 
 void ReplayLog::add(Finding kind, const std::string& text) {

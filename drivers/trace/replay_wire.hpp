@@ -17,9 +17,10 @@ namespace twistbench {
 
 /// Answers a driver from a recording. It opens nothing, and never waits.
 ///
-/// A driver that starts in mid-conversation asks some things at other times than the recorded one did: its identity, its
-/// units, the alarms in turn. So a request that the step lacks gets the nearest reply from elsewhere in the recording.
-/// If there is none, the simulator stands in, so that the driver goes on and its other requests can be compared.
+/// A driver that starts in mid-conversation asks some things at other times than the recorded one did: its identity,
+/// its units, the alarms in turn. So a request that the step lacks gets the nearest reply from elsewhere in the
+/// recording. If there is none, the simulator stands in, so that the driver goes on and its other requests can be
+/// compared.
 class ReplayWire final : public Transport {
 public:
     enum class Source { step, elsewhere, simulator, silence };

@@ -21,16 +21,16 @@ std::unique_ptr<Instrument> tapped(std::unique_ptr<Instrument> driver, WireTap& 
 /// `work` returns its result in words.
 template <class Work>
 void run_traced_step(WireTap& tap, std::string_view text, std::string subject, const Work& work) {
-        tap.begin_step(text, std::move(subject));
-        try {
-            tap.end_step(TraceMark::result, work());
-        } catch (const std::exception& error) {
-            tap.end_step(TraceMark::failure, error.what());
-            throw;
-        } catch (...) {
-            tap.end_step(TraceMark::result, step_gave_way);
-            throw;
-        }
+    tap.begin_step(text, std::move(subject));
+    try {
+        tap.end_step(TraceMark::result, work());
+    } catch (const std::exception& error) {
+        tap.end_step(TraceMark::failure, error.what());
+        throw;
+    } catch (...) {
+        tap.end_step(TraceMark::result, step_gave_way);
+        throw;
+    }
 }
 
 }  // namespace twistbench

@@ -153,7 +153,8 @@ TraceLine read_timed_line(const std::string& time, TraceWords& words) {
     constexpr double longest_s = 1e9;
     const std::optional<double> seconds = parse_number(time);
     if (!seconds || *seconds < 0 || *seconds > longest_s) {
-        throw BadInput{fmt::format("{} is no time in seconds. Is this a file that --trace has written?", in_quotes(time))};
+        throw BadInput{
+            fmt::format("{} is no time in seconds. Is this a file that --trace has written?", in_quotes(time))};
     }
 
     TraceLine line{.at = from_seconds(*seconds), .instrument = words.word()};

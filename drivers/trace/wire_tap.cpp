@@ -39,7 +39,8 @@ WireEntry gap_before(const WireEntry& next, std::string why) {
 void WireTap::note(TraceMark mark, std::string_view data) {
     const Instant now = BenchClock::now();
     data = data.substr(0, page_bytes / 2);
-    if (!subject_.empty()) step_.push_back({.at = now, .instrument = instrument_, .mark = mark, .data = std::string{data}});
+    if (!subject_.empty())
+        step_.push_back({.at = now, .instrument = instrument_, .mark = mark, .data = std::string{data}});
 
     const PackedEntry packed{.at = now.time_since_epoch().count(),
                              .size = static_cast<std::uint32_t>(data.size()),
@@ -84,7 +85,8 @@ std::vector<WireEntry> WireTap::take_from(std::uint64_t& cursor) const {
     const bool has_missed_some = cursor < page_start;
     std::vector<WireEntry> entries;
     for (const auto& page : pages) {
-        const std::uint64_t seen = std::clamp<std::uint64_t>(cursor, page_start, page_start + page->size()) - page_start;
+        const std::uint64_t seen =
+            std::clamp<std::uint64_t>(cursor, page_start, page_start + page->size()) - page_start;
         unpack_entries(std::string_view{*page}.substr(seen), entries);
         page_start += page->size();
     }

@@ -61,13 +61,14 @@ TEST_CASE("an HTTP reply of each framing reads the same wherever it is split") {
 TEST_CASE("Memmert AtmoWEB requests and its captured reply") {
     CHECK(temperature_over_http(reply_and_close(captured_atmoweb_reply)) == "28.7");
 
-    DriverRig rig{LinkKind::http, "profile = 'memmert-atmoweb'", [](const std::string& request, const std::string& reply) {
-                      if (!request.starts_with("GET /atmoweb?TempSet=")) return Peer::reply(reply);
-                      return reply_and_close("HTTP/1.1 200 OK\r\n\r\n\"TempSet\": 155, \"TempSet_Range\": {min: 20, max: 300},");
-                  }};
+    DriverRig rig{
+        LinkKind::http, "profile = 'memmert-atmoweb'", [](const std::string& request, const std::string& reply) {
+            if (!request.starts_with("GET /atmoweb?TempSet=")) return Peer::reply(reply);
+            return reply_and_close("HTTP/1.1 200 OK\r\n\r\n\"TempSet\": 155, \"TempSet_Range\": {min: 20, max: 300},");
+        }};
     rig.write(Signal::temperature_setpoint, 155);
-    const std::string rest = fmt::format(" HTTP/1.1\r\nHost: 127.0.0.1:{}\r\nConnection: close\r\n\r\n",
-                                         rig.bench.instruments[0].link.port);
+    const std::string rest =
+        fmt::format(" HTTP/1.1\r\nHost: 127.0.0.1:{}\r\nConnection: close\r\n\r\n", rig.bench.instruments[0].link.port);
     CHECK(rig.peer.requests().at(1) == "GET /atmoweb?TempSet=155.0" + rest);
     CHECK(rig.peer.requests().at(2) == "GET /atmoweb?TempSet=" + rest);
 }
@@ -84,7 +85,8 @@ TEST_CASE("a bad HTTP reply gives no value, and says why") {
     CHECK_SAYS(outcome(""), "closed the connection without an answer");
     CHECK_SAYS(outcome("HTTP/1.1 403 Forbidden\r\n\r\n"), "Allow remote control");
     CHECK_SAYS(outcome("HTTP/1.1 302 Found\r\nLocation: /login\r\n\r\n"), "HTTP 302");
-    CHECK_SAYS(outcome("HTTP/1.1 503 Busy\r\n\r\n\"Temp1Read\": 28.7,"), "HTTP 503 \"Busy\" to \"/atmoweb?Temp1Read=\"");
+    CHECK_SAYS(outcome("HTTP/1.1 503 Busy\r\n\r\n\"Temp1Read\": 28.7,"),
+               "HTTP 503 \"Busy\" to \"/atmoweb?Temp1Read=\"");
 
     CHECK_SAYS(temperature_over_http({}, "200 ms"), "no answer");
     // Only the close shows that 2 is not the start of 28.7.

@@ -1,6 +1,5 @@
 #include <doctest/doctest.h>
 
-
 #include <atomic>
 #include <chrono>
 #include <cstddef>
@@ -36,8 +35,9 @@ struct TracedRig {
         for (const SignalConfig& signal : config.signals) {
             complaint([&] { driver->poll(); });
             if (!is_output(signal.signal)) continue;
-            const Command command{
-                .signal = signal.signal, .channel = {signal.channels.high}, .value = is_switch(signal.signal) ? 1.0 : 100};
+            const Command command{.signal = signal.signal,
+                                  .channel = {signal.channels.high},
+                                  .value = is_switch(signal.signal) ? 1.0 : 100};
             complaint([&] { driver->write(command); });
             complaint([&] { driver->read_output(signal.signal, command.channel); });
         }
@@ -65,15 +65,13 @@ std::string differences_of(const std::string& text, const InstrumentConfig& conf
 
 const std::string without_gaps = "\ntext = { gap = '0 s', write_gap = '0 s' }";
 const std::string traced_glassman =
-    "profile = 'xp-glassman'\noptions = { full_scale_voltage = '4 kV', full_scale_current = '1 A', current_limit = '1 A' }";
+    "profile = 'xp-glassman'\noptions = { full_scale_voltage = '4 kV', full_scale_current = '1 A', current_limit = '1 "
+    "A' }";
 
 const std::vector<std::pair<LinkKind, std::string>> traced_protocols{
-    {LinkKind::modbus_tcp, "profile = 'watlow-f4t'"},
-    {LinkKind::modbus_tcp, "profile = 'labjack-t7'"},
-    {LinkKind::modbus_rtu, "profile = 'eurotherm'"},
-    {LinkKind::modbus_rtu_tcp, "profile = 'binder-mb1'"},
-    {LinkKind::serial, "profile = 'espec'" + without_gaps},
-    {LinkKind::tcp, "profile = 'weiss-simserv'"},
+    {LinkKind::modbus_tcp, "profile = 'watlow-f4t'"},       {LinkKind::modbus_tcp, "profile = 'labjack-t7'"},
+    {LinkKind::modbus_rtu, "profile = 'eurotherm'"},        {LinkKind::modbus_rtu_tcp, "profile = 'binder-mb1'"},
+    {LinkKind::serial, "profile = 'espec'" + without_gaps}, {LinkKind::tcp, "profile = 'weiss-simserv'"},
     {LinkKind::http, "profile = 'memmert-atmoweb'"},
 };
 
@@ -140,14 +138,15 @@ TEST_CASE("a trace holds a lost, a garbled and a split reply as they came, and t
     for (const auto& protocol : traced_protocols) {
         INFO(protocol.second);
         std::atomic<int> count = 0;
-        TracedRig traced{protocol.first, protocol.second + "\ntimeout = '80 ms'",
-                         [&](const std::string& /*request*/, const std::string& reply) -> Peer::Reaction {
-                             ++count;
-                             if (count == 5) return {};
-                             if (count == 9) return Peer::reply("\x7F\x7E\x7D\x7C\x7B\x7A\x79\x78\x77\r\n");
-                             if (reply.size() < 4) return Peer::reply(reply);
-                             return {.parts = {{.bytes = reply.substr(0, 3)}, {.delay = 1ms, .bytes = reply.substr(3)}}};
-                         }};
+        TracedRig traced{
+            protocol.first, protocol.second + "\ntimeout = '80 ms'",
+            [&](const std::string& /*request*/, const std::string& reply) -> Peer::Reaction {
+                ++count;
+                if (count == 5) return {};
+                if (count == 9) return Peer::reply("\x7F\x7E\x7D\x7C\x7B\x7A\x79\x78\x77\r\n");
+                if (reply.size() < 4) return Peer::reply(reply);
+                return {.parts = {{.bytes = reply.substr(0, 3)}, {.delay = 1ms, .bytes = reply.substr(3)}}};
+            }};
         traced.converse();
         const std::string text = traced.trace->last(1h);
         INFO(text);
@@ -168,9 +167,11 @@ TEST_CASE("a replay finds each kind of mistake in a profile") {
     const std::size_t requests = traced.rig.peer.requests().size();
 
     CHECK(differences("") == "");
-    CHECK_SAYS(differences("signals.voltage = { input = 90, unit = '1 V' }"),
-               "poll sends .. .. 00 00 00 06 01 04 00 5A 00 01, where the trace has .. .. 00 00 00 06 01 04 00 00 00 01");
-    CHECK_SAYS(differences("signals.voltage = { input = 0, unit = '2 V' }"), "voltage is 200 V, where the trace has 100 V");
+    CHECK_SAYS(
+        differences("signals.voltage = { input = 90, unit = '1 V' }"),
+        "poll sends .. .. 00 00 00 06 01 04 00 5A 00 01, where the trace has .. .. 00 00 00 06 01 04 00 00 00 01");
+    CHECK_SAYS(differences("signals.voltage = { input = 0, unit = '2 V' }"),
+               "voltage is 0.2 kV, where the trace has 0.1 kV");
     CHECK_SAYS(differences("signals.hv_on = { coil = 0, invert = true }"),
                "write hv_on sends .. .. 00 00 00 06 01 05 00 00 00 00, where the trace has");
     CHECK_SAYS(differences("signals.connect = false"), "it has no output connect");

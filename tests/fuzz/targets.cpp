@@ -24,8 +24,8 @@
 #include "tests/fuzz/frame_targets.hpp"
 #include "tests/fuzz/promises.hpp"
 #include "tests/fuzz/table_targets.hpp"
-#include "tests/fuzz/witness_targets.hpp"
 #include "tests/fuzz/wire_targets.hpp"
+#include "tests/fuzz/witness_targets.hpp"
 
 namespace twistbench {
 namespace {
@@ -197,8 +197,8 @@ std::span<const FuzzTarget> fuzz_targets() {
                                         FuzzTarget{"framed-replies", framed_replies},
                                         FuzzTarget{"commands", fuzz_commands},
                                         FuzzTarget{"traces", fuzz_trace},
-FuzzTarget{"http", fuzz_http_reply},
-FuzzTarget{"bodies", bodies}};
+                                        FuzzTarget{"http", fuzz_http_reply},
+                                        FuzzTarget{"bodies", bodies}};
     return targets;
 }
 

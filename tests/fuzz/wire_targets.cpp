@@ -31,7 +31,8 @@ void require_lines_survive(const TraceDocument& trace) {
         if (!holds_bytes) continue;
 
         std::string text;
-        append_trace_line(text, line.at, {.name = line.instrument, .link = {.kind = LinkKind::tcp}}, line.mark, line.data);
+        append_trace_line(text, line.at, {.name = line.instrument, .link = {.kind = LinkKind::tcp}}, line.mark,
+                          line.data);
         const TraceLine again = parse_trace({.name = "again", .text = text}).lines.at(0);
         require(again.data == line.data && again.instrument == line.instrument, "a line does not survive its writing");
     }

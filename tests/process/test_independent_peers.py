@@ -122,7 +122,8 @@ def test_binder_mb2_against_pymodbus(tmp_path):
 
 def test_labjack_t7_against_pymodbus(tmp_path):
     t7 = T7()
-    bench = bench_with(tmp_path, "labjack-t7", f"modbus-tcp://127.0.0.1:{rig.serve(t7)}", "options.hv_enable = true",
+    bench = bench_with(tmp_path, "labjack-t7", f"modbus-tcp://127.0.0.1:{rig.serve(t7)}",
+                       'options.hv_enable = true\n[factors.temperature]\ncontrol = "manual"',
                        "signals = { trip = false, trip_reset = false, connect = false }\n")
     assert "hv_on on connect 1: on, 2: off trip 1: off, 2: on alarms none" in probed(bench)
     twistbench("safe", "--bench", bench)

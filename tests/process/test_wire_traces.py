@@ -50,7 +50,7 @@ def test_probe_safe_and_run_write_traces_that_replay(tmp_path):
             twistbench(*verb, "--bench", sim.bench, "--trace", trace)
             shown = replayed(trace, "--bench", sim.bench)
             assert ("hv_on is set to off" in shown) == (verb != ["probe"])
-    assert "hv_on is set to on" in shown and "voltage reads 2 kV" in shown
+    assert "hv_on is set to on" in shown and "voltage_setpoint is set to 2 kV" in shown
     assert "write hv_on 0" in (tmp_path / "wire.trace.1").read_text()
     assert "nothing to trace" in twistbench("run", tmp_path / "campaign.toml", "--simulate", "--trace", trace,
                                             "--db", tmp_path / "other.db", status=2).stderr
