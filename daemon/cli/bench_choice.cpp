@@ -37,10 +37,7 @@ ChosenBench choose_simulation(const Arguments& arguments, const Campaign* campai
         throw BadInput{
             "Give --bench or --simulate, not both. To practice with a bench file, serve it with `twistbench sim`."};
     }
-    if (arguments.has("--trace")) {
-        throw BadInput{
-            "--simulate uses no wires, so there is nothing to trace. Serve a bench file with `twistbench sim`."};
-    }
+    refuse_trace_without_wires(arguments);
     const bool in_foreground = campaign != nullptr;
     SimulationConfig config;
     if (in_foreground) config.polarity = campaign->procedure.polarity;

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "daemon/cli/trace_option.hpp"
 #include "daemon/commission/attended_simulation.hpp"
 #include "daemon/commission/commissioner.hpp"
 #include "daemon/os/signals.hpp"
@@ -28,8 +29,9 @@ constexpr Duration commissioning_tick = std::chrono::milliseconds{20};
 /// The links, and what they have reported.
 class CommissionedLinks final : public Abandonable {
 public:
-    explicit CommissionedLinks(const Bench& bench)
-        : links_{bench, [this](BenchEvent event, bool /*urgent*/) { report(std::move(event)); }} {}
+    CommissionedLinks(const Bench& bench, WireTrace* trace)
+        : links_{bench, [this](BenchEvent event, bool /*urgent*/) { report(std::move(event)); }, PortLock::respect,
+                 trace} {}
 
     LinkSet& links() { return links_; }
 
@@ -99,9 +101,9 @@ CommissioningEnd end_of(const Commissioner& commissioner) {
 
 CommissioningEnd commission_on_links(const Arguments& arguments, const CommissioningSetup& setup,
                                      CommissionConsole& console) {
-    (void)arguments;
     const bool is_on_sim = is_claimed(setup.bench, Claimant::simulator) != Share::none;
-    CommissionedLinks wired{setup.bench};
+    const Tracing tracing = start_trace(arguments, setup.bench);
+    CommissionedLinks wired{setup.bench, tracing.get()};
     const CrashGuard crash_guard{wired};
     for (const std::string& failure : wired.links().await_hv_off()) {
         console.show_line("HV-OFF IS NOT CONFIRMED by " + failure + '.');

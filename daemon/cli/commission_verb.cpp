@@ -19,6 +19,7 @@
 #include "daemon/cli/commission_loop.hpp"
 #include "daemon/cli/commission_text.hpp"
 #include "daemon/cli/table_source.hpp"
+#include "daemon/cli/trace_option.hpp"
 #include "daemon/os/file_lock.hpp"
 #include "daemon/os/signals.hpp"
 #include "daemon/os/users.hpp"
@@ -35,6 +36,7 @@ constexpr int rehearsal_channels = 6;
 
 Bench bench_to_commission(const Arguments& arguments) {
     const bool simulates = arguments.has("--simulate");
+    if (simulates) refuse_trace_without_wires(arguments);
     for (const char* option : {"--simulation", "--yes"}) {
         if (simulates || !arguments.has(option)) continue;
         throw BadInput{fmt::format("{} is for the simulated bench. Add --simulate, or leave it out.", option)};
@@ -199,7 +201,7 @@ VerbSpec commission_verb() {
                 {.name = "--show", .help = "Show the stored result, and whether it is stale"},
                 {.name = "--number", .value = "N", .help = "Show the stored result of this number"},
                 json_option,
-                // TRACE
+                trace_option,
             },
         .run = commission,
     };

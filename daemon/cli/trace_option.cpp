@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "config/problems.hpp"
 #include "drivers/trace/trace_file.hpp"
 #include "drivers/trace/wire_trace.hpp"
 
@@ -18,6 +19,11 @@ Tracing start_trace(const Arguments& arguments, const Bench& bench) {
     const TraceFile::Limits limits{.spare_bytes = bench.store.low_disk_bytes};
     tracing.file.reset(new TraceFile{tracing.trace, arguments.text(trace_option.name), limits}, finish);
     return tracing;
+}
+
+void refuse_trace_without_wires(const Arguments& arguments) {
+    if (!arguments.has(trace_option.name)) return;
+    throw BadInput{"--simulate uses no wires, so there is nothing to trace. Serve a bench file with `twistbench sim`."};
 }
 
 }  // namespace twistbench

@@ -13,5 +13,7 @@ inline const OptionSpec trace_option{.name = "--trace",
 /// It neither touches the disk nor fails for the file's sake, so it may come before HV-off. The file is finished
 /// when its last owner ends, and a failure then goes to standard error.
 Tracing start_trace(const Arguments& arguments, const Bench& bench);
+/// For --simulate. Throws BadInput if there is a --trace.
+void refuse_trace_without_wires(const Arguments& arguments);
 
 }  // namespace twistbench
