@@ -23,7 +23,7 @@ using PaperGroups = std::span<const BreakdownGroup* const>;
 
 constexpr std::size_t most_voltage_papers = 6;
 /// More bands than this hide each other.
-constexpr std::size_t most_voltage_bands = 3;
+constexpr int most_voltage_bands = 3;
 
 double log_kilovolts(double volts) {
     return std::log10(Factor::voltage.unit().from_base(volts));
@@ -106,11 +106,12 @@ void draw_voltage_group(const BreakdownGroup& group, std::size_t dots_allowed, P
 
 std::string voltage_paper(PaperGroups groups) {
     Plot plot = empty_voltage_paper(groups);
+    const auto lines = std::ranges::count_if(groups, [](const BreakdownGroup* one) { return one->fit.has_value(); });
     std::vector<KeyEntry> key;
     for (std::size_t i = 0; i < groups.size(); ++i) {
         const BreakdownGroup& group = *groups[i];
         plot.use_series(i);
-        if (group.fit && groups.size() <= most_voltage_bands) draw_voltage_band(*group.fit, plot);
+        if (group.fit && lines <= most_voltage_bands) draw_voltage_band(*group.fit, plot);
         draw_voltage_group(group, most_dots / groups.size(), plot);
 
         constexpr std::size_t longest_name = 110;
@@ -139,7 +140,7 @@ std::string breakdown_papers(const BreakdownResult& result, double confidence) {
 
     std::string caption = fmt::format(
         "Dots are breakdowns at their median ranks, in the middle of their brackets, and hollow dots withstood. Where "
-        "a paper has up to three groups, the bands hold the {:g} % bounds on each percentile.",
+        "a paper has up to three lines, the bands hold the {:g} % bounds on each percentile.",
         100 * confidence);
     if (drawn < groups.size()) caption += fmt::format(" These are the first {} of {} groups.", drawn, groups.size());
     return markup + note(caption);

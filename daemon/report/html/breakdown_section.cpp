@@ -36,6 +36,7 @@ std::string voltage_groups_table(const std::vector<BreakdownGroup>& groups) {
         }
         rows.push_back(cells);
     }
+    for (Cells& row : rows) row.resize(rows.front().size());
     return html_table(rows, "dense");
 }
 

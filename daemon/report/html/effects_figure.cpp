@@ -88,7 +88,10 @@ std::string effects_legend(const ModelResult& model, const ModelResult& classica
     std::vector<LegendEntry> entries;
     if (model.sigma_run) entries.push_back({MarkStyle::thick, "with the scatter between runs"});
     entries.push_back({MarkStyle::line, "classical"});
-    entries.push_back({MarkStyle::dashed, fmt::format("bootstrap on {}", name_of(classical.spec.bootstrap->method))});
+    if (classical.bootstrap) {
+        const std::string_view method = name_of(classical.spec.bootstrap->method);
+        entries.push_back({MarkStyle::dashed, fmt::format("bootstrap on {}", method)});
+    }
     return legend(entries);
 }
 

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <utility>
 
+#include "daemon/report/data_factors.hpp"
 #include "daemon/report/factor_findings.hpp"
 #include "daemon/report/findings.hpp"
 #include "daemon/report/html/figures.hpp"
@@ -68,7 +69,7 @@ std::string effects_section(const ModelResult& model, const ModelResult& classic
     markup += html_table(effect_rows(model.terms));
     markup += note(show_measures(model));
     if (!classical.terms.empty()) {
-        markup += tag("h3", "Classical beside bootstrap");
+        markup += tag("h3", classical.bootstrap ? "Classical beside bootstrap" : "Classical");
         markup += html_table(effect_rows(classical.terms));
     }
     markup +=
@@ -77,17 +78,28 @@ std::string effects_section(const ModelResult& model, const ModelResult& classic
     return section("Effects", markup);
 }
 
-std::string fit_section(const ModelResult& model) {
+/// For the methods that take only constant stress.
+std::string with_note_on_programs(const std::string& markup, const DataSet& data) {
+    if (markup.empty() || !has_moving_runs(data.table)) return markup;
+    return markup + note("This leaves out the runs whose stress moved.");
+}
+
+std::string fit_section(const ModelResult& model, const DataSet& data) {
     std::string markup = fit_figures(model);
+    if (!markup.empty() && has_moving_runs(data.table)) {
+        markup += note(
+            "Where a fitted run's stress moved, a life here is not the time on the bench, but that at one constant "
+            "stress which would have aged the specimen as much.");
+    }
     markup += bullet_list(findings_of(model));
     if (model.checks.test) markup += html_table(score_rows(*model.checks.test));
     return section("How well the model fits", markup);
 }
 
-std::string response_section(const ModelResult& least_squares) {
+std::string response_section(const ModelResult& least_squares, const DataSet& data) {
     std::string markup = response_figures(least_squares);
     markup += html_table(anova_rows(least_squares.checks.anova));
-    return section("Response check", markup);
+    return section("Response check", with_note_on_programs(markup, data));
 }
 
 /// The campaign's own tree, if it has one.
@@ -98,9 +110,10 @@ const ModelResult& tree_model(const Analysis& analysis, const SupportingFits& su
     return support.regression_tree;
 }
 
-std::string tree_section(const ModelResult& model, const Analysis& analysis) {
+std::string tree_section(const ModelResult& model, const Analysis& analysis, const DataSet& data) {
     if (!model.tree) return {};
-    return section("Regression tree", tree_figure(*model.tree, coding_of(model, analysis)));
+    return section("Regression tree",
+                   with_note_on_programs(tree_figure(*model.tree, coding_of(model, analysis)), data));
 }
 
 }  // namespace
@@ -113,9 +126,9 @@ std::string model_sections(const DataSet& data, const Analysis& analysis, const 
     std::string markup = section("Life against each stress", life_against_stress(slice));
     markup += section("Life map", life_map(slice));
     markup += effects_section(model, support.classical, analysis);
-    markup += fit_section(model);
-    markup += response_section(support.least_squares);
-    markup += tree_section(tree_model(analysis, support), analysis);
+    markup += fit_section(model, data);
+    markup += response_section(support.least_squares, data);
+    markup += tree_section(tree_model(analysis, support), analysis, data);
     return markup;
 }
 

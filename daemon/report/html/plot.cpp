@@ -85,10 +85,10 @@ void Plot::dots(const std::vector<Xy>& points, MarkStyle style) {
     counted_dots(singles, style);
 }
 
-void Plot::counted_dots(const std::vector<CountedXy>& points, MarkStyle style) {
+void Plot::counted_dots(const std::vector<CountedXy>& points, MarkStyle style, double enlarged) {
     constexpr std::size_t most_large_dots = 60;
     constexpr double largest_radius = 8;
-    const double radius_of_one = points.size() > most_large_dots ? 1.5 : 2.3;
+    const double radius_of_one = enlarged * (points.size() > most_large_dots ? 1.5 : 2.3);
 
     marks_ += fmt::format("<g class=\"{}\">", classes_of(style, series_));
     for (const auto& [at, count] : points) {

@@ -40,7 +40,8 @@ public:
     /// Between two lines over the same x.
     void band(std::vector<Xy> low, const std::vector<Xy>& high);
     void dots(const std::vector<Xy>& points, MarkStyle style = MarkStyle::dot);
-    void counted_dots(const std::vector<CountedXy>& points, MarkStyle style = MarkStyle::dot);
+    /// Dots that stand on a line need to be enlarged to be seen.
+    void counted_dots(const std::vector<CountedXy>& points, MarkStyle style = MarkStyle::dot, double enlarged = 1);
     void box(Xy bottom_left, Xy top_right, FillColor fill);
     /// It is a character, so `baseline` must lie a little below the point that it marks.
     void cross(Xy baseline);

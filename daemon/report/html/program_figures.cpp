@@ -95,8 +95,9 @@ public:
                 survivors.push_back(dot);
             }
         }
-        plot_.counted_dots(survivors, MarkStyle::hollow);
-        plot_.counted_dots(failures);
+        constexpr double enlarged = 1.5;
+        plot_.counted_dots(survivors, MarkStyle::hollow, enlarged);
+        plot_.counted_dots(failures, MarkStyle::dot, enlarged);
     }
 
     [[nodiscard]] std::string svg() const { return plot_.svg(); }
