@@ -222,8 +222,9 @@ std::optional<RampAnswer> levels_from_ramps(const std::vector<BreakdownSample>& 
     choose_exponent(lines, fitter.has_several_rates(), question, answer);
 
     const std::vector<RateLines> cases = cases_to_cover(lines, answer);
-    for (const double life_s : question.median_lives_s)
+    for (const double life_s : question.median_lives_s) {
         answer.levels.push_back(level_for_life(cases, life_s, question));
+    }
 
     double weakest_v = 0;
     for (std::size_t i = 0; i < ramps.size(); ++i) {

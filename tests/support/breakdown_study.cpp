@@ -70,8 +70,9 @@ VoltageCoverage study_breakdown_bounds(const VoltageStudy& study) {
         Random random{19, static_cast<std::uint64_t>(i)};
         const double bracket_offset_v = random.uniform() * study.bracket_v;
         std::vector<VoltageReading> readings(static_cast<std::size_t>(study.specimens));
-        for (VoltageReading& reading : readings)
+        for (VoltageReading& reading : readings) {
             reading.voltage = draw_studied_voltage(study, bracket_offset_v, random);
+        }
 
         const RunSample sample = log_voltages(readings, studied_scale_v);
         if (const auto law = ConditionalWeibull::fit({sample})) count_covered(sample, *law, found);
