@@ -7,12 +7,15 @@
 #include <set>
 #include <sstream>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "model/breakdown/breakdown.hpp"
 #include "model/checks/choice.hpp"
 #include "model/checks/outliers.hpp"
 #include "model/checks/run_checks.hpp"
+#include "model/exposure/program_runs.hpp"
+#include "model/exposure/tested_levels.hpp"
 #include "model/law/failure_modes.hpp"
 #include "model/law/simplest.hpp"
 #include "model/law/varying_shape.hpp"
@@ -72,8 +75,13 @@ LevelsFound survey_rows(const RowSource& rows, Analysis& analysis, FailuresByMod
         count_outcome(row.life.outcome, count, analysis);
         if (row.life.outcome == Outcome::failed && !row.life.high_s) unbounded += count;
         if (!row.flags.empty()) flagged[row.flags].insert(row.run);
-        if (!is_usable(row)) return;
-        found.take_in(row.stress);
+        if (is_usable(row)) {
+            found.take_in(row.stress);
+        } else if (is_usable_under_program(row)) {
+            found.take_in_program(row);
+        } else {
+            return;
+        }
         if (row.life.is_bracketed()) modes[row.mode] += count;
     });
 
@@ -96,6 +104,33 @@ Factors declared_of_specimen(const AnalysisSpec& spec) {
     return factors;
 }
 
+/// A table of breakdown voltages alone has nothing for the life models, and is none the worse for that.
+void explain_lack_of_times(const RowSource& rows, Analysis& analysis) {
+    bool has_voltages = false;
+    bool has_runs_to_come = false;
+    rows.each([&](const SpecimenResult& row) {
+        if (row.at_end.voltage) has_voltages = true;
+        if (row.life.outcome == Outcome::censored && !row.at_end.voltage) has_runs_to_come = true;
+    });
+    if (!has_voltages || has_runs_to_come) return;
+    for (ModelResult& model : analysis.models)
+        model.reason = "a life needs times, and these are breakdown voltages alone";
+}
+
+void add_missions(const AnalysisSpec& spec, ModelResult& model) {
+    if (!model.predict) return;
+    for (const PredictSpec& request : spec.missions) model.missions.push_back(model.predict(request));
+}
+
+void keep_runs_to_check(Sample& sample, std::vector<std::string>& warnings) {
+    if (!has_program_runs(sample)) return;
+    warnings.push_back(fmt::format(
+        "A program moved the stress in {}. That is left out of each run's own fit, the outliers, the lack of fit, the "
+        "scores and the plots of lives, and there is no check of the design.",
+        show_runs(program_runs_of(sample))));
+    sample = constant_runs_of(std::move(sample));
+}
+
 }  // namespace
 
 Analysis analyze(const RowSource& rows, const AnalysisSpec& spec) {
@@ -106,7 +141,8 @@ Analysis analyze(const RowSource& rows, const AnalysisSpec& spec) {
 
     std::size_t uncoded = 0;
     const Factors of_specimen = declared_of_specimen(spec);
-    const Sample sample = group_by_run(rows, analysis.coding, uncoded, of_specimen);
+    Sample sample = group_by_run(rows, analysis.coding, uncoded, of_specimen);
+    if (!found.programmed.empty()) add_program_runs(rows, analysis.coding, uncoded, of_specimen, sample);
     if (uncoded > 0) warn_of_uncoded(rows, analysis.coding, analysis.warnings);
     for (const Factor factor : analysis.coding.factors()) {
         const bool is_of_specimen = has_factor(of_specimen, factor) || varies_within_runs(sample, factor);
@@ -116,10 +152,14 @@ Analysis analyze(const RowSource& rows, const AnalysisSpec& spec) {
     for (const ModelSpec& model : spec.models_or_usual()) {
         analysis.models.push_back(fit_supported_model(model, spec, analysis.coding, sample, analysis.models));
     }
+    if (sample.empty() && uncoded == 0) explain_lack_of_times(rows, analysis);
+    for (ModelResult& model : analysis.models) add_missions(spec, model);
 
+    const std::size_t usable = specimens_in(sample);
+    keep_runs_to_check(sample, analysis.warnings);
     check_runs(sample, spec, analysis);
     flag_outliers(rows, sample, analysis);
-    recommend(analysis, specimens_in(sample));
+    recommend(analysis, usable);
     if (const auto offer = offer_varying_shape(analysis)) analysis.warnings.push_back(*offer);
     fit_failure_modes(rows, modes, spec, of_specimen, analysis);
 

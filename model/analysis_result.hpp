@@ -16,6 +16,7 @@
 #include "model/factor.hpp"
 #include "model/interval.hpp"
 #include "model/law_results.hpp"
+#include "model/mission.hpp"
 #include "model/names.hpp"
 #include "model/per_factor.hpp"
 #include "model/terms.hpp"
@@ -83,6 +84,8 @@ struct Prediction {
     std::optional<WantedLevel> wanted_level;
     /// The Weibull shape here, where it depends on stress.
     std::optional<Interval> shape;
+    /// What the lives are under, if not at one condition. `at` is then that of the phase that does most damage.
+    std::optional<Mission> mission;
 };
 
 /// The model's equation in transformed physical levels.
@@ -249,6 +252,12 @@ struct ModelResult {
     std::vector<std::string> dropped_terms;
     /// Why its figures should not be relied on, in sentences. They are among `warnings`, and those of each prediction.
     std::vector<std::string> cautions;
+    /// The runs that enter by cumulative exposure.
+    std::vector<int> program_runs;
+    /// Where some of those are cycled.
+    std::optional<CyclingTest> cycling;
+    /// The life under each mission of the analysis.
+    std::vector<Prediction> missions;
 };
 
 /// The life if specimens failed in only one way.
@@ -269,6 +278,8 @@ struct FailureModes {
     /// The same at further points.
     std::function<Prediction(const PredictSpec&)> predict;
     std::vector<std::string> warnings;
+    /// The life under all modes, for each mission of the analysis.
+    std::vector<Prediction> missions;
 };
 
 struct BreakdownResult;

@@ -9,6 +9,7 @@
 #include "model/coding.hpp"
 #include "model/condition.hpp"
 #include "model/factor.hpp"
+#include "model/mission.hpp"
 #include "model/names.hpp"
 #include "model/per_factor.hpp"
 #include "model/terms.hpp"
@@ -104,6 +105,8 @@ struct PredictSpec {
     bool brief = false;
     /// The factor whose level is found for the wanted life. With none, the voltage, or else the model's only number.
     std::optional<Factor> solve_for;
+    /// In the place of `at`. Of the rest, only `quantiles` and `survive_s` then apply.
+    std::optional<Mission> mission;
 };
 
 /// Whether the specimens of a run all have one level of a factor, or each has its own.
@@ -147,6 +150,8 @@ struct AnalysisSpec {
     Bounds bounds = Bounds::two_sided;
     /// The median life that defines the thermal index.
     double thermal_index_life_s = 20'000 * 3600.0;
+    /// Each has its `mission`.
+    std::vector<PredictSpec> missions;
 
     [[nodiscard]] std::vector<ModelSpec> models_or_usual() const {
         if (!models.empty()) return models;

@@ -7,6 +7,7 @@
 #include <string>
 #include <utility>
 
+#include "model/exposure/tested_levels.hpp"
 #include "model/sample.hpp"
 
 // From the rows of a table to the cells of a sample.
@@ -107,7 +108,7 @@ CellsByKey::iterator cell_of(const SpecimenResult& row, const Coding& coding, Ce
 void add_lifespan(const SpecimenResult& row, RunSample& cell) {
     const Lifespan& life = row.life;
     const auto count = static_cast<std::size_t>(row.count);
-    if (life.is_exact()) {
+    if (life.is_exact() && !(row.history && straddles_steps(row))) {
         cell.add_exact(log_life(life.value_s), count);
     } else if (life.is_bracketed()) {
         cell.add_bracket({log_life(life.low_s), log_life(*life.high_s)}, count);
@@ -143,14 +144,13 @@ Sample in_order(CellsByKey& cells, const CellFactors& factors) {
     return sample;
 }
 
-}  // namespace
-
-Sample group_by_run(const RowSource& rows, const Coding& coding, std::size_t& uncoded, const Factors& of_specimen) {
+Sample group_rows(const RowSource& rows, bool (*is_wanted)(const SpecimenResult&), const Coding& coding,
+                  std::size_t& uncoded, const Factors& of_specimen) {
     const CellFactors factors = cell_factors(coding, of_specimen);
     CellsByKey cells{CellOrder{&factors}};
     auto current = cells.end();
     rows.each([&](const SpecimenResult& row) {
-        if (!is_usable(row)) return;
+        if (!is_wanted(row)) return;
 
         // A cell's rows mostly come together, which saves looking up each.
         const auto is_of = [&](const CellKey& key) {
@@ -165,6 +165,16 @@ Sample group_by_run(const RowSource& rows, const Coding& coding, std::size_t& un
         }
     });
     return in_order(cells, factors);
+}
+
+}  // namespace
+
+Sample group_by_run(const RowSource& rows, const Coding& coding, std::size_t& uncoded, const Factors& of_specimen) {
+    return group_rows(rows, is_usable, coding, uncoded, of_specimen);
+}
+
+Sample group_every_row(const RowSource& rows, const Coding& coding, std::size_t& uncoded, const Factors& of_specimen) {
+    return group_rows(rows, [](const SpecimenResult&) { return true; }, coding, uncoded, of_specimen);
 }
 
 }  // namespace twistbench

@@ -95,6 +95,16 @@ struct WantedLevel {
     bool shortens_life = true;
 };
 
+/// The life of cycled runs over that which their time at each level explains.
+struct CyclingTest {
+    std::vector<int> runs;
+    /// Both are empty where the data allow no test.
+    std::optional<Interval> ratio;
+    std::optional<double> p;
+    /// What the bounds say, or why there is no test, in a sentence.
+    std::string verdict;
+};
+
 /// ln(sigma) = constant + slope · coded level + …, with sigma in log10 of life.
 struct VaryingShape {
     struct Coefficient {

@@ -9,6 +9,7 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "model/checks/aicc.hpp"
@@ -20,6 +21,8 @@
 #include "model/checks/response_forms.hpp"
 #include "model/checks/significant_terms.hpp"
 #include "model/checks/validation.hpp"
+#include "model/exposure/path_terms.hpp"
+#include "model/exposure/program_runs.hpp"
 #include "model/fit/bootstrap.hpp"
 #include "model/fit/category_comparison.hpp"
 #include "model/fit/equation.hpp"
@@ -73,6 +76,7 @@ struct ModelFitter {
     std::size_t location_parameters = 0;
     /// Where the shape depends on stress.
     std::optional<ShapedRegression> shaped;
+    Sample under_programs = has_program_runs(sample) ? program_runs_of(sample) : Sample{};
 
     void run() {
         if (spec.method == Method::tree) {
@@ -83,7 +87,7 @@ struct ModelFitter {
         }
         add_information_criterion();
         add_validation();
-        if (result.sigma) add_residuals(sample, forecaster.median, scatter(), result.checks);
+        if (result.sigma) list_residuals();
         add_predictions();
         if (forecaster.regression) assess_law(fitted_law(), result);
         result.status = result.missing_terms.empty() ? FitStatus::ok : FitStatus::reduced;
@@ -98,6 +102,7 @@ struct ModelFitter {
         if (!shaped) return;
         forecaster.regression = shaped->regression;
         forecaster.median = shaped->median;
+        forecaster.has_one_shape = false;
     }
 
     void fit_tree() {
@@ -136,7 +141,11 @@ struct ModelFitter {
         result.comparisons = compare_categories(spec, regression, sample, coding, confidence);
 
         if (!regression.law->has_intervals()) return;
-        if (spec.bootstrap) add_bootstrap(regression, sample, confidence, analysis_spec.threads, result);
+        if (spec.bootstrap && !under_programs.empty()) {
+            result.warnings.emplace_back("There is no bootstrap, as it cannot use runs under programs.");
+        } else if (spec.bootstrap) {
+            add_bootstrap(regression, sample, confidence, analysis_spec.threads, result);
+        }
         if (!handles_censoring(spec.method)) result.checks.anova = analysis_of_variance(regression.terms, sample);
         if (spec.method == Method::ols) check_form(regression);
     }
@@ -154,7 +163,8 @@ struct ModelFitter {
         result.missing_terms = term_names(regression.missing);
         result.zone = regression.terms.back().zone;
         result.equation = physical_equation(regression, coding);
-        result.checks.design = check_design(regression, sample);
+        result.program_runs = run_numbers(under_programs);
+        if (under_programs.empty()) result.checks.design = check_design(regression, sample);
         warn_of_confounded_factors(regression.missing);
     }
 
@@ -204,15 +214,42 @@ struct ModelFitter {
         result.aicc = corrected_aic(*result.loglik, static_cast<double>(parameters), static_cast<double>(result.n));
     }
 
+    /// Only runs at constant stress are scored. Those under programs stay in every refit.
     void add_validation() {
+        if (under_programs.empty()) {
+            validate_on(sample);
+        } else {
+            validate_on(constant_runs_of(sample));
+        }
+    }
+
+    void validate_on(const Sample& scored) {
+        const auto refit_with_programs = [this](const Sample& rest) {
+            if (under_programs.empty()) return refit_on(rest);
+            Sample joined = rest;
+            joined.insert(joined.end(), under_programs.begin(), under_programs.end());
+            return refit_on(joined);
+        };
         const FittedModel model{.spec = spec,
                                 .all = all,
-                                .fitted = sample,
+                                .fitted = scored,
                                 .predictor = forecaster.median,
-                                .refit = [this](const Sample& rest) { return refit_on(rest); },
+                                .refit = refit_with_programs,
                                 .parameters = location_parameters,
                                 .confidence = confidence};
-        validate(model, result.checks);
+        if (!scored.empty() || !spec.test.empty()) validate(model, result.checks);
+        // Its sigma and R² would be of some of the fitted runs only.
+        if (!under_programs.empty()) result.checks.radar.reset();
+    }
+
+    void list_residuals() {
+        if (under_programs.empty()) {
+            add_residuals(sample, forecaster.median, scatter(), result.checks);
+            return;
+        }
+        const Regression& regression = *forecaster.regression;
+        const Sample equivalent = with_equivalent_lives(sample, regression.terms, regression.law->coefficients());
+        add_residuals(equivalent, forecaster.median, scatter(), result.checks);
     }
 
     /// A tree and its zones are grown anew, or the run that is left out would have had a say in them.
@@ -245,6 +282,41 @@ struct ModelFitter {
     }
 };
 
+void count_sample(const Sample& sample, ModelResult& result) {
+    result.n = specimens_in(sample);
+    result.failures = failures_in(sample);
+    result.runs = runs_in(sample);
+}
+
+/// The steps fill a copy, so that a fit that fails halfway reports none of its figures. Throws NotEstimable.
+ModelResult fitted_to(const Sample& sample, const Sample& all, const AnalysisSpec& analysis_spec, ModelResult result) {
+    const Coding coding = result.coding;
+    fit_thresholds(analysis_spec, sample, all, result);
+    if (result.thresholds.empty()) {
+        ModelFitter{.analysis_spec = analysis_spec, .all = all, .sample = sample, .result = result}.run();
+        return result;
+    }
+
+    const Sample own_all = recoded(all, result.coding);
+    const Sample own_sample = recoded(sample, result.coding);
+    ModelFitter{.analysis_spec = analysis_spec, .all = own_all, .sample = own_sample, .result = result}.run();
+    result.median = taking_points_in(coding, result.coding, result.median);
+    return result;
+}
+
+/// Runs under programs that cannot be fitted yet must not cost the constant runs their own fit.
+ModelResult fitted_to_what_carries(Sample sample, const Sample& all, const AnalysisSpec& analysis_spec,
+                                   ModelResult unfitted) {
+    try {
+        return fitted_to(sample, all, analysis_spec, unfitted);
+    } catch (const NotEstimable& error) {
+        if (!has_program_runs(sample) || failures_in(constant_runs_of(sample)) == 0) throw;
+        leave_out_programs(sample, fmt::format("With them, {}.", error.what()), unfitted.warnings);
+    }
+    count_sample(sample, unfitted);
+    return fitted_to(sample, all, analysis_spec, unfitted);
+}
+
 }  // namespace
 
 ModelResult fit_model(const ModelSpec& spec, const AnalysisSpec& analysis_spec, const Coding& coding,
@@ -252,28 +324,21 @@ ModelResult fit_model(const ModelSpec& spec, const AnalysisSpec& analysis_spec, 
     ModelResult unfitted{.spec = spec, .coding = coding};
     if (!spec.run_scatter_prior) unfitted.spec.run_scatter_prior = analysis_spec.run_scatter_prior;
     try {
-        const Sample sample = select_for(spec, all, unfitted.warnings);
-        unfitted.n = specimens_in(sample);
-        unfitted.failures = failures_in(sample);
-        unfitted.runs = runs_in(sample);
-        if (unfitted.failures == 0 && unfitted.n > 0 && known_sigma_of(spec)) {
+        Sample sample = select_for(spec, all, unfitted.warnings);
+        const bool bounds_from_survivors = failures_in(sample) == 0 && known_sigma_of(spec);
+        if (bounds_from_survivors) {
+            leave_out_programs(sample, "With no failure, they give no bound on life.", unfitted.warnings);
+        }
+        count_sample(sample, unfitted);
+
+        if (bounds_from_survivors && !sample.empty()) {
             add_bounds_from_survivors(analysis_spec, sample, unfitted);
             return unfitted;
         }
-
-        // The steps fill a copy, so that a fit that fails halfway reports none of its figures.
-        ModelResult result = unfitted;
-        fit_thresholds(analysis_spec, sample, all, result);
-        if (result.thresholds.empty()) {
-            ModelFitter{.analysis_spec = analysis_spec, .all = all, .sample = sample, .result = result}.run();
-            return result;
+        if (sample.empty() && !bounds_from_survivors && !all.empty() && constant_runs_of(all).empty()) {
+            throw NotEstimable{"this model cannot use runs under programs, and there are no others"};
         }
-
-        const Sample own_all = recoded(all, result.coding);
-        const Sample own_sample = recoded(sample, result.coding);
-        ModelFitter{.analysis_spec = analysis_spec, .all = own_all, .sample = own_sample, .result = result}.run();
-        result.median = taking_points_in(coding, result.coding, result.median);
-        return result;
+        return fitted_to_what_carries(std::move(sample), all, analysis_spec, unfitted);
     } catch (const std::exception& error) {
         unfitted.reason = error.what();
         return unfitted;

@@ -40,6 +40,10 @@ bool varies_within_runs(const Sample& sample, Factor factor) {
     return std::adjacent_find(sample.begin(), sample.end(), differ_in_one_run) != sample.end();
 }
 
+bool has_program_runs(const Sample& sample) {
+    return std::ranges::any_of(sample, [](const RunSample& cell) { return cell.path != nullptr; });
+}
+
 std::size_t specimens_in(const Sample& sample) {
     std::size_t specimens = 0;
     for (const RunSample& run : sample) specimens += run.size();

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <memory>
 #include <numbers>
 #include <optional>
 #include <span>
@@ -54,6 +55,9 @@ private:
     std::size_t surplus_ = 0;
 };
 
+struct StressPath;
+struct PathTerms;
+
 /// A cell: the usable lifespans, in ln(minutes), of the specimens of one run that have the same level of every modelled
 /// factor. That is the whole run, unless they differ in something such as their material.
 struct RunSample {
@@ -74,6 +78,10 @@ struct RunSample {
     Counts exact_counts;
     Counts survivor_counts;
     Counts bracket_counts;
+    /// Null at constant stress. Under a program, `stress` and `point` have only a typical level of what it moves.
+    std::shared_ptr<const StressPath> path;
+    /// For one model's likelihood.
+    std::shared_ptr<const PathTerms> path_terms;
 
     void add_exact(double y, std::size_t count = 1) {
         exact_counts.append(exact.size(), count);
@@ -93,8 +101,10 @@ struct RunSample {
     [[nodiscard]] std::size_t exact_failures() const { return exact.size() + exact_counts.surplus(); }
     [[nodiscard]] std::size_t failures() const { return exact_failures() + brackets.size() + bracket_counts.surplus(); }
     [[nodiscard]] std::size_t size() const { return failures() + survivors.size() + survivor_counts.surplus(); }
-    /// Whether every specimen of its run failed at a known time.
-    [[nodiscard]] bool complete() const { return !exact.empty() && exact_failures() == size() && !in_incomplete_run; }
+    /// Whether every specimen of its run failed at a known time, under constant stress.
+    [[nodiscard]] bool complete() const {
+        return !exact.empty() && exact_failures() == size() && !in_incomplete_run && !path;
+    }
 };
 
 using Sample = std::vector<RunSample>;
@@ -106,6 +116,8 @@ bool is_usable(const SpecimenResult& row);
 /// The usable rows in cells, in order of run number. Specimens that cannot be coded are counted in `uncoded` and left
 /// out. Rows that differ in what the supply or the chamber sets are of different runs, unless it is `of_specimen`.
 Sample group_by_run(const RowSource& rows, const Coding& coding, std::size_t& uncoded, const Factors& of_specimen = {});
+/// The same of all the rows, usable or not.
+Sample group_every_row(const RowSource& rows, const Coding& coding, std::size_t& uncoded, const Factors& of_specimen);
 
 /// The run whose first cell is at this place.
 inline CellSpan run_from(const Sample& sample, std::size_t first) {
@@ -118,6 +130,8 @@ std::vector<CellSpan> runs_of(const Sample& sample);
 std::size_t runs_in(const Sample& sample);
 /// Whether the cells of some run differ in this modelled factor.
 bool varies_within_runs(const Sample& sample, Factor factor);
+
+bool has_program_runs(const Sample& sample);
 
 std::size_t specimens_in(const Sample& sample);
 std::size_t failures_in(const Sample& sample);

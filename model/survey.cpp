@@ -10,6 +10,8 @@
 #include <utility>
 #include <variant>
 
+#include "model/exposure/program_runs.hpp"
+#include "model/exposure/tested_levels.hpp"
 #include "model/fit/threshold_profile.hpp"
 #include "model/sample.hpp"
 #include "model/wording.hpp"
@@ -25,15 +27,20 @@ std::set<Factor> factors_to_consider(const LevelsFound& found, const AnalysisSpe
         for (const auto& [factor, wanted] : *spec.factors) factors.insert(factor);
     }
     for (const auto& [factor, span] : found.spans) factors.insert(factor);
+    for (const auto& [factor, span] : found.programmed) factors.insert(factor);
     for (const auto& [factor, categories] : found.categories) factors.insert(factor);
     return factors;
 }
 
 std::optional<Range<double>> span_above(const RowSource& rows, Factor factor, double threshold) {
     std::optional<Range<double>> span;
-    rows.where(is_usable).each([&](const SpecimenResult& row) {
-        const std::optional<double> level = row.stress[factor];
+    const auto take_in = [&](const Condition& condition) {
+        const std::optional<double> level = condition[factor];
         if (level && *level > threshold) widen(span, level);
+    };
+    rows.each([&](const SpecimenResult& row) {
+        if (is_usable(row)) take_in(row.stress);
+        if (is_usable_under_program(row)) std::ranges::for_each(tested_levels_of(row), take_in);
     });
     return span;
 }
@@ -47,6 +54,19 @@ bool exceeds_noise(Factor factor, Range<double> span) {
     // A plain number may be a count or a year, whose zero means nothing.
     const double share = factor.dimension() == Dimension::number ? 1e-4 : 5e-3;
     return extent > share * std::max(std::abs(span.low), std::abs(span.high));
+}
+
+/// While the specimens under a program have all seen about one level, the program's own levels stand in.
+std::optional<Range<double>> span_to_code(const LevelsFound& found, Factor factor) {
+    std::optional<Range<double>> span = found.spans.get(factor);
+    const std::optional<Range<double>> programmed = found.programmed.get(factor);
+    if (!programmed || (span && exceeds_noise(factor, *span))) return span;
+
+    // A logarithm cannot take the 0 V at which a ramp starts.
+    const bool starts_at_no_voltage = factor == Factor::voltage && programmed->low == 0;
+    widen(span, std::optional{starts_at_no_voltage ? programmed->high / 2 : programmed->low});
+    widen(span, std::optional{programmed->high});
+    return span;
 }
 
 /// Gives each factor its scale, or none where it is not modelled.
@@ -79,7 +99,7 @@ struct ScaleChooser {
 
     std::optional<Scale> of_number(Factor factor) {
         const std::optional<FactorSpec> wanted = spec.spec_of(factor);
-        const std::optional<Range<double>> span = found.spans.get(factor);
+        const std::optional<Range<double>> span = span_to_code(found, factor);
         const bool is_named = wanted && spec.factors;
         const bool varies = span && (is_named ? span->low < span->high : exceeds_noise(factor, *span));
         if (!wanted && varies) {
@@ -114,8 +134,9 @@ struct ScaleChooser {
 };
 
 /// Empty when the scale takes the row's level.
-std::optional<std::string> why_uncoded(const SpecimenResult& row, Factor factor, const Scale& scale) {
-    const FactorLevel* const level = row.stress.find(factor);
+std::optional<std::string> why_uncoded(const SpecimenResult& row, const Condition& stress, Factor factor,
+                                       const Scale& scale) {
+    const FactorLevel* const level = stress.find(factor);
     if (level == nullptr) return fmt::format("no {} is given", factor.name());
     if (std::isfinite(scale.code_level(*level))) return std::nullopt;
 
@@ -127,7 +148,7 @@ std::optional<std::string> why_uncoded(const SpecimenResult& row, Factor factor,
     }
 
     const std::string threshold = show(factor, scale.threshold);
-    const std::optional<double> number = row.stress[factor];
+    const std::optional<double> number = stress[factor];
     if (number && *number > scale.threshold) {
         return fmt::format("fewer than two levels of {} are above its threshold of {}", factor.name(), threshold);
     }
@@ -139,7 +160,34 @@ std::optional<std::string> why_uncoded(const SpecimenResult& row, Factor factor,
                        threshold);
 }
 
+/// Empty for a row that the coding takes, and for one that no model could use.
+std::optional<std::string> why_left_out(const SpecimenResult& row, const Coding& coding) {
+    const bool is_under_program = is_usable_under_program(row);
+    if (!is_under_program && !is_usable(row)) return std::nullopt;
+    if (is_under_program) {
+        for (const Factor factor : row.history->program.moved()) {
+            if (!coding.has(factor)) return fmt::format("a program moves the {}, which is not modelled", factor.name());
+        }
+    }
+
+    const Condition stress = is_under_program ? deciding_levels_of(row) : row.stress;
+    for (const auto& [factor, scale] : coding) {
+        if (auto reason = why_uncoded(row, stress, factor, scale)) return reason;
+    }
+    return std::nullopt;
+}
+
 }  // namespace
+
+void LevelsFound::take_in_program(const SpecimenResult& row) {
+    take_in(row.stress);
+    for (const Condition& tested : tested_levels_of(row)) widen(spans, tested);
+    for (const auto& [factor, span] : row.history->program.spans()) {
+        if (span.low == span.high) continue;
+        widen(programmed, {{factor, span.low}});
+        widen(programmed, {{factor, span.high}});
+    }
+}
 
 void LevelsFound::take_in(const Condition& condition, std::size_t most) {
     widen(spans, condition);
@@ -179,15 +227,12 @@ void warn_of_uncoded(const RowSource& rows, const Coding& coding, std::vector<st
     };
 
     std::map<std::string, LeftOut> by_reason;
-    rows.where(is_usable).each([&](const SpecimenResult& row) {
-        for (const auto& [factor, scale] : coding) {
-            const std::optional<std::string> reason = why_uncoded(row, factor, scale);
-            if (!reason) continue;
-            LeftOut& left_out = by_reason[*reason];
-            left_out.specimens += static_cast<std::size_t>(row.count);
-            left_out.runs.insert(row.run);
-            return;
-        }
+    rows.each([&](const SpecimenResult& row) {
+        const std::optional<std::string> reason = why_left_out(row, coding);
+        if (!reason) return;
+        LeftOut& left_out = by_reason[*reason];
+        left_out.specimens += static_cast<std::size_t>(row.count);
+        left_out.runs.insert(row.run);
     });
 
     for (const auto& [reason, left_out] : by_reason) {

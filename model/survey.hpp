@@ -20,9 +20,13 @@ struct LevelsFound {
     Spans spans;
     /// In order of first appearance.
     PerFactor<std::vector<std::string>> categories;
+    /// Of each factor that a program moves, the levels that it is to go through.
+    Spans programmed;
 
     /// A factor's list of categories ends with the first one beyond `most`.
     void take_in(const Condition& condition, std::size_t most = most_found_categories);
+    /// The levels that a row under a program has tested.
+    void take_in_program(const SpecimenResult& row);
 };
 
 /// `found` holds the levels of the usable rows. A factor that varies and is left out gets a warning.

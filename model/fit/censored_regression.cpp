@@ -109,6 +109,25 @@ Vector constrained_start(const CensoredFit& fit, const Vector& constraint, const
     return natural;
 }
 
+/// The profile log-likelihood at a quantile, reached from the estimate in short steps. That is for a likelihood that is
+/// not concave, where one leap may get lost. It stops early once it is below `low_enough`.
+std::optional<double> profile_by_steps(const RegressionLikelihood& likelihood, const CensoredFit& fit, const Vector& x,
+                                       double z, double quantile, double low_enough) {
+    constexpr int steps = 12;
+    const double estimate = x.dot(fit.coefficients()) + z * fit.sigma();
+    Vector natural = fit.natural;
+    double profile = fit.loglik;
+    for (int step = 1; step <= steps && profile > low_enough; ++step) {
+        const Vector constraint =
+            quantile_constraint(x, std::lerp(estimate, quantile, static_cast<double>(step) / steps));
+        natural = constrained_start({.natural = natural, .covariance = fit.covariance}, constraint, x, z);
+        const auto maximum = likelihood.maximize(natural, &constraint);
+        if (!maximum) return std::nullopt;
+        profile = maximum->value;
+    }
+    return profile;
+}
+
 class CensoredLaw final : public LifeLaw {
 public:
     CensoredLaw(Family family, Matrix design, Sample sample, CensoredFit fit, double confidence)
@@ -240,9 +259,14 @@ Interval likelihood_ratio_bounds(Family family, const Matrix& design, const Samp
         if (quantile == estimate) return -critical;
         const Vector constraint = quantile_constraint(x, quantile);
         Vector natural = constrained_start(fit, constraint, x, z);
-        const auto profile = likelihood.maximize(natural, &constraint);
+        std::optional<double> profile;
+        if (const auto maximum = likelihood.maximize(natural, &constraint)) {
+            profile = maximum->value;
+        } else if (has_program_runs(sample)) {
+            profile = profile_by_steps(likelihood, fit, x, z, quantile, fit.loglik - critical * critical);
+        }
         if (!profile) return NAN;
-        const double deviance = std::max(0.0, 2 * (fit.loglik - profile->value));
+        const double deviance = std::max(0.0, 2 * (fit.loglik - *profile));
         return std::sqrt(deviance) - critical;
     };
 

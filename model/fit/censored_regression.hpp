@@ -8,6 +8,7 @@
 #include "model/math/algebra.hpp"
 #include "model/math/distributions.hpp"
 #include "model/sample.hpp"
+#include "model/terms.hpp"
 
 /// Weibull and lognormal regression by maximum likelihood, with right, left and interval censoring.
 namespace twistbench {
@@ -27,6 +28,13 @@ struct CensoredFit {
     /// The variance of x · coefficients + z · sigma.
     [[nodiscard]] double variance_of(const Vector& x, double z) const;
     [[nodiscard]] Matrix coefficient_covariance() const;
+};
+
+/// A censored fit with no run effect.
+struct ClassicalFit {
+    Terms terms;
+    Matrix design;
+    CensoredFit fit;
 };
 
 Vector natural_parameters(const Vector& coefficients, double sigma);

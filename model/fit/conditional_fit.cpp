@@ -43,13 +43,24 @@ std::optional<ConditionalFit> laplace_fit(const RegressionLikelihood& likelihood
 
         const Matrix information = here.information.topLeftCorner(terms, terms);
         const std::optional<Matrix> covariance = invert_positive(information);
-        if (!covariance) return std::nullopt;
         best = here.value;
+        if (!covariance) {
+            // Under a program it is concave only near its maximum.
+            if (!has_program_runs(likelihood.sample)) return std::nullopt;
+            const std::optional<Vector> damped = solve_damped(information, here.gradient.head(terms));
+            if (!damped) return std::nullopt;
+            step = *damped;
+            natural.head(terms) += step;
+            continue;
+        }
         step = fitted_values(*covariance, here.gradient.head(terms));
         natural.head(terms) += step;
 
         const double gain = here.gradient.head(terms).dot(step);
-        if (gain < small_gain) {
+        // Under a program the information lacks the prior's own, and the steps may go to and fro near the maximum.
+        const bool is_near_enough =
+            evaluation > most_evaluations / 3 && gain < 1 && has_program_runs(likelihood.sample);
+        if (gain < small_gain || is_near_enough) {
             const double from_volume = static_cast<double>(terms) * std::log(sigma) - log_determinant(information) / 2;
             return ConditionalFit{.coefficients = natural.head(terms) * sigma,
                                   .covariance = *covariance * (sigma * sigma),
@@ -76,8 +87,9 @@ ConditionalFitter least_squares_fitter(Matrix design, RunMeans runs) {
 ConditionalFitter censored_fitter(Family family, Matrix design, Sample sample) {
     return [family, design = std::move(design), sample = std::move(sample)](double sigma, double ratio,
                                                                             const Vector& start) {
-        return laplace_fit({.family = family, .design = design, .sample = sample, .run_sd = ratio * sigma}, sigma,
-                           start);
+        return laplace_fit(
+            {.family = family, .design = design, .sample = sample, .run_sd = ratio * sigma, .has_prior = true}, sigma,
+            start);
     };
 }
 

@@ -7,8 +7,10 @@
 #include <cstddef>
 #include <iterator>
 #include <optional>
+#include <utility>
 #include <variant>
 
+#include "model/exposure/stress_path.hpp"
 #include "model/math/algebra.hpp"
 #include "model/wording.hpp"
 
@@ -62,11 +64,23 @@ std::string level_warning(Factor factor, double level, const Range<double>& test
 
 }  // namespace
 
-Domain::Domain(const Sample& sample, const Coding& coding) : coding_{coding}, points_{points_of(sample)} {
+Domain::Domain(const Sample& sample, const Coding& coding) : coding_{coding} {
     // A campaign may list more categories than a table is searched for.
     std::size_t most = most_found_categories;
     for (const auto& [factor, scale] : coding) most = std::max(most, scale.categories.size());
-    for (const RunSample& cell : sample) levels_.take_in(cell.stress, most);
+
+    points_.reserve(sample.size());
+    for (const RunSample& cell : sample) {
+        if (!cell.path) {
+            levels_.take_in(cell.stress, most);
+            points_.push_back(cell.point);
+            continue;
+        }
+        for (const Condition& tested : tested_conditions(cell)) {
+            levels_.take_in(tested, most);
+            if (auto point = code(coding, tested)) points_.push_back(std::move(*point));
+        }
+    }
 }
 
 bool Domain::knows(Factor factor) const {

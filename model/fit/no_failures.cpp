@@ -78,7 +78,11 @@ struct SurvivorForecaster {
     }
 
     Prediction operator()(const PredictSpec& request) const {
-        Prediction prediction{.at = request.at, .bounds = Bounds::lower};
+        Prediction prediction{.at = request.at, .bounds = Bounds::lower, .mission = request.mission};
+        if (request.mission) {
+            prediction.reason = "nothing has failed, so there is no law to add up the phases by";
+            return prediction;
+        }
         for (const Factor factor : modelled) {
             if (request.at.has(factor)) continue;
             prediction.reason = fmt::format("the point needs a {}", factor.name());

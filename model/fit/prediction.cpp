@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <iterator>
 #include <string>
 #include <vector>
 
 #include "model/design.hpp"
+#include "model/exposure/mission_life.hpp"
 #include "model/fit/no_prediction.hpp"
 #include "model/math/roots.hpp"
 #include "model/wording.hpp"
@@ -32,22 +34,8 @@ double root_of(const std::function<double(double)>& rising, double start, double
     return first_crossing(towards_root, start, side * step, reach);
 }
 
-/// The share that outlives a time, from the shares at which the quantile and its bounds reach that time.
 Interval survival(const LifeLaw& law, const Vector& x, double seconds, Bounds bounds) {
-    // The search is in the logit of the share failed, between one in a billion and all but that.
-    constexpr double first_step = 2;
-    constexpr double reach = 21;
-
-    const auto share_surviving = [&](IntervalPart part) {
-        const auto excess = [&](double logit) {
-            const double share_failed = 1 / (1 + std::exp(-logit));
-            return law.quantile(x, share_failed, bounds).*part - log_life(seconds);
-        };
-        return 1 / (1 + std::exp(root_of(excess, 0, first_step, reach)));
-    };
-    return {.value = share_surviving(&Interval::value),
-            .low = bounds == Bounds::upper ? 0 : share_surviving(&Interval::low),
-            .high = bounds == Bounds::lower ? 1 : share_surviving(&Interval::high)};
+    return share_surviving([&](double share_failed) { return law.quantile(x, share_failed, bounds); }, seconds, bounds);
 }
 
 /// The figures of a regression beyond the median and B10. Each step adds to the prediction.
@@ -190,19 +178,39 @@ struct PredictionDetails {
     }
 };
 
-/// For each level that is given of a factor that varies in the data, but that no term has.
-void warn_of_ignored_levels(const Forecaster& model, Prediction& prediction) {
-    for (const auto& [factor, level] : prediction.at) {
-        const bool is_used = model.regression ? model.regression->has_effect_of(factor) : model.coding.has(factor);
-        if (is_used || !model.domain.varies(factor)) continue;
-        prediction.warnings.push_back(fmt::format(
-            "The model has no effect of {}, so it gives the same life at every level of it.", factor.name()));
-    }
-}
-
 }  // namespace
 
+std::vector<std::string> ignored_level_warnings(const Forecaster& model, const Condition& at) {
+    std::vector<std::string> warnings;
+    for (const auto& [factor, level] : at) {
+        const bool is_used = model.regression ? model.regression->has_effect_of(factor) : model.coding.has(factor);
+        if (is_used || !model.domain.varies(factor)) continue;
+        warnings.push_back(fmt::format("The model has no effect of {}, so it gives the same life at every level of it.",
+                                       factor.name()));
+    }
+    return warnings;
+}
+
+Interval share_surviving(const std::function<Interval(double)>& quantile, double seconds, Bounds bounds) {
+    // The search is in the logit of the share failed, between one in a billion and all but that.
+    constexpr double first_step = 2;
+    constexpr double reach = 21;
+
+    const auto share_by = [&](IntervalPart part) {
+        const auto excess = [&](double logit) {
+            const double share_failed = 1 / (1 + std::exp(-logit));
+            return quantile(share_failed).*part - log_life(seconds);
+        };
+        return 1 / (1 + std::exp(root_of(excess, 0, first_step, reach)));
+    };
+    return {.value = share_by(&Interval::value),
+            .low = bounds == Bounds::upper ? 0 : share_by(&Interval::low),
+            .high = bounds == Bounds::lower ? 1 : share_by(&Interval::high)};
+}
+
 Prediction Forecaster::operator()(const PredictSpec& request) const {
+    if (request.mission) return predict_mission(*this, request);
+
     Prediction prediction{.at = request.at, .bounds = bounds};
     if (const auto refusal = why_no_prediction(*this, request.at)) {
         prediction.reason = refusal->reason;
@@ -212,7 +220,8 @@ Prediction Forecaster::operator()(const PredictSpec& request) const {
 
     if (!request.brief) prediction.warnings = domain.extrapolation_warnings(request.at);
     prediction.outside_domain = !prediction.warnings.empty();
-    if (!request.brief) warn_of_ignored_levels(*this, prediction);
+    if (!request.brief)
+        std::ranges::move(ignored_level_warnings(*this, request.at), std::back_inserter(prediction.warnings));
 
     const Point point = *code(coding, request.at);
     if (!regression) {

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "model/analysis_result.hpp"
 #include "model/analysis_spec.hpp"
@@ -21,8 +24,16 @@ struct Forecaster {
     /// Empty for a tree.
     std::shared_ptr<const Regression> regression;
     Bounds bounds = Bounds::two_sided;
+    bool has_one_shape = true;
 
     Prediction operator()(const PredictSpec& request) const;
 };
+
+/// For each level that is given of a factor that varies in the data, but that no term has.
+std::vector<std::string> ignored_level_warnings(const Forecaster& model, const Condition& at);
+
+/// The share that outlives a time, from the shares failed at which `quantile` and its bounds reach that time.
+/// `quantile` gives ln(minutes).
+Interval share_surviving(const std::function<Interval(double)>& quantile, double seconds, Bounds bounds);
 
 }  // namespace twistbench

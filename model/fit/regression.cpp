@@ -9,6 +9,8 @@
 #include <utility>
 #include <variant>
 
+#include "model/exposure/exposure_fit.hpp"
+#include "model/exposure/path_terms.hpp"
 #include "model/fit/censored_regression.hpp"
 #include "model/fit/error_strata.hpp"
 #include "model/fit/least_squares.hpp"
@@ -100,13 +102,6 @@ Regression by_least_squares(const ModelSpec& spec, const Terms& wanted, const Sa
     return regression;
 }
 
-/// A censored fit with no run effect.
-struct ClassicalFit {
-    Terms terms;
-    Matrix design;
-    CensoredFit fit;
-};
-
 std::optional<ClassicalFit> try_terms(const ModelSpec& spec, const Terms& terms, const Sample& sample) {
     Matrix design = design_of(terms, sample);
     const Family family = family_of(spec.method);
@@ -139,23 +134,13 @@ std::optional<ClassicalFit> fit_largest_part(const ModelSpec& spec, const Terms&
     return std::nullopt;
 }
 
-Regression by_likelihood(const ModelSpec& spec, const Terms& wanted, const Sample& sample, double confidence) {
-    const std::size_t failures = failures_in(sample);
-    if (failures == 0) throw NotEstimable{"no specimen has failed yet"};
-
+/// From the classical fit to the model's own.
+Regression with_variation(const ModelSpec& spec, ClassicalFit classical, const Sample& sample, double confidence) {
     const Family family = family_of(spec.method);
-    auto classical = fit_largest_part(spec, wanted, sample);
     const std::optional<double> known_sigma = known_sigma_of(spec);
-    if (known_sigma && !classical) throw NotEstimable{"no finite estimate exists with the scatter that was given"};
-    if (failures == 1 && !known_sigma) {
-        if (classical) throw NotEstimable{"one failure cannot give both a life and its scatter"};
-        throw NotEstimable{"no finite estimate exists: the only failure is the longest time"};
-    }
-    if (!classical) throw NotEstimable{"no finite estimate exists: the failures show no scatter"};
-
     Regression regression{
-        .terms = classical->terms, .known_sigma = known_sigma, .fitted_scatters = known_sigma ? 0U : 1U};
-    auto& [terms, design, fit] = *classical;
+        .terms = classical.terms, .known_sigma = known_sigma, .fitted_scatters = known_sigma ? 0U : 1U};
+    auto& [terms, design, fit] = classical;
     choose_run_effect(spec, design, sample, regression);
     if (!regression.has_run_effect) {
         regression.law = censored_law(family, std::move(design), sample, std::move(fit), confidence);
@@ -169,6 +154,25 @@ Regression by_likelihood(const ModelSpec& spec, const Terms& wanted, const Sampl
         regression.classical = censored_law(family, std::move(design), sample, std::move(fit), confidence);
     }
     return regression;
+}
+
+Regression by_likelihood(const ModelSpec& spec, const Terms& wanted, const Sample& sample, double confidence) {
+    const std::size_t failures = failures_in(sample);
+    if (failures == 0) throw NotEstimable{"no specimen has failed yet"};
+    if (has_program_runs(sample)) {
+        const ClassicalFit by_exposure = fit_by_exposure(spec, wanted, sample);
+        return with_variation(spec, by_exposure, with_path_terms(sample, by_exposure.terms), confidence);
+    }
+
+    auto classical = fit_largest_part(spec, wanted, sample);
+    const std::optional<double> known_sigma = known_sigma_of(spec);
+    if (known_sigma && !classical) throw NotEstimable{"no finite estimate exists with the scatter that was given"};
+    if (failures == 1 && !known_sigma) {
+        if (classical) throw NotEstimable{"one failure cannot give both a life and its scatter"};
+        throw NotEstimable{"no finite estimate exists: the only failure is the longest time"};
+    }
+    if (!classical) throw NotEstimable{"no finite estimate exists: the failures show no scatter"};
+    return with_variation(spec, std::move(*classical), sample, confidence);
 }
 
 Predictor linear_predictor(Terms terms, Vector coefficients, const Scatter& scatter) {
@@ -200,8 +204,9 @@ std::optional<double> known_sigma_of(const ModelSpec& spec) {
 
 Predictor refit(Method method, const Regression& regression, const Sample& sample) {
     const Terms& terms = regression.terms;
-    const bool separates_all = separable_terms(terms, points_of(sample), terms.size()) == terms;
-    if (!separates_all) return {};
+    // A run under a program is more than one point, and its fit fails where it cannot tell the terms apart.
+    const bool has_programs = has_program_runs(sample);
+    if (!has_programs && separable_terms(terms, points_of(sample), terms.size()) != terms) return {};
 
     const Matrix design = design_of(terms, sample);
     Scatter scatter = regression.law->scatter();
@@ -213,7 +218,10 @@ Predictor refit(Method method, const Regression& regression, const Sample& sampl
 
     const CensoredFit start{.natural = natural_parameters(regression.law->coefficients(), scatter.sigma),
                             .is_sigma_known = regression.known_sigma.has_value()};
-    const auto fit = refit_censored(scatter.family, design, sample, start, scatter.run_sd);
+    const auto fit_to = [&](const Sample& cells) {
+        return refit_censored(scatter.family, design, cells, start, scatter.run_sd);
+    };
+    const auto fit = has_programs ? fit_to(with_path_terms(sample, terms)) : fit_to(sample);
     if (!fit) return {};
     scatter.sigma = fit->sigma();
     return linear_predictor(terms, fit->coefficients(), scatter);

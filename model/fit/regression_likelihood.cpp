@@ -5,6 +5,7 @@
 #include <iterator>
 #include <utility>
 
+#include "model/exposure/exposure_likelihood.hpp"
 #include "model/fit/run_effect.hpp"
 #include "model/fit/run_likelihood.hpp"
 #include "model/fit/shared_run_likelihood.hpp"
@@ -30,6 +31,8 @@ struct NewtonTolerances {
 NewtonTolerances tolerances_for(const RegressionLikelihood& likelihood) {
     // A quadrature is less exact than a closed form, and its value a little less so than its gradient.
     if (likelihood.run_sd > 0) return {.gain = 1e-8, .loss = 1e-6};
+    // Narrow brackets on an exposure lose some digits.
+    if (has_program_runs(likelihood.sample)) return {.gain = 1e-11, .loss = 1e-8};
     return {.gain = 1e-13, .loss = 1e-12};
 }
 
@@ -37,31 +40,33 @@ double tau_of(const Vector& natural) {
     return natural[natural.size() - 1];
 }
 
-/// Marquardt's step (I + λ·|diag I|)⁻¹ · gradient, with the least λ that makes the matrix positive definite.
-std::optional<Vector> damped_step(const Evaluation& here) {
-    constexpr double least_damping = 0.01;
-    constexpr double too_much_damping = 1e4;
-
-    double damping = least_damping;
-    while (damping < too_much_damping) {
-        const Matrix ridge{(damping * here.information.diagonal().cwiseAbs()).asDiagonal()};
-        auto step = solve_positive(here.information + ridge, here.gradient);
-        if (step) return step;
-        damping *= 10;
-    }
-    return std::nullopt;
+/// Under a program the likelihood need be concave only along a constraint c. A multiple of c·cᵀ makes it so across
+/// that too, and leaves the constrained step as it is.
+Matrix stiffened_across(const Matrix& information, const Vector& constraint) {
+    constexpr double stiffness = 100;
+    const double largest = information.diagonal().head(constraint.size() - 1).cwiseAbs().maxCoeff();
+    return information + weighted_gram(constraint, Vector::Constant(1, stiffness * largest / constraint.squaredNorm()));
 }
 
 /// The step s = I⁻¹ · gradient. Under a constraint c, it is s − I⁻¹c · (c·s) / (c·I⁻¹c), which leaves c·θ alone.
 std::optional<Vector> newton_step(const RegressionLikelihood& likelihood, const Evaluation& here,
                                   const Vector* constraint) {
-    auto step = solve_positive(here.information, here.gradient);
-    // With a run effect the likelihood need not be concave far from its maximum.
-    if (!step && likelihood.run_sd > 0) step = damped_step(here);
+    const bool has_programs = has_program_runs(likelihood.sample);
+    std::optional<Matrix> stiffened;
+    if (has_programs && constraint != nullptr) stiffened = stiffened_across(here.information, *constraint);
+    const Matrix& information = stiffened ? *stiffened : here.information;
+
+    const auto solved = [&](const Vector& right) {
+        auto solution = solve_positive(information, right);
+        // With a run effect or a program, the likelihood need not be concave far from its maximum.
+        if (!solution && (likelihood.run_sd > 0 || has_programs)) solution = solve_damped(information, right);
+        return solution;
+    };
+    auto step = solved(here.gradient);
     if (!step) return std::nullopt;
     if (constraint == nullptr) return step;
 
-    const auto across = solve_positive(here.information, *constraint);
+    const auto across = solved(*constraint);
     if (!across) return std::nullopt;
     *step -= *across * (constraint->dot(*step) / constraint->dot(*across));
     return step;
@@ -96,6 +101,20 @@ void hold_tau(Evaluation& evaluation) {
 
 }  // namespace
 
+std::optional<Vector> solve_damped(const Matrix& information, const Vector& right) {
+    constexpr double least_damping = 0.01;
+    constexpr double too_much_damping = 1e4;
+
+    double damping = least_damping;
+    while (damping < too_much_damping) {
+        const Matrix ridge{(damping * information.diagonal().cwiseAbs()).asDiagonal()};
+        auto solution = solve_positive(information + ridge, right);
+        if (solution) return solution;
+        damping *= 10;
+    }
+    return std::nullopt;
+}
+
 /// With Σ over the runs, and ℓ for each run's own log-likelihood:
 ///     gradient = | Σ ℓ_η·x |        information = − | Σ ℓ_ηη·x·xᵀ    Σ ℓ_ητ·x |
 ///                | Σ ℓ_τ   |                        | Σ ℓ_ητ·xᵀ      Σ ℓ_ττ   |
@@ -110,11 +129,18 @@ Evaluation RegressionLikelihood::at(const Vector& natural) const {
     // With no run effect, the cells of a run are independent.
     const bool has_run_effect = run_sd * tau >= negligible_eta_sd;
     std::optional<SharedRunLikelihood> shared;
+    std::optional<ExposureLikelihood> exposure;
     for (Index i = 0; i < design.cols();) {
         const auto first = static_cast<std::size_t>(i);
         const Index cells = has_run_effect ? std::ssize(run_from(sample, first)) : 1;
-        const auto x = design.col(i);
+        if (sample[first].path) {
+            if (!exposure) exposure.emplace(*this, natural);
+            exposure->add_run(CellSpan{sample}.subspan(first, static_cast<std::size_t>(cells)), sum);
+            i += cells;
+            continue;
+        }
 
+        const auto x = design.col(i);
         LogLikelihood own;
         if (cells == 1) {
             own = RunLikelihood{family, sample[first], tau, log_tau}.integrated(x.dot(natural.head(terms)), run_sd);
@@ -135,6 +161,7 @@ Evaluation RegressionLikelihood::at(const Vector& natural) const {
     // One matrix product is much quicker than an outer product for each run.
     sum.information.topLeftCorner(terms, terms) += weighted_gram(design, eta_information);
     sum.information.row(terms).head(terms) = sum.information.col(terms).head(terms).transpose();
+    if (has_prior && exposure) exposure->add_prior(sum);
     if (is_sigma_known) hold_tau(sum);
     return sum;
 }

@@ -10,6 +10,7 @@
 #include <string>
 #include <utility>
 
+#include "model/exposure/program_runs.hpp"
 #include "model/fit/censored_regression.hpp"
 #include "model/math/tally.hpp"
 #include "model/wording.hpp"
@@ -144,6 +145,7 @@ Sample runs_numbered(const Sample& sample, const std::vector<int>& numbers) {
 
 Sample select_for(const ModelSpec& spec, const Sample& all, std::vector<std::string>& warnings) {
     Sample sample = runs_to_fit(spec, all);
+    keep_programs_for(spec, sample, warnings);
     if (!handles_censoring(spec.method)) keep_complete_runs(sample, warnings);
     if (handles_censoring(spec.method)) drop_categories_without_failures(sample, warnings);
     if (spec.min_lifespan_s) keep_long_lives(sample, *spec.min_lifespan_s, warnings);

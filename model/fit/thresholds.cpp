@@ -9,6 +9,7 @@
 #include <string>
 #include <utility>
 
+#include "model/exposure/stress_path.hpp"
 #include "model/fit/error_strata.hpp"
 #include "model/fit/threshold_profile.hpp"
 #include "model/math/distributions.hpp"
@@ -22,6 +23,8 @@ double lowest_failing_level(const Sample& all, Factor factor) {
     double lowest = INFINITY;
     for (const RunSample& cell : all) {
         if (cell.failures() > 0) lowest = std::min(lowest, *cell.stress[factor]);
+        if (!cell.path) continue;
+        for (const Condition& moved : cell.path->failing) lowest = std::min(lowest, moved[factor].value_or(HUGE_VAL));
     }
     return lowest;
 }
@@ -177,6 +180,11 @@ Sample recoded(const Sample& sample, const Coding& coding) {
         if (!point) continue;
         cells.push_back(cell);
         cells.back().point = std::move(*point);
+
+        const auto has_threshold = [&](Factor factor) { return coding.at(factor).transform == Transform::threshold; };
+        if (cell.path && std::ranges::any_of(cell.path->moved, has_threshold)) {
+            trace_paths({&cells.back(), 1}, *cell.path, coding);
+        }
     }
     return cells;
 }

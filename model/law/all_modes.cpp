@@ -95,12 +95,12 @@ struct AllModes {
     std::function<Prediction(const PredictSpec&)> pooled;
 
     [[nodiscard]] Prediction predict(const PredictSpec& request) const {
-        PredictSpec curve_request{.at = request.at, .compared_with = request.at};
+        PredictSpec curve_request{.at = request.at, .compared_with = request.at, .mission = request.mission};
         for (const double log_hazard : log_hazards) {
             curve_request.quantiles.push_back(-std::expm1(-std::exp(log_hazard)));
         }
 
-        Prediction prediction{.at = request.at};
+        Prediction prediction{.at = request.at, .mission = request.mission};
         std::vector<HazardCurve> curves;
         for (const ModeResult& mode : modes) {
             if (!mode.model.predict) return without_fit_of(mode, mode.model.reason, request);
@@ -128,7 +128,7 @@ struct AllModes {
     [[nodiscard]] Prediction without_fit_of(const ModeResult& mode, const std::string& reason,
                                             const PredictSpec& request) const {
         const std::string lack = fmt::format("there is no life for {} alone: {}", mode_title(mode), reason);
-        if (!pooled) return {.at = request.at, .reason = lack};
+        if (!pooled) return {.at = request.at, .reason = lack, .mission = request.mission};
         Prediction prediction = pooled(request);
         prediction.warnings.push_back(fmt::format("This takes all failures as of one mode, as {}.", lack));
         return prediction;

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "model/exposure/program_runs.hpp"
 #include "model/law/all_modes.hpp"
 #include "model/law/simplest.hpp"
 #include "model/sample.hpp"
@@ -76,7 +77,9 @@ void fit_failure_modes(const RowSource& rows, const FailuresByMode& failures, co
     FailureModes modes;
     for (const auto& [mode, count] : failures) {
         std::size_t uncoded = 0;
-        const Sample sample = group_by_run(rows_for_mode(rows, mode), analysis.coding, uncoded, of_specimen);
+        const RowSource own_rows = rows_for_mode(rows, mode);
+        Sample sample = group_by_run(own_rows, analysis.coding, uncoded, of_specimen);
+        add_program_runs(own_rows, analysis.coding, uncoded, of_specimen, sample);
         model.name = mode.empty() ? "no mode" : mode;
         modes.each.push_back(
             {.mode = mode, .failures = count, .model = fit_supported_model(model, spec, analysis.coding, sample, {})});
@@ -86,6 +89,7 @@ void fit_failure_modes(const RowSource& rows, const FailuresByMode& failures, co
 
     modes.predict = all_modes_predictor(modes.each, analysis.leading());
     for (const PredictSpec& request : spec.predictions) modes.predictions.push_back(modes.predict(request));
+    for (const PredictSpec& request : spec.missions) modes.missions.push_back(modes.predict(request));
     analysis.modes = std::move(modes);
     analysis.warnings.push_back(
         fmt::format("The failures are of {} modes, which the models take as one. Prefer the life under all modes, "

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 
+#include "model/exposure/path_terms.hpp"
 #include "model/fit/censored_regression.hpp"
 #include "model/fit/design_matrix.hpp"
 #include "model/law/wanted_level.hpp"
@@ -91,7 +92,11 @@ std::optional<Interval> shape_with_bounds(const FittedLaw& fitted, double shape)
     const Scatter scatter = law.scatter();
     const Vector start = natural_parameters(law.coefficients(), scatter.sigma);
     const Matrix design = design_of(fitted.regression().terms, fitted.sample);
-    const auto fit = fit_censored(scatter.family, design, fitted.sample, &start, scatter.run_sd);
+    const auto fit_to = [&](const Sample& cells) {
+        return fit_censored(scatter.family, design, cells, &start, scatter.run_sd);
+    };
+    const auto fit = has_program_runs(fitted.sample) ? fit_to(with_path_terms(fitted.sample, fitted.regression().terms))
+                                                     : fit_to(fitted.sample);
     if (!fit) return std::nullopt;
 
     const double se = std::sqrt(fit->covariance(fit->terms(), fit->terms())) * fit->sigma();

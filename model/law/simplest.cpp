@@ -7,7 +7,9 @@
 #include <exception>
 #include <optional>
 #include <string>
+#include <utility>
 
+#include "model/exposure/program_runs.hpp"
 #include "model/fit/regression.hpp"
 #include "model/fit/selection.hpp"
 #include "model/fit/thresholds.hpp"
@@ -69,7 +71,8 @@ Terms supported_terms(const ModelResult& full, const AnalysisSpec& analysis_spec
 
     ModelSpec spec = full.spec;
     std::vector<std::string> said_already;
-    const Sample sample = recoded(select_for(spec, all, said_already), full.coding);
+    Sample sample = recoded(select_for(spec, all, said_already), full.coding);
+    if (full.program_runs.empty()) sample = constant_runs_of(std::move(sample));
     while (weakest) {
         std::erase_if(terms, [&](const Term& term) { return is_same_product(term, *weakest); });
         if (std::ranges::none_of(terms, [](const Term& term) { return term.degree() > 1; })) break;
@@ -139,7 +142,7 @@ ModelResult simplified(ModelResult full, const AnalysisSpec& analysis_spec, cons
     ModelSpec smaller = full.spec;
     smaller.terms = kept;
     ModelResult result = fit_model(smaller, analysis_spec, coding, all);
-    if (result.status == FitStatus::not_estimable) return full;
+    if (result.status == FitStatus::not_estimable || result.n != full.n) return full;
     result.spec = full.spec;
     result.dropped_terms = term_names(dropped);
     allow_for_dropped_terms(full, analysis_spec, result);

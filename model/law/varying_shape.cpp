@@ -165,6 +165,12 @@ std::optional<ShapedRegression> fit_varying_shape(const FittedLaw& common, Model
             "depends on stress. This model has one shape.");
         return std::nullopt;
     }
+    if (has_program_runs(common.sample)) {
+        result.warnings.emplace_back(
+            "Cumulative exposure needs one shape at every stress, so this model has one. For a shape that depends on "
+            "stress, leave the runs under programs out of its `runs`.");
+        return std::nullopt;
+    }
     const Terms shape_terms = shape_terms_of(common, result);
     if (shape_terms.size() == 1) return std::nullopt;
 

@@ -133,7 +133,8 @@ std::optional<WantedLevel> LevelSearch::bounded_level_for(double life_s) const {
 }
 
 Prediction predict_with_wanted_level(const Forecaster& model, const PredictSpec& request) {
-    const bool can_solve = request.wanted_life_s && !request.brief && model.regression && model.run_size;
+    const bool can_solve =
+        request.wanted_life_s && !request.brief && !request.mission && model.regression && model.run_size;
     if (!can_solve) return model(request);
 
     const Factor factor = factor_to_solve_for(model, request);
