@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -203,6 +204,43 @@ std::optional<Factor> read_factor_to_solve_for(const Table& table, const Campaig
     return std::nullopt;
 }
 
+void read_shares_and_times(const Table& table, PredictSpec& prediction) {
+    prediction.quantiles = table.quantities("quantiles", Dimension::fraction);
+    for (const double share : prediction.quantiles) {
+        if (share >= 1) table.error("quantiles", "quantiles are shares failed, below 100 %.");
+    }
+    prediction.survive_s = table.quantities("survive", Dimension::time);
+}
+
+MissionPhase read_phase(const Table& table, const Condition& common, const Campaign& campaign) {
+    table.require("share", "\"70 %\"");
+    for (const auto& [factor, scale] : campaign.coding()) {
+        if (!common.has(factor)) require_use_level(table, factor, scale);
+    }
+    MissionPhase phase{.share = table.quantity("share", Dimension::fraction).value_or(0),
+                       .at = read_use_condition(table, campaign).completed_by(common)};
+    refuse_other_keys(table, campaign, {"share"});
+    return phase;
+}
+
+PredictSpec read_mission(const Table& table, const Campaign& campaign) {
+    Mission mission{.name = table.text("name").value_or("")};
+    const Condition common = read_use_condition(table, campaign);
+    for (const Table& phase : table.tables("phases")) mission.phases.push_back(read_phase(phase, common, campaign));
+    if (mission.phases.empty()) {
+        table.error("phases", R"(a mission needs phases, like phases = [{ share = "70 %", voltage = "800 V" }].)");
+    }
+    if (!mission.round_shares()) {
+        table.error("phases", fmt::format("the shares add up to {:.4g} %. Make them 100 % at most.",
+                                          100 * mission.total_share()));
+    }
+
+    PredictSpec request{.mission = std::move(mission)};
+    read_shares_and_times(table, request);
+    refuse_other_keys(table, campaign, {"name", "phases", "quantiles", "survive"});
+    return request;
+}
+
 PredictSpec read_prediction(const Table& table, const Campaign& campaign) {
     PredictSpec prediction{.at = read_use_condition(table, campaign)};
     prediction.solve_for = read_factor_to_solve_for(table, campaign);
@@ -214,12 +252,7 @@ PredictSpec read_prediction(const Table& table, const Campaign& campaign) {
         }
     }
 
-    prediction.quantiles = table.quantities("quantiles", Dimension::fraction);
-    for (const double share : prediction.quantiles) {
-        if (share >= 1) table.error("quantiles", "quantiles are shares failed, below 100 %.");
-    }
-
-    prediction.survive_s = table.quantities("survive", Dimension::time);
+    read_shares_and_times(table, prediction);
     const Table compared_with = table.table("compared_with");
     prediction.compared_with = read_use_condition(compared_with, campaign);
     prediction.wanted_life_s = table.quantity("wanted_life", Dimension::time);
@@ -255,6 +288,7 @@ void read_analysis(const Table& root, int run_count, Campaign& campaign) {
 
     for (const Table& table : root.tables("models")) analysis.models.push_back(read_model(table, run_count, campaign));
     for (const Table& table : root.tables("predict")) analysis.predictions.push_back(read_prediction(table, campaign));
+    for (const Table& table : root.tables("missions")) analysis.missions.push_back(read_mission(table, campaign));
 }
 
 }  // namespace twistbench

@@ -16,6 +16,8 @@
 #include "config/text.hpp"
 #include "daemon/cli/model_options.hpp"
 #include "daemon/report/data_factors.hpp"
+#include "model/exposure/program_runs.hpp"
+#include "model/exposure/tested_levels.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -73,7 +75,11 @@ public:
             const std::string own_option = prefix + std::string{factor.name()};
             if (arguments.has(own_option)) add(own_option, factor, arguments.text(own_option));
         }
-        for (const std::string& given : arguments.all(option)) add_pair(option, given);
+        return read_pairs(option, arguments.all(option));
+    }
+
+    Condition read_pairs(const std::string& option, const std::vector<std::string>& pairs) {
+        for (const std::string& given : pairs) add_pair(option, given);
         return condition_;
     }
 
@@ -129,7 +135,15 @@ void start_at_tested_level(PredictSpec& point, const LifespanTable& table) {
     if (!point.solve_for || point.at.has(*point.solve_for)) return;
     const Factor factor = *point.solve_for;
     const auto tested = std::ranges::find_if(table, [&](const SpecimenResult& row) { return row.stress.has(factor); });
-    if (tested != table.end()) point.at.set(factor, *tested->stress.find(factor));
+    if (tested != table.end()) {
+        point.at.set(factor, *tested->stress.find(factor));
+        return;
+    }
+    for (const SpecimenResult& row : table) {
+        if (!is_usable_under_program(row)) continue;
+        point.at.set_or_erase(factor, deciding_levels_of(row)[factor]);
+        if (point.at.has(factor)) return;
+    }
 }
 
 }  // namespace
@@ -178,6 +192,10 @@ Condition condition_given(const Arguments& arguments, const DataSet& data) {
 
 Condition versus_given(const Arguments& arguments, const DataSet& data) {
     return ConditionReader{data}.read(arguments, "--versus", "--versus-");
+}
+
+Condition condition_of_pairs(const std::string& option, const std::vector<std::string>& pairs, const DataSet& data) {
+    return ConditionReader{data}.read_pairs(option, pairs);
 }
 
 void require_levels(const Condition& condition, const Coding& coding) {

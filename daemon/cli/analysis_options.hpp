@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "daemon/cli/verb.hpp"
 #include "daemon/report/data_set.hpp"
@@ -19,6 +20,8 @@ Factor factor_of_data(const std::string& option, std::string_view name, const Da
 Condition condition_given(const Arguments& arguments, const DataSet& data);
 /// From --versus, and from --versus-voltage and the like.
 Condition versus_given(const Arguments& arguments, const DataSet& data);
+/// From texts of the form NAME=LEVEL, which `option` gave.
+Condition condition_of_pairs(const std::string& option, const std::vector<std::string>& pairs, const DataSet& data);
 /// Names the options to add when modelled factors have no level.
 void require_levels(const Condition& condition, const Coding& coding);
 

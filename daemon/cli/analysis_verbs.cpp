@@ -14,6 +14,7 @@
 #include "daemon/api/stored_data.hpp"
 #include "daemon/cli/analysis_options.hpp"
 #include "daemon/cli/data_source.hpp"
+#include "daemon/cli/mission_option.hpp"
 #include "daemon/cli/model_options.hpp"
 #include "daemon/cli/verb.hpp"
 #include "daemon/report/analysis_json.hpp"
@@ -36,7 +37,11 @@ DataSet data_to_conclude_from(const Arguments& arguments) {
     DataSet data = load_data(arguments, arguments.words.front());
     std::vector<PredictSpec>& points = data.campaign.analysis.predictions;
     const Condition at = condition_given(arguments, data);
-    if (!at.empty()) points = {PredictSpec{.at = at}};
+    if (const std::optional<Mission> mission = mission_given(arguments, data)) {
+        data.campaign.analysis.missions = {PredictSpec{.mission = mission}};
+    } else if (!at.empty()) {
+        points = {PredictSpec{.at = at}};
+    }
     if (const auto wanted_life_s = arguments.quantity("--wanted-life", Dimension::time)) {
         for (PredictSpec& point : points) point.wanted_life_s = wanted_life_s;
     }
@@ -90,7 +95,8 @@ void start_at_center(PredictSpec& point, const Coding& coding) {
     point.at.set(*point.solve_for, settable_level(*point.solve_for, coding.at(*point.solve_for), 0));
 }
 
-/// The campaign's [[predict]] points, or the one that the options give, with what the options ask of them.
+/// The campaign's [[predict]] points and [[missions]], or the one that the options give, with what the options ask of
+/// them.
 std::vector<PredictSpec> predictions_asked(const Arguments& arguments, const DataSet& data) {
     const Condition at = condition_given(arguments, data);
     const Condition versus = versus_given(arguments, data);
@@ -100,7 +106,15 @@ std::vector<PredictSpec> predictions_asked(const Arguments& arguments, const Dat
     const auto solve_for = factor_to_solve_given(arguments, data);
 
     std::vector<PredictSpec> points = data.campaign.analysis.predictions;
+    points.insert(points.end(), data.campaign.analysis.missions.begin(), data.campaign.analysis.missions.end());
     if (!at.empty() || points.empty()) points = {PredictSpec{.at = at}};
+    if (const std::optional<Mission> mission = mission_given(arguments, data)) {
+        if (solve_for || wanted_life_s || !versus.empty()) {
+            throw BadInput{
+                "--wanted-life, --solve-for and --versus are for one condition. Leave them or --mission out."};
+        }
+        points = {PredictSpec{.mission = mission}};
+    }
 
     for (PredictSpec& point : points) {
         if (!versus.empty()) point.compared_with = versus;
@@ -122,6 +136,7 @@ std::vector<PredictSpec> predictions_asked(const Arguments& arguments, const Dat
 Analysis bare_fits(const DataSet& data) {
     AnalysisSpec spec = data.campaign.analysis;
     spec.predictions.clear();
+    spec.missions.clear();
     for (ModelSpec& model : spec.models) model.bootstrap.reset();
     return analyze(data.table, spec);
 }
@@ -142,6 +157,12 @@ void add_prediction(FailureModes& modes, const PredictSpec& point) {
     }
 }
 
+void add_mission(const PredictSpec& request, Analysis& analysis, ModelResult& model) {
+    for (const MissionPhase& phase : request.mission->phases) require_levels(phase.at, analysis.coding);
+    if (analysis.modes) analysis.modes->missions.push_back(analysis.modes->predict(request));
+    if (model.predict) model.missions.push_back(model.predict(request));
+}
+
 int predict(const Arguments& arguments) {
     const DataSet data = load_data(arguments, arguments.words.front());
     const std::vector<PredictSpec> points = predictions_asked(arguments, data);
@@ -150,6 +171,10 @@ int predict(const Arguments& arguments) {
     ModelResult model = chosen_model(analysis, arguments.text("--model"));
     const bool has_estimate = model.predict != nullptr;
     for (PredictSpec point : points) {
+        if (point.mission) {
+            add_mission(point, analysis, model);
+            continue;
+        }
         start_at_center(point, analysis.coding);
         require_levels(point.at, analysis.coding);
         if (analysis.modes) add_prediction(*analysis.modes, point);
@@ -265,10 +290,10 @@ Verbs analysis_verbs() {
 
     // A verb's own options come first in its help.
     const auto with_shared = [&](std::vector<OptionSpec> own) {
-        own.insert(own.end(),
-                   {voltage_option, frequency_option, temperature_option, at_option, wanted_life, campaign_option,
-                    terms_option, variation_option, confidence_option, bounds_option, run_scatter_option, shape_option,
-                    sigma_option, shape_depends_on_option, column_option, sheet_option, encoding_option, db_option});
+        own.insert(own.end(), {voltage_option, frequency_option, temperature_option, at_option, mission_option,
+                               wanted_life, campaign_option, terms_option, variation_option, confidence_option,
+                               bounds_option, run_scatter_option, shape_option, sigma_option, shape_depends_on_option,
+                               column_option, sheet_option, encoding_option, db_option});
         return own;
     };
 

@@ -138,9 +138,25 @@ Json highest_voltage_json(const Prediction& prediction) {
             {"high_kV", volts.high / kilovolt}};
 }
 
-Json prediction_json(const Prediction& prediction) {
+Json mission_phase_json(const MissionPhase& phase) {
+    return {{"share", phase.share},
+            {"at", levels_json(phase.at)},
+            {"condition", show(phase.at)},
+            {"damage_share", or_null(phase.damage_share)}};
+}
+
+/// The condition or the mission.
+Json where_json(const Prediction& prediction) {
+    if (const std::optional<Mission>& mission = prediction.mission) {
+        return {{"name", mission->name}, {"phases", list_of(mission->phases, mission_phase_json)}};
+    }
     Json json = result_levels_json(prediction.at);
     json["condition"] = show(prediction.at);
+    return json;
+}
+
+Json prediction_json(const Prediction& prediction) {
+    Json json = where_json(prediction);
     if (!prediction.reason.empty()) json["reason"] = prediction.reason;
     if (prediction.no_finite_life) json["no_finite_life"] = true;
 
@@ -197,6 +213,7 @@ Json model_summary_json(const ModelResult& model) {
     if (!model.comparisons.empty()) json["ratios"] = ratios_json(model);
     if (!model.thresholds.empty()) json["thresholds"] = thresholds_json(model);
     json["predictions"] = list_of(model.predictions, prediction_json);
+    if (!model.missions.empty()) json["missions"] = list_of(model.missions, prediction_json);
     json["warnings"] = model.warnings;
     return json;
 }
@@ -205,9 +222,11 @@ Json failure_modes_json(const FailureModes& modes) {
     const auto mode_json = [](const ModeResult& mode) {
         return Json{{"mode", mode.mode}, {"failures", mode.failures}, {"model", model_summary_json(mode.model)}};
     };
-    return {{"modes", list_of(modes.each, mode_json)},
-            {"predictions", list_of(modes.predictions, prediction_json)},
-            {"warnings", modes.warnings}};
+    Json json{{"modes", list_of(modes.each, mode_json)},
+              {"predictions", list_of(modes.predictions, prediction_json)},
+              {"warnings", modes.warnings}};
+    if (!modes.missions.empty()) json["missions"] = list_of(modes.missions, prediction_json);
+    return json;
 }
 
 Json analysis_json(const Analysis& analysis, Detail detail) {

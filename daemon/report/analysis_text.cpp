@@ -116,7 +116,9 @@ std::string warnings_and_predictions(const ModelResult& model) {
     std::string text = ratios_and_thresholds_text(model);
     OnceEach warnings{""};
     text += paragraphs("  Note: ", warnings.unsaid(model.warnings));
-    for (const Prediction& prediction : model.predictions) {
+    std::vector<Prediction> lives = model.predictions;
+    lives.insert(lives.end(), model.missions.begin(), model.missions.end());
+    for (const Prediction& prediction : lives) {
         text += prediction_text(prediction, prediction_rows(prediction), "Predicted life");
         text += paragraphs("  Note: ", warnings.unsaid(prediction.warnings));
     }

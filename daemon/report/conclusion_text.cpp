@@ -38,7 +38,9 @@ public:
 
         text += '\n' + model_text();
         text += lives_text(lives_, "Predicted life");
-        if (model_.predict) text += '\n' + screen_paragraph("", explain_bounds(analysis_, model_, lives_));
+        text += lives_text(model_.missions, "Predicted life");
+        const std::vector<Prediction>& explained = lives_.empty() ? model_.missions : lives_;
+        if (model_.predict) text += '\n' + screen_paragraph("", explain_bounds(analysis_, model_, explained));
         text += notes("Note: ", model_.warnings);
         text += notes("Note: ", analysis_.warnings);
         return text;
@@ -92,6 +94,7 @@ private:
 
     std::string modes_text(const FailureModes& modes) {
         std::string text = lives_text(lives_under_all_modes(modes, lives_), "Life under all failure modes");
+        text += lives_text(modes.missions, "Life with all failure modes");
         for (const ModeResult& mode : modes.each) {
             const std::string law = mode.model.predict ? ' ' + show_law(mode.model) : "";
             text += screen_paragraph(
@@ -125,9 +128,9 @@ std::string facts_text(const CellRows& rows) {
 
 std::string prediction_text(const Prediction& prediction, const CellRows& rows, std::string_view title) {
     if (!prediction.reason.empty()) {
-        return screen_paragraph("", fmt::format("No prediction at {}: {}.", show(prediction.at), prediction.reason));
+        return screen_paragraph("", fmt::format("No prediction {}: {}.", show_where(prediction), prediction.reason));
     }
-    return screen_paragraph("", fmt::format("{} at {}", title, show(prediction.at))) + facts_text(rows);
+    return screen_paragraph("", fmt::format("{} {}", title, show_where(prediction))) + facts_text(rows);
 }
 
 std::string conclusion_text(const std::string& name, const Analysis& analysis, std::optional<double> wanted_life_s) {

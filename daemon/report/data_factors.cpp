@@ -4,6 +4,7 @@
 #include <set>
 #include <string_view>
 
+#include "model/exposure/tested_levels.hpp"
 #include "model/sample.hpp"
 
 namespace twistbench {
@@ -46,6 +47,12 @@ Factors factors_of(const DataSet& data) {
             *named = in_table;
         }
     }
+    for (const SpecimenResult& row : data.table) {
+        if (!row.history) continue;
+        for (const auto& [factor, level] : row.history->program.segments.front().from) {
+            if (!has_factor(factors, factor)) factors.push_back(factor);
+        }
+    }
     std::sort(factors.begin(), factors.end());
     return factors;
 }
@@ -64,7 +71,7 @@ std::vector<std::string> categories_of(const DataSet& data, Factor factor) {
     add_level_of(data.campaign.held);
     // The fits take the first usable row's as the reference.
     for (const SpecimenResult& row : data.table) {
-        if (is_usable(row)) add_level_of(row.stress);
+        if (is_usable(row) || is_usable_under_program(row)) add_level_of(row.stress);
     }
     for (const SpecimenResult& row : data.table) add_level_of(row.stress);
     return categories;

@@ -82,6 +82,12 @@ Json varying_shape_json(const VaryingShape& shape) {
             {"p", shape.test.p}};
 }
 
+Json cycling_json(const CyclingTest& test) {
+    Json json{{"runs", test.runs}, {"ratio", nullptr}, {"p", or_null(test.p)}, {"text", test.verdict}};
+    if (test.ratio) json["ratio"] = interval_json(*test.ratio);
+    return json;
+}
+
 Json run_scatter_json(const RunScatter& scatter) {
     Json json = interval_json(scatter.sigma_run);
     json["prior"] = {{"scale", scatter.prior.scale}, {"df", scatter.prior.degrees_of_freedom}};
@@ -100,6 +106,8 @@ Json law_json(const ModelResult& model) {
     if (model.lack_of_fit) json["lack_of_fit"] = lack_of_fit_json(*model.lack_of_fit);
     if (model.varying_shape) json["varying_shape"] = varying_shape_json(*model.varying_shape);
     if (model.run_scatter) json["run_scatter"] = run_scatter_json(*model.run_scatter);
+    if (!model.program_runs.empty()) json["program_runs"] = model.program_runs;
+    if (model.cycling) json["cycling"] = cycling_json(*model.cycling);
     put(json, "fixed_shape", model.spec.fixed_shape);
     put(json, "fixed_sigma", model.spec.fixed_sigma);
     if (model.has_only_lower_bounds) json["only_lower_bounds"] = true;

@@ -172,6 +172,11 @@ std::string name_law(const ModelResult& model) {
     if (laws.empty()) return text + '.';
 
     text += ", with " + laws + '.';
+    if (!model.program_runs.empty()) {
+        const bool is_one = model.program_runs.size() == 1;
+        text += fmt::format(" {} {} by cumulative exposure.", is_one ? "Run" : "Runs",
+                            show_numbers(model.program_runs) + (is_one ? " enters" : " enter"));
+    }
     const std::vector<std::string> higher = higher_terms_of(model);
     if (higher.empty()) return text;
 
@@ -227,6 +232,7 @@ std::vector<std::string> figure_remarks(const ModelResult& model, ThermalIndexSh
         remarks.push_back(fmt::format("These figures hold at {}.", show(rounded_levels(figures.at))));
     }
     if (figures.pulses) remarks.push_back(figures.pulses->verdict);
+    if (model.cycling) remarks.push_back(model.cycling->verdict);
     if (model.varying_shape) remarks.push_back(show_varying_shape(*model.varying_shape));
     return remarks;
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <cstddef>
 #include <optional>
 #include <string>
 
@@ -46,7 +47,22 @@ void add_local_figures(const Prediction& prediction, CellRows& rows) {
     }
 }
 
+void add_phases(const Mission& mission, CellRows& rows) {
+    for (std::size_t i = 0; i < mission.phases.size(); ++i) {
+        const MissionPhase& phase = mission.phases[i];
+        rows.push_back(
+            {fmt::format("phase {}", i + 1), fmt::format("{:.4g} % at {}", 100 * phase.share, show(phase.at))});
+        if (phase.damage_share) rows.back().push_back(fmt::format("{:.1f} % of the damage", 100 * *phase.damage_share));
+    }
+}
+
 }  // namespace
+
+std::string show_where(const Prediction& prediction) {
+    if (!prediction.mission) return "at " + show(prediction.at);
+    if (prediction.mission->name.empty()) return "under the mission";
+    return "under the mission " + prediction.mission->name;
+}
 
 CellRows prediction_rows(const Prediction& prediction, LifeRows which) {
     if (!prediction.median) return {};
@@ -76,6 +92,7 @@ CellRows prediction_rows(const Prediction& prediction, LifeRows which) {
 
     if (const auto wanted = wanted_level_of(prediction)) rows.push_back(wanted_level_cells(*wanted, prediction));
     if (prediction.shape) rows.push_back({"Weibull shape here", show_interval(*prediction.shape)});
+    if (prediction.mission) add_phases(*prediction.mission, rows);
     if (which == LifeRows::all) add_local_figures(prediction, rows);
     return rows;
 }

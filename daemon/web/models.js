@@ -26,19 +26,30 @@ function lifeItem(label, life, unit) {
 }
 
 /**
- * @param {Prediction} prediction
+ * @param {MissionPhase} phase
+ * @param {number} place
+ */
+function phaseItem({ share, condition, damage_share }, place) {
+  const damage = damage_share === null ? "" : `: ${(100 * damage_share).toFixed(1)} % of the damage`;
+  return element("p", "note", `Phase ${place + 1}, ${plain(100 * share)} % at ${condition}${damage}`);
+}
+
+/**
+ * @param {Prediction | MissionLife} prediction
  * @param {string} title
  */
 function predictionItems(prediction, title) {
-  const { condition, median, b10 } = prediction;
-  if (!median) return [element("p", "", `No prediction at ${condition}: ${prediction.reason}.`)];
+  const { median, b10 } = prediction;
+  const where = "phases" in prediction ? `under the mission ${prediction.name}`.trim() : `at ${prediction.condition}`;
+  if (!median) return [element("p", "", `No prediction ${where}: ${prediction.reason}.`)];
 
   const shortest = b10 || median;
   const unit = lifeUnit(shortest.value_s || shortest.low_s);
   const lives = element("dl", "");
   lives.append(lifeItem("Median", median, unit));
   if (b10) lives.append(lifeItem("B10", b10, unit));
-  return [element("p", "", `${title} at ${condition}`), lives];
+  const phases = "phases" in prediction ? prediction.phases.map(phaseItem) : [];
+  return [element("p", "", `${title} ${where}`), lives, ...phases];
 }
 
 /** @param {Figure} figure */
@@ -74,13 +85,15 @@ function lawItems(model, analysis) {
   }
 
   const items = [element("p", "", model.law), figures];
+  if (model.cycling) items.push(element("p", "", model.cycling.text));
   if (model.run_scatter) items.push(element("p", "note", model.run_scatter.text));
   return items;
 }
 
 /** @param {FailureModes} failureModes */
-function modeItems({ modes, predictions, warnings }) {
+function modeItems({ modes, predictions, missions = [], warnings }) {
   const items = predictions.flatMap((prediction) => predictionItems(prediction, "Life under all failure modes"));
+  items.push(...missions.flatMap((mission) => predictionItems(mission, "Life with all failure modes")));
   for (const { mode, failures, model } of modes) {
     const name = mode ? `Failure mode ${mode}` : "No mode";
     const shape = model.weibull_shape ? `, Weibull shape ${figureText(model.weibull_shape)}` : "";
@@ -115,11 +128,16 @@ function warningItem(warning) {
 }
 
 /** @param {Model} model */
+function livesOf({ predictions, missions = [] }) {
+  return [...predictions, ...missions];
+}
+
+/** @param {Model} model */
 function caveatsOf(model) {
   const caveats = [];
   if (model.missing_terms) caveats.push(`Reduced: the data cannot carry ${model.missing_terms.join(", ")} yet.`);
   caveats.push(...model.warnings);
-  for (const prediction of model.predictions) caveats.push(...prediction.warnings);
+  for (const prediction of livesOf(model)) caveats.push(...prediction.warnings);
   // The lives of several materials at one condition have their warnings in common.
   return new Set(caveats.filter((caveat) => !model.cautions.includes(caveat)));
 }
@@ -150,7 +168,7 @@ export function showModel(analysis, model) {
   items.push(...model.cautions.map((caution) => element("p", "warning", caution)));
   items.push(...analysis.warnings.map(warningItem));
   if (model.reason && !model.only_lower_bounds) items.push(element("p", "", `No estimate: ${model.reason}.`));
-  for (const prediction of model.predictions) items.push(...predictionItems(prediction, "Life"));
+  for (const prediction of livesOf(model)) items.push(...predictionItems(prediction, "Life"));
   if (analysis.failure_modes) items.push(...modeItems(analysis.failure_modes));
   items.push(...lawItems(model, analysis), ...findingItems(model));
   for (const caveat of caveatsOf(model)) items.push(warningItem(caveat));

@@ -262,6 +262,17 @@ interface Prediction {
   warnings: string[];
 }
 
+interface MissionPhase {
+  share: number;
+  condition: string;
+  damage_share: number | null;
+}
+
+interface MissionLife extends Omit<Prediction, "condition"> {
+  name: string;
+  phases: MissionPhase[];
+}
+
 interface Effect {
   name: string;
   estimate: number;
@@ -291,10 +302,13 @@ interface Model {
   fixed_shape?: number;
   run_scatter?: { text: string };
   only_lower_bounds?: boolean;
+  cycling?: { text: string };
+  missions?: MissionLife[];
 }
 
 interface FailureModes {
   modes: { mode: string; failures: number; model: Model }[];
+  missions?: MissionLife[];
   predictions: Prediction[];
   warnings: string[];
 }

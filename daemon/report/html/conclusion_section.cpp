@@ -14,7 +14,7 @@ namespace twistbench {
 namespace {
 
 std::string life_markup(const Prediction& life, const std::string& title) {
-    const std::string heading = tag("h3", title + " at " + show(life.at));
+    const std::string heading = tag("h3", title + ' ' + show_where(life));
     if (!life.reason.empty()) return heading + tag("p", fmt::format("No prediction: {}.", life.reason));
     return heading + fact_table(prediction_rows(life), "lives");
 }
@@ -54,6 +54,7 @@ std::string modes_markup(const FailureModes& modes, const std::vector<Prediction
         markup += life_markup(life, "Life under all failure modes");
         markup += bullet_list(life.warnings);
     }
+    for (const Prediction& life : modes.missions) markup += life_markup(life, "Life with all failure modes");
     for (const ModeResult& mode : modes.each) {
         markup += tag("h3", fmt::format("{} alone: {}", show_mode(mode), counted(mode.failures, "failure")));
         if (mode.model.predict) markup += tag("p", show_law(mode.model)) + fact_table(mode_rows(mode, lives));
@@ -83,6 +84,7 @@ std::vector<std::string> caveats_of(const DataSet& data, const Analysis& analysi
             "The campaign names no use condition, so the life above is that in the middle of the tested ranges.");
     }
     for (const Prediction& life : lives) add_all(life.warnings);
+    for (const Prediction& life : model.missions) add_all(life.warnings);
 
     if (model.status == FitStatus::reduced) {
         caveats.push_back(
@@ -125,6 +127,7 @@ std::string conclusion_section(const DataSet& data, const Analysis& analysis, co
 
     const char* title = analysis.modes ? "Life with all failures as one mode," : "Life";
     for (const Prediction& life : lives) markup += life_markup(life, title);
+    for (const Prediction& life : model.missions) markup += life_markup(life, title);
     markup += note(explain_bounds(analysis, model, lives));
     markup += figures_markup(model);
     markup += factor_findings_markup(model);
