@@ -51,12 +51,21 @@ void WireTap::note(TraceMark mark, std::string_view data) {
         full_pages_.push_back(std::make_shared<const std::string>(page_));
         page_.clear();
     }
-    if (full_pages_.size() == most_pages) {
-        bytes_dropped_ += full_pages_.front()->size();
-        full_pages_.pop_front();
-    }
+    if (full_pages_.size() == most_pages) drop_oldest_page();
     page_.append(reinterpret_cast<const char*>(&packed), sizeof packed);
     page_ += data;
+}
+
+/// The caller holds the lock.
+void WireTap::drop_oldest_page() {
+    bytes_dropped_ += full_pages_.front()->size();
+    full_pages_.pop_front();
+
+    PackedEntry oldest{};
+    std::memcpy(&oldest, full_pages_.front()->data(), sizeof oldest);
+    for (auto& [subject, steps] : kept_) {
+        while (steps.size() > 1 && steps[1]->front().at < Instant{Duration{oldest.at}}) steps.pop_front();
+    }
 }
 
 void WireTap::begin_step(std::string_view text, std::string subject) {
@@ -72,7 +81,7 @@ void WireTap::end_step(TraceMark mark, std::string_view text) {
     auto step = std::make_shared<const std::vector<WireEntry>>(std::exchange(step_, {}));
     if (mark != TraceMark::result || text == step_gave_way) return;
     const std::lock_guard lock{mutex_};
-    kept_[{instrument_, std::move(subject)}] = std::move(step);
+    kept_[{instrument_, std::move(subject)}].push_back(std::move(step));
 }
 
 std::vector<WireEntry> WireTap::take_from(std::uint64_t& cursor) const {
@@ -96,6 +105,17 @@ std::vector<WireEntry> WireTap::take_from(std::uint64_t& cursor) const {
     return entries;
 }
 
+std::vector<WireTap::KeptStep> WireTap::kept_before(Instant start) const {
+    std::vector<KeptStep> found;
+    const std::lock_guard lock{mutex_};
+    for (const auto& [subject, steps] : kept_) {
+        const auto later =
+            std::ranges::partition_point(steps, [&](const KeptStep& step) { return step->front().at < start; });
+        if (later != steps.begin()) found.push_back(*std::prev(later));
+    }
+    return found;
+}
+
 std::vector<WireEntry> WireTap::since(Instant start) const {
     std::uint64_t cursor = 0;
     std::vector<WireEntry> recent = take_from(cursor);
@@ -104,13 +124,8 @@ std::vector<WireEntry> WireTap::since(Instant start) const {
     if (first == recent.begin()) return recent;
     if (first == recent.end()) return {};
 
-    std::unique_lock lock{mutex_};
-    const auto kept = kept_;
-    lock.unlock();
-
     std::vector<WireEntry> entries;
-    for (const auto& [subject, step] : kept) {
-        if (step->front().at >= first->at) continue;
+    for (const KeptStep& step : kept_before(first->at)) {
         const std::size_t place = entries.size();
         entries.insert(entries.end(), step->begin(), step->end());
         entries[place].data.insert(0, earlier_step);

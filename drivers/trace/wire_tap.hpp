@@ -8,6 +8,7 @@
 #include <mutex>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "drivers/bench_io.hpp"
@@ -35,7 +36,7 @@ public:
     /// The lines from now on are this instrument's.
     void turn_to(std::size_t instrument) { instrument_ = instrument; }
     void note(TraceMark mark, std::string_view data = {});
-    /// The last step of each `subject` that has succeeded is kept for good, as a replay of later steps needs it.
+    /// Of each `subject`, the last step that has succeeded outlasts its page, as a replay of later steps needs it.
     void begin_step(std::string_view text, std::string subject = {});
     void end_step(TraceMark mark, std::string_view text);
 
@@ -47,6 +48,11 @@ public:
     [[nodiscard]] std::vector<WireEntry> since(Instant start) const;
 
 private:
+    using KeptStep = std::shared_ptr<const std::vector<WireEntry>>;
+
+    void drop_oldest_page();
+    [[nodiscard]] std::vector<KeptStep> kept_before(Instant start) const;
+
     std::size_t instrument_ = 0;
     /// Of the step under way, if that is to be kept.
     std::string subject_;
@@ -57,7 +63,8 @@ private:
     std::deque<std::shared_ptr<const std::string>> full_pages_;
     std::string page_;
     std::uint64_t bytes_dropped_ = 0;
-    std::map<std::pair<std::size_t, std::string>, std::shared_ptr<const std::vector<WireEntry>>> kept_;
+    /// By instrument and subject: those that are in the pages, and the last one before.
+    std::map<std::pair<std::size_t, std::string>, std::deque<KeptStep>> kept_;
 };
 
 }  // namespace twistbench

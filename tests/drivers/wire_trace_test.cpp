@@ -205,12 +205,13 @@ TEST_CASE("the last seconds of a link come with the connecting and the last writ
     std::this_thread::sleep_for(200ms);
     // Its request carries the voltage too.
     traced.driver->write({.signal = Signal::hv_on, .value = 1});
+    traced.driver->write({.signal = Signal::voltage_setpoint, .value = 0});
 
     const std::string text = traced.trace->last(BenchClock::now() - cut - 100ms);
     CHECK_SAYS(text, "? earlier identify");
     CHECK_SAYS(text, "? earlier write voltage_setpoint 2000");
     CHECK_SAYS(text, "~ older lines are not kept");
-    CHECK(replay(parse_trace({"x", text}), traced.config).steps == 1);
+    CHECK(replay(parse_trace({"x", text}), traced.config).steps == 2);
     CHECK(differences_of(text, traced.config) == "");
 }
 
@@ -221,13 +222,18 @@ TEST_CASE("a tap is bounded, and a reader that falls behind is told of the gap")
     CHECK(tap.take_from(cursor).at(0).data == "first");
     CHECK(tap.take_from(cursor).empty());
 
-    flood(tap);
-    flood(tap);
+    for (const char* step : {"write hv_on 0", "write hv_on 1"}) {
+        tap.begin_step(step, "write hv_on");
+        tap.end_step(TraceMark::result, "");
+        flood(tap);
+    }
+    tap.begin_step("poll");
     tap.note(TraceMark::sent, "last");
     const std::vector<WireEntry> entries = tap.take_from(cursor);
     CHECK(entries.front().mark == TraceMark::gap);
     CHECK(entries.back().data == "last");
     CHECK(entries.size() * 16'000 < 1'100'000);
+    CHECK(tap.since(Instant{}).front().data == "earlier write hv_on 1");
 }
 
 TEST_CASE("a trace file keeps the one before it, starts again at its limit, and replaces nothing else") {

@@ -56,6 +56,13 @@ def test_probe_safe_and_run_write_traces_that_replay(tmp_path):
                                             "--db", tmp_path / "other.db", status=2).stderr
 
 
+def test_commission_writes_a_trace_though_it_is_broken_off(tmp_path):
+    trace = tmp_path / "wire.trace"
+    with Sim(tmp_path, example(), [1e6, 1e6]) as sim:
+        twistbench("commission", "--bench", sim.bench, "--db", tmp_path / "bench.db", "--trace", trace, status=1)
+    assert "hv_on is set to off" in replayed(trace, "--bench", sim.bench)
+
+
 def test_a_board_and_an_oscilloscope_are_traced_and_replay(tmp_path):
     text = "".join(line for line in example().splitlines(keepends=True) if not line.startswith("trip"))
     text += ('[instruments.board]\nprofile = "trip-board"\nlink = "serial:///tmp/twistbench-board"\n'
