@@ -37,7 +37,7 @@ std::optional<std::string> text_in_reply(const SignalConfig& output, const Locat
     NumberFormat format{.notation = at.notation, .decimals = 0, .width = output.number.width};
     if (!at.bit) return format.text_of(raw);
     const bool is_padded = at.notation != Notation::decimal && before.find_first_of("xX") == std::string::npos;
-    const std::optional<std::string> text = format.text_of(with_bit(*number, *at.bit, raw != 0));
+    std::optional<std::string> text = format.text_of(with_bit(*number, *at.bit, raw != 0));
     if (!text || !is_padded || text->size() >= before.size()) return text;
     return std::string(before.size() - text->size(), '0') + *text;
 }

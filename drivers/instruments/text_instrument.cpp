@@ -49,10 +49,13 @@ std::vector<std::string> command_patterns(const SignalConfig& signal, const Comm
     return {pattern};
 }
 
-/// A heartbeat wraps sooner where its width asks for that. Powers of 8 fit every notation.
-double within_width(const SignalConfig& signal, double raw) {
-    if (signal.signal != Signal::heartbeat || signal.number.width == 0) return raw;
-    return std::fmod(raw, std::pow(8, signal.number.width));
+/// What stands for {value}.
+std::string value_text(const SignalConfig& signal, double raw) {
+    if (is_switch(signal.signal)) return raw != 0 ? "1" : "0";
+
+    // A heartbeat wraps sooner where its width asks for that. Powers of 8 fit every notation.
+    const bool wraps = signal.signal == Signal::heartbeat && signal.number.width > 0;
+    return setting_text(signal, wraps ? std::fmod(raw, std::pow(8, signal.number.width)) : raw);
 }
 
 class TextInstrument final : public TableInstrument {
@@ -186,9 +189,10 @@ private:
         return false;
     }
 
-    /// Another output's part of a command. HV-off waits for no read.
+    /// Another output's part of a command. HV-off waits for no read, and nothing here may keep it from going out.
     std::string carried_text(const std::string& name, const Command& command) {
         const SignalConfig* output = config_.find_output(name);
+        if (output == nullptr && command.switches_hv_off()) return "0";
         if (output == nullptr) throw DeviceError{fmt::format("a command carries {}, which is not driven", name)};
 
         std::optional<double> setting = carried_.awaited(*output);
@@ -233,7 +237,7 @@ private:
     }
 
     double write_raw(const SignalConfig& signal, const Command& command, double raw) override {
-        const std::string number = setting_text(signal, within_width(signal, raw));
+        const std::string number = value_text(signal, raw);
         const double sent = parse_number_in(signal.number.notation, number).value_or(raw);
         const bool is_off_by_command = !is_switch(signal.signal) && command.value == 0 && !signal.off_command.empty();
         if (!is_off_by_command) {

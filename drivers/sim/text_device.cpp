@@ -90,8 +90,8 @@ std::string TextDevice::answer(const std::string& line) {
 std::string TextDevice::acknowledgement_of(const std::string& line) const {
     const std::string reply = replace_all(config_.text.acknowledgement(line), "{command}", line);
     const auto fixed = static_cast<int>(to_latin1(replace_all(reply, "{any}", "")).size());
-    const int free = std::max(1, config_.text.reply_length(line).value_or(0) - fixed);
-    return replace_all(reply, "{any}", std::string(static_cast<std::size_t>(free), '0'));
+    const int open_length = std::max(1, config_.text.reply_length(line).value_or(0) - fixed);
+    return replace_all(reply, "{any}", std::string(static_cast<std::size_t>(open_length), '0'));
 }
 
 bool TextDevice::obey(const std::string& line) {

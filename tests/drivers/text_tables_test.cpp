@@ -21,7 +21,7 @@ TextRules rules_from(const std::string& text) {
     return instrument_from(local_link + any_signal + "text = " + text).text;
 }
 
-std::string refusal_of(const std::string& keys) {
+std::string table_refusal(const std::string& keys) {
     return complaint([&] { instrument_from(local_link + keys); });
 }
 
@@ -247,21 +247,42 @@ signals.voltage_setpoint = { write = "S{value}{hv_on}", width = 4, decimals = 0,
     CHECK(supply.peer.requests().back() == "S07000\n");
 }
 
+TEST_CASE("HV-off goes out even where the set point that it carries has been dropped") {
+    DriverRig supply{LinkKind::tcp,
+                     R"(signals.hv_on = { on = "S{frequency_setpoint},1", off = "S{frequency_setpoint},0" }
+signals.frequency_setpoint = { write = "F{value}", unit = "1 Hz" })"};
+    InstrumentConfig undriven = supply.bench.instruments.front();
+    undriven.signals.pop_back();
+    const auto driver = make_instrument(undriven, *supply.transport);
+
+    CHECK_SAYS(complaint([&] { driver->write({.signal = Signal::hv_on, .value = 1}); }), "which is not driven");
+    driver->write({.signal = Signal::hv_on, .value = 0});
+    CHECK(has_heard(supply, "S0,0\n"));
+}
+
+TEST_CASE("a heartbeat wraps within its width") {
+    DriverRig box{LinkKind::tcp, R"(signals.heartbeat = { write = "W{value}", width = 2, timeout = "1 s" })"};
+    box.write(Signal::heartbeat, 129);
+    CHECK(has_heard(box, "W01\n"));
+}
+
 TEST_CASE("tables that cannot work are refused with the remedy") {
-    CHECK_SAYS(refusal_of(any_signal + "text.terminator = ''"), "or else reply_lengths");
-    CHECK_SAYS(refusal_of(any_signal + "text = { terminator = '', reply_lengths.A = 4 }"),
+    CHECK_SAYS(table_refusal(any_signal + "text.terminator = ''"), "or else reply_lengths");
+    CHECK_SAYS(table_refusal(any_signal + "text = { terminator = '', reply_lengths.A = 4 }"),
                "where the reply to \"V?\" ends");
-    CHECK_SAYS(refusal_of(any_signal + "text.serial.chekcsum.type = 'xor'"), "Did you mean \"checksum\"");
-    CHECK_SAYS(refusal_of(any_signal + "text.write_back = { query = 'V?', fields = 2, write = 'V {2}' }"),
+    CHECK_SAYS(table_refusal(any_signal + "text.serial.chekcsum.type = 'xor'"), "Did you mean \"checksum\"");
+    CHECK_SAYS(table_refusal(any_signal + "text.write_back = { query = 'V?', fields = 2, write = 'V {2}' }"),
                "{2} is no field");
-    CHECK_SAYS(refusal_of("signals.wave_on = { query = 'W?', write_back = true }"), "no command is given");
-    CHECK_SAYS(refusal_of("signals.hv_on = { query = 'W?', write_back = true }"), "HV-off must not wait for a read");
-    CHECK_SAYS(refusal_of("signals.wave_on = { on = 'W {hv_on}', off = 'W' }"), "no output of this instrument");
-    CHECK_SAYS(refusal_of("signals = { hv_on = { on = '1', off = '0' }, wave_on = { on = 'W {hv_on}', off = 'W' } }"),
-               "Give hv_on a query");
-    CHECK_SAYS(refusal_of("signals.voltage = { query = 'V?', full_scale = '1 kV' }"), "full_scale_counts is missing");
-    CHECK_SAYS(refusal_of("signals.trip = { query = 'T?', key = 'CH' }"), "all channels would read one value");
-    CHECK_SAYS(refusal_of(R"(profile = "spellman-slm"
+    CHECK_SAYS(table_refusal("signals.wave_on = { query = 'W?', write_back = true }"), "no command is given");
+    CHECK_SAYS(table_refusal("signals.hv_on = { query = 'W?', write_back = true }"), "HV-off must not wait for a read");
+    CHECK_SAYS(table_refusal("signals.wave_on = { on = 'W {hv_on}', off = 'W' }"), "no output of this instrument");
+    CHECK_SAYS(
+        table_refusal("signals = { hv_on = { on = '1', off = '0' }, wave_on = { on = 'W {hv_on}', off = 'W' } }"),
+        "Give hv_on a query");
+    CHECK_SAYS(table_refusal("signals.voltage = { query = 'V?', full_scale = '1 kV' }"),
+               "full_scale_counts is missing");
+    CHECK_SAYS(table_refusal("signals.trip = { query = 'T?', key = 'CH' }"), "all channels would read one value");
+    CHECK_SAYS(table_refusal(R"(profile = "spellman-slm"
 options = { full_scale_voltage = "5 kV", full_scale_current = "10 mA", current_limit = "11 mA" })"),
                "current_limit is above full_scale_current");
 }
