@@ -48,3 +48,62 @@ def test_a_table_survives_import_and_export_with_no_campaign_file(tmp_path, tabl
 def test_a_table_of_programs_asks_for_its_campaign_file(tmp_path):
     (tmp_path / "lab.csv").write_text(STEPS)
     assert "Add --campaign" in twistbench("fit", tmp_path / "lab.csv", status=2).stderr
+
+
+MIXED = """[campaign]
+name = "mixed"
+specimens = 4
+[conditioning]
+soak = "1 s"
+[stop]
+max_exposure = "30 min"
+[factors.frequency]
+value = "10 kHz"
+[programs.rise]
+type = "ramp"
+from = "1 kV"
+rate = "1 V/s"
+to = "2.5 kV"
+[programs.stairs]
+type = "steps"
+steps = [{ voltage = "1.5 kV", hold = "5 min" }, { voltage = "2 kV", hold = "5 min" },
+         { voltage = "2.5 kV", hold = "5 min" }]
+[programs.swing]
+type = "cycle"
+rate = "3 K/min"
+dwells = [{ temperature = "40 °C", hold = "2 min" }, { temperature = "50 °C", hold = "2 min" }]
+[design]
+type = "list"
+runs = [{ program = "rise", temperature = "40 °C" }, { program = "stairs", temperature = "40 °C" },
+        { program = "swing", voltage = "2.5 kV" }, { voltage = "2.5 kV", temperature = "40 °C" }]
+"""
+
+
+def numbers_in(value):
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list):
+        return [number for item in value for number in numbers_in(item)]
+    return [value] if isinstance(value, (int, float)) else []
+
+
+def test_what_a_bench_applied_survives_export_and_import(tmp_path):
+    (tmp_path / "mixed.toml").write_text(MIXED)
+    bench, pool = ("--db", tmp_path / "bench.db"), ("--db", tmp_path / "pool.db")
+    twistbench("run", tmp_path / "mixed.toml", "--simulate", "--seed", 1, *bench)
+    failure = next(row for row in exported("mixed", bench[1]) if row["outcome"] == "failed")
+    twistbench("censor", "mixed", "--run", failure["run"], "--channel", failure["channel"], "--reason", "clip", *bench)
+
+    rows = exported("mixed", bench[1])
+    assert {row["program"] for row in rows if row["stress_corners"]} == {"rise", "stairs", "swing"}
+    assert [row["false_breakdown"] for row in rows].count("true") == 1
+
+    text = twistbench("export", "mixed", *bench).stdout
+    (tmp_path / "mixed.csv").write_text(text)
+    assert "0 lifespans added" in twistbench("import", tmp_path / "mixed.csv", *bench).stdout
+    twistbench("import", tmp_path / "mixed.csv", *pool)
+    assert twistbench("export", "mixed", *pool).stdout == text
+
+    # An export rounds voltages to 14 digits.
+    from_file = fit_of(tmp_path / "mixed.csv", "--campaign", tmp_path / "mixed.toml")
+    assert numbers_in(from_file) == pytest.approx(numbers_in(fit_of("mixed", *bench)), rel=1e-9)
