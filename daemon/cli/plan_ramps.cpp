@@ -193,6 +193,7 @@ void plan_from_ramps(const Arguments& arguments, const DataSet& data, const Benc
     }
 
     plan.notes.insert(plan.notes.begin(), extrapolation_warning(plan.proposals, question.median_lives_s));
+    plan.notes.emplace_back("The bounds take every specimen as independent. Scatter between runs would widen them.");
     if (bench == nullptr) plan.notes.emplace_back("No limits were applied. --bench FILE keeps to those of a bench.");
     print(arguments.has("--json") ? json_text(ramp_plan_json(plan), 2) + '\n' : ramp_plan_text(data.name, plan));
 }
