@@ -230,6 +230,15 @@ struct CycleDwell {
     double rate = 0;
 };
 
+void refuse_other_levels_in_dwell(const Table& dwell) {
+    for (const Factor factor : Factor::all_known()) {
+        if (factor == Factor::temperature || !dwell.has(factor.name())) continue;
+        dwell.error(factor.name(), fmt::format("a cycle moves only the temperature. Give the {} in the run, beside "
+                                               "`program`.",
+                                               factor.name()));
+    }
+}
+
 /// What a dwell leaves out is taken from its cycle.
 std::vector<CycleDwell> read_cycle_dwells(const Table& table) {
     const double usual_hold_s = read_hold(table).value_or(0);
@@ -237,6 +246,7 @@ std::vector<CycleDwell> read_cycle_dwells(const Table& table) {
     std::vector<CycleDwell> dwells;
     for (const Table& dwell : table.tables("dwells")) {
         dwell.require_level(Factor::temperature);
+        refuse_other_levels_in_dwell(dwell);
         if (!table.has("hold")) dwell.require("hold", "\"30 min\"");
         if (!table.has("rate")) dwell.require("rate", "\"3 K/min\", here or for the whole cycle");
         dwells.push_back({.celsius = dwell.quantity("temperature", Dimension::temperature).value_or(0),
@@ -247,6 +257,12 @@ std::vector<CycleDwell> read_cycle_dwells(const Table& table) {
 }
 
 Segments read_program_cycle(const Table& table) {
+    if (table.has("steps")) {
+        table.error("steps", "a cycle has dwells. Rename steps to dwells, or set type = \"steps\".");
+        table.accept_all_keys();
+        return {};
+    }
+
     const std::size_t problems_before = table.problems().count();
     const std::vector<CycleDwell> dwells = read_cycle_dwells(table);
     if (table.problems().count() > problems_before) return {};
