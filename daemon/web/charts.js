@@ -183,7 +183,7 @@ export function drawTrace(chart, factor) {
  * @param {HTMLElement} canvas
  * @param {Factor} factor
  */
-export function programChart(canvas, { title, unit }) {
+export function programChart(canvas, { name, title, unit }) {
   const marks = { showLine: false, pointRadius: 6, clip: 8 };
   const chart = lineChart(canvas, {
     lines: [
@@ -194,7 +194,11 @@ export function programChart(canvas, { title, unit }) {
       { label: "program", pointStyle: "dash", borderColor: GRAY, ...DASHED },
     ],
     x: { title: { display: true }, ticks: { includeBounds: false } },
-    y: { grace: "5%", title: { display: true, text: unit ? `${title} (${unit})` : title } },
+    y: {
+      grace: "5%",
+      min: name === "voltage" ? 0 : undefined,
+      title: { display: true, text: unit ? `${title} (${unit})` : title },
+    },
   });
   chart.options.plugins.legend.labels = { usePointStyle: true };
   return chart;

@@ -71,6 +71,21 @@ function positionIn({ campaign, run }) {
   return isOpen ? latestStatus.run.program : null;
 }
 
+/**
+ * A corner is stored only once the line has bent, so the present reading carries it on.
+ * @param {RunProgram["applied"]} applied
+ * @param {string} key
+ * @param {ProgramPosition | null} position
+ */
+function appliedLine(applied, key, position) {
+  const points = applied.map(({ exposure_s: x, levels }) => ({ x, y: levels[key] }));
+  if (!position || !latestStatus || latestStatus.state !== "aging") return points;
+
+  const factor = latestStatus.factors.find((one) => one.key === key);
+  if (factor && factor.reading !== null) points.push({ x: position.position_s, y: factor.reading });
+  return points;
+}
+
 /** @param {Factor[]} factors */
 function layOutCharts(factors) {
   if (factors.map(({ key }) => key).join() === [...charts.keys()].join()) return;
@@ -117,7 +132,7 @@ function drawShown() {
       broken.map((specimen) => specimenPoint(specimen, key)),
       survivors.map((specimen) => specimenPoint(specimen, key)),
       asked.map(({ value }) => ({ x: position ? position.position_s : 0, y: Number(value) })),
-      applied.map(({ exposure_s: x, levels }) => ({ x, y: levels[key] })),
+      appliedLine(applied, key, position),
       programmedLine(segments, program.type === "cycle", key, span),
     ]);
   }

@@ -149,7 +149,8 @@ TEST_CASE("program file: each mistake draws one message, with its remedy") {
         {.program = even + "by = \"1 mV\"", .says = "more than 1000 steps"},
         {.program = even + "steps = []", .says = "not both"},
         {.program = "type = 'cycle'\nsteps = []", .says = "Rename steps to dwells"},
-        {.program = "type = 'cycle'\nhold = '1 h'\nrate = '1 K/min'\ndwells = { temperature = '9 °C', humidity = '5 %' }",
+        {.program =
+             "type = 'cycle'\nhold = '1 h'\nrate = '1 K/min'\ndwells = { temperature = '9 °C', humidity = '5 %' }",
          .says = "a cycle moves only the temperature"},
         {.program = endless_cycle, .says = "nothing ends the cycle"},
         {.program = "type = \"cycle\"\nhold = \"1 h\"\nrate = \"1 K/min\"\ndwells = [{ temperature = \"40 °C\" }]",
