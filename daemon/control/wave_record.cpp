@@ -78,7 +78,11 @@ void compare_amplitude(Parts& parts, const WaveWitness::Finding& finding) {
 }
 
 void sample_wave_levels(Parts& parts) {
+    const ProgramCourse* course = parts.run->course();
+    const bool voltage_moves = course != nullptr && course->setpoints().has(Factor::voltage);
     for (const auto& [factor, level] : parts.wave->take_sample(parts.now)) {
+        // Like the voltage, it has no one level then.
+        if (voltage_moves && factor == amplitude_factor()) continue;
         // Two sources of one level could disagree.
         if (!parts.bench.reads(factor)) parts.run->note_level(factor, std::get<double>(level));
     }

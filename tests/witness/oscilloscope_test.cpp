@@ -287,3 +287,18 @@ TEST_CASE("a scope's amplitude that is off the read-back flags the run, and deci
     CHECK(bench.brackets(1, 60s));
     CHECK_SAYS(bench.log(), "amplitude of 20 kV where the voltage reads 2 kV");
 }
+
+TEST_CASE("under a ramp a scope may lag the read-back, and the run has no one amplitude") {
+    Setup setup = with_scope({5s});
+    setup.programs = {"type = 'ramp'\nrate = '500 V/s'\nto = '3 kV'\n"};
+    setup.runs.front().erase(Factor::voltage);
+    Scenario bench{setup};
+
+    const WaveRequest request = await_question(bench.load());
+    const double half_a_second_ago = bench.truth().true_voltage().value - 250;
+    bench.send(wave_with(request, 60e-9, half_a_second_ago)).run_to_end();
+    CHECK(stored_occasions(bench) == "start 1");
+    CHECK(bench.result(1).flags.empty());
+    CHECK(bench.result(1).stress.has(Factor::rise_time));
+    CHECK(!bench.result(1).stress.has(amplitude_factor()));
+}

@@ -74,13 +74,16 @@ std::optional<WaveWitness::Finding> WaveWitness::pursue_task(Instant now, const 
     if (!run_.task) return std::nullopt;
     Task& task = *run_.task;
     if (!task.request) ask_when_settled(now, facts);
-    if (!task.request) return std::nullopt;
 
-    if (facts.read_back) {
+    // A scope measures a wave that it acquired a moment ago, when a ramp was lower.
+    const bool may_be_acquiring = task.ask_at && now >= *task.ask_at - scope_.delay;
+    if (may_be_acquiring && facts.is_steady && facts.read_back) {
         const double volts = facts.read_back->value;
         const Range<double> span = task.finding.read_back.value_or(Range<double>{.low = volts, .high = volts});
         task.finding.read_back = {.low = std::min(span.low, volts), .high = std::max(span.high, volts)};
     }
+
+    if (!task.request) return std::nullopt;
     if (!task.is_answered && run_.asked_for < scope_.within) return std::nullopt;
     return finish_task(now);
 }
