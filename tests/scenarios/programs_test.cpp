@@ -94,6 +94,16 @@ TEST_CASE("a slow ramp from nothing is no fault, and needs no current at its foo
     CHECK(bench.result(1).flags == "");
 }
 
+TEST_CASE("the rise to a ramp's start does not show in the stress that is recorded") {
+    Scenario bench{under("type = 'ramp'\nfrom = '300 V'\nrate = '2 V/s'\nto = '1 kV'\n", Factor::voltage, {20s})};
+    const SpecimenResult row = bench.run_to_end().result(1);
+    REQUIRE_FALSE(row.history->applied.empty());
+    for (const AppliedPoint& point : row.history->applied) {
+        CHECK(point.levels.voltage().value == doctest::Approx(300 + 2 * point.exposure_s).epsilon(0.07));
+        CHECK(point.levels.voltage().value <= 300 + 2 * point.exposure_s + 0.1);
+    }
+}
+
 TEST_CASE("a supply that cannot follow a ramp is a fault that names the remedy") {
     Scenario bench{under(fast_ramp, Factor::voltage, {forever}, [](Bench& wiring) { wiring.simulation.ramp = 100; })};
     bench.load().until(State::fault);

@@ -1,6 +1,7 @@
 #include "daemon/control/parts/voltage_trail.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstddef>
 #include <iterator>
@@ -18,6 +19,8 @@ constexpr std::size_t most_marks = 8192;
 
 /// The noise is itself estimated from few reads, and may be twice what it seems.
 constexpr double sigmas_of_a_bound = 9;
+constexpr double sigmas_of_a_level = 3;
+constexpr Duration longest_time_of_a_slope = std::chrono::milliseconds{250};
 /// For normal noise, sigma = 1.4826 × the median size.
 constexpr double sigmas_a_median = 1.4826;
 /// A read less the mean of its neighbours has 1.5 times the variance of one.
@@ -66,6 +69,14 @@ double VoltageTrail::ceiling_over(double setpoint) const {
     return setpoint + excess + rounding_of(setpoint);
 }
 
+double VoltageTrail::recent_slope() const {
+    const Read& last = recent_.back();
+    const auto first =
+        std::ranges::find_if(recent_, [&](const Read& read) { return last.at - read.at <= longest_time_of_a_slope; });
+    if (first->at >= last.at) return 0;
+    return std::max(0.0, (last.volts - first->volts) / to_seconds(last.at - first->at));
+}
+
 void VoltageTrail::note_rise(const Read& next) {
     if (recent_.empty()) return;
 
@@ -88,8 +99,7 @@ void VoltageTrail::take(double volts, Window when, double setpoint) {
               .bounds = {.high = ceiling_over(setpoint)},
               .steepest = steepest_,
               .noise = noise()};
-    const double span_s = to_seconds(next.at - recent_.front().at);
-    if (span_s > 0) mark.slope = std::max(0.0, (volts - recent_.front().volts) / span_s);
+    mark.slope = recent_slope();
 
     // A longer average has less noise, and lies further back. The one that proves the most is taken.
     double sum = 0;
@@ -106,6 +116,10 @@ void VoltageTrail::take(double volts, Window when, double setpoint) {
         proved = bound;
         mark.level = (sum + mark.slope * age_s) / reads;
     }
+
+    // A kink among those reads is no noise.
+    const double doubt = recent_.size() < least_reads_for_noise ? 0 : sigmas_of_a_level * mark.noise;
+    mark.level = std::clamp(mark.level, volts - doubt, volts + doubt);
     mark.bounds.low = std::max(0.0, std::min(proved, setpoint) - rounding_of(volts));
 
     marks_.push_back(mark);

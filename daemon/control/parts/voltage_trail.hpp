@@ -64,6 +64,7 @@ private:
     [[nodiscard]] double residual_before(const Read& next) const;
     [[nodiscard]] double noise() const;
     [[nodiscard]] double ceiling_over(double setpoint) const;
+    [[nodiscard]] double recent_slope() const;
     void note_rise(const Read& next);
 
     Range<double> unseen_;
