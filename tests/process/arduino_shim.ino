@@ -1,4 +1,4 @@
-// Runs config/examples/trip-board.ino on this PC. Its serial port is standard input and output, and its pins are the
+// Runs docs/trip-board.ino on this PC. Its serial port is standard input and output, and its pins are the
 // bytes of the file that is its argument.
 #include <fcntl.h>
 #include <poll.h>
@@ -42,7 +42,7 @@ static unsigned long millis() {
     return std::chrono::steady_clock::now().time_since_epoch() / std::chrono::milliseconds{1};
 }
 
-#include "config/examples/trip-board.ino"
+#include "docs/trip-board.ino"
 
 int main(int /*count*/, char** words) {
     pin_file = open(words[1], O_RDONLY);
