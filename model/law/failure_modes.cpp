@@ -74,12 +74,14 @@ void fit_failure_modes(const RowSource& rows, const FailuresByMode& failures, co
     }
 
     ModelSpec model = spec_for_modes(analysis);
+    const bool fits_programs =
+        std::ranges::any_of(analysis.models, [](const ModelResult& pooled) { return !pooled.program_runs.empty(); });
     FailureModes modes;
     for (const auto& [mode, count] : failures) {
         std::size_t uncoded = 0;
         const RowSource own_rows = rows_for_mode(rows, mode);
         Sample sample = group_by_run(own_rows, analysis.coding, uncoded, of_specimen);
-        add_program_runs(own_rows, analysis.coding, uncoded, of_specimen, sample);
+        if (fits_programs) add_program_runs(own_rows, analysis.coding, uncoded, of_specimen, sample);
         model.name = mode.empty() ? "no mode" : mode;
         modes.each.push_back(
             {.mode = mode, .failures = count, .model = fit_supported_model(model, spec, analysis.coding, sample, {})});
