@@ -41,10 +41,8 @@ Json post_submit(const Call& call) {
     const QueuedCampaign queued = call.daemon.submit(campaign, body.who(call.account()));
 
     Json json = describe_bench(call);
-    json["submitted"] = {
-        {"name", queued.name},
-        {"runs", queued.pending.size()},
-        {"warnings", program_warnings(campaign, call.daemon.bench(), measured_chamber_rates(call.daemon))}};
+    json["submitted"] = {{"name", queued.name}, {"runs", queued.pending.size()}};
+    json["program_warnings"] = program_warnings(campaign, call.daemon.bench(), measured_chamber_rates(call.daemon));
     return json;
 }
 

@@ -90,7 +90,7 @@ int submit(const Arguments& arguments) {
     if (!arguments.has("--json")) {
         print(fmt::format("Queued {} with {}.\n", campaign.name, counted(campaign.runs.size(), "run")));
         // The daemon of an earlier release has none.
-        for (const Json& warning : outcome.at("submitted").value("warnings", Json::array())) {
+        for (const Json& warning : outcome.value("program_warnings", Json::array())) {
             print(wrapped("Warning: ", warning.get<std::string>()));
         }
     }

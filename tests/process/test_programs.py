@@ -4,6 +4,7 @@ import json
 import pytest
 from browser import Browser
 from harness import ROOT, Daemon, exported, twistbench, wait_for
+from listener import Listener
 from wire import Sim, example
 
 EXAMPLES = ROOT / "config/examples"
@@ -78,7 +79,9 @@ def test_the_queue_verbs_keep_a_runs_program(tmp_path):
 
 
 def test_status_and_the_dashboard_follow_a_program(tmp_path):
-    with Sim(tmp_path, example(), [1.5, 1000], runs=2) as sim, sim.daemon(http="127.0.0.1:0") as daemon:
+    listener = Listener(tmp_path)
+    bench = example() + listener.table()
+    with Sim(tmp_path, bench, [1.5, 1000], runs=2) as sim, sim.daemon(http="127.0.0.1:0") as daemon:
         daemon.begin(STAIRS)
         wait_for(lambda: daemon.status()["run"]["program"]["step"] == 3, daemon.status)
 
@@ -89,6 +92,7 @@ def test_status_and_the_dashboard_follow_a_program(tmp_path):
         assert f"1 under program {MARKUP} (3 steps, 1 kV to 2.5 kV)" in said
         assert "step 3 of 3; it asks for 2.5 kV" in said and f"at {at_end['text']}" in said
         assert "twistbench_run_program_step{" in daemon.metrics()
+        assert listener.wait(event="breakdown", program=MARKUP)["program_place"] == "step 2 of 3"
 
         with Browser() as browser:
             browser.get(daemon.ask("dashboard").stdout)
@@ -113,3 +117,9 @@ def test_status_and_the_dashboard_follow_a_program(tmp_path):
         assert "(step 3)" in daemon.ask("runs").stdout
         daemon.ask("repeat", "--run", 1)
         assert daemon.get("runs")["runs"][-1]["program"]["name"] == MARKUP
+
+
+def test_submit_warns_of_a_cycle_that_outruns_the_chamber(tmp_path):
+    (tmp_path / "fast.toml").write_text((EXAMPLES / "cycle.toml").read_text().replace("2.5 K/min", "20 K/min"))
+    with Daemon(tmp_path, "--simulate") as daemon:
+        assert 'Warning: Program "thermal" heats at 20 K/min' in daemon.ask("submit", tmp_path / "fast.toml").stdout
