@@ -14,7 +14,8 @@ namespace {
 
 /// The change in ln(life) over the factor's range, by the rules of thumb for enamel under partial discharge.
 double usual_change_over(Factor factor, Range<double> range) {
-    constexpr double voltage_exponent = 7;
+    // On the low side, as too steep a law would make the ranges too narrow.
+    constexpr double voltage_exponent = 5;
     constexpr double halving_kelvins = 30;
     if (factor == Factor::temperature) return -std::numbers::ln2 * (range.high - range.low) / halving_kelvins;
     if (factor == Factor::voltage) return -voltage_exponent * std::log(range.high / range.low);

@@ -60,24 +60,27 @@ struct TimedCampaign {
     Settings design;
 };
 
-/// The life is 30 min at 2 kV, and goes as the voltage to the power of -n.
 constexpr double true_exponent = 10;
-double true_log_life(double volts) {
-    return std::log(30.0) - true_exponent * std::log(volts / 2000);
+
+/// It is 30 min at 2 kV, and the code goes from 1 kV to 4 kV.
+double true_log_life(const Point& at, double exponent) {
+    return std::log(30.0) - exponent * std::log(2.0) * at[Factor::voltage];
 }
 
 /// Six specimens with a shape of 3, in a run with an effect of its own.
-LifespanTable simulated_run_under(const PlannedRun& run, Random& random) {
+LifespanTable simulated_run_under(const PlannedRun& run, Random& random, double exponent = true_exponent) {
     const Coding coding{{.factor = Factor::voltage, .value = {.transform = Transform::log, .range = {1000, 4000}}}};
     const ProgramLife life{
-        .program = *run.program, .held = run.stress, .coding = coding, .log_life = [](const Point& at) {
-            return true_log_life(2000 * std::pow(2, at[Factor::voltage]));
+        .program = *run.program, .held = run.stress, .coding = coding, .log_life = [&](const Point& at) {
+            return true_log_life(at, exponent);
         }};
     const auto history = std::make_shared<const StressHistory>(StressHistory{.program = *run.program});
     const double run_effect = 0.2 * random.normal();
     LifespanTable rows(6, {.run = run.number, .stress = run.stress, .history = history});
     for (SpecimenResult& row : rows) {
         row.life = Lifespan::exactly(life.seconds_to_use(std::exp(run_effect + random.extreme_value() / 3)));
+        const double end_s = run.program->end_s().value_or(HUGE_VAL);
+        if (row.life.value_s > end_s) row.life = Lifespan::survived(end_s);
     }
     return rows;
 }
@@ -142,6 +145,14 @@ TEST_CASE("program times: a law under [prior] gives a ramp's end by cumulative d
 
 TEST_CASE("program times: earlier runs under programs give ranges that hold the next run's end") {
     constexpr int campaigns = 20;
+    double exponent = 0;
+    SUBCASE("a steep law") {
+        exponent = true_exponent;
+    }
+    SUBCASE("a flat law") {
+        exponent = 3;
+    }
+
     const std::string fast = "{ program = 'fast' },";
     const std::string slow = "{ program = 'slow' },";
     const std::string stairs = "{ program = 'stairs' },";
@@ -153,18 +164,18 @@ TEST_CASE("program times: earlier runs under programs give ranges that hold the 
             Random random{static_cast<std::uint64_t>(seed)};
             LifespanTable rows;
             for (std::size_t i = 0; i + 1 < timed.campaign.runs.size(); ++i) {
-                for (const SpecimenResult& row : simulated_run_under(timed.campaign.runs[i], random))
+                for (const SpecimenResult& row : simulated_run_under(timed.campaign.runs[i], random, exponent))
                     rows.push_back(row);
             }
             const Span expected = timed.end_of_last_run(rows);
-            const double end_s = last_life_in(simulated_run_under(timed.campaign.runs.back(), random));
+            const double end_s = last_life_in(simulated_run_under(timed.campaign.runs.back(), random, exponent));
             if (expected.value_s && expected.low_s <= end_s && end_s <= expected.high_s) ++held;
             widths += (expected.high_s - expected.low_s) / end_s;
         }
         CAPTURE(runs);
         // Of 20 ranges of 90 %, fewer than 15 hold about once in 90 times.
         CHECK(held >= 15);
-        CHECK(widths / campaigns < 0.4);
+        CHECK(widths / campaigns < 4 / exponent);
     }
 }
 
