@@ -134,6 +134,10 @@ private:
     Progress release() {
         if (has_fault(bench_.parts().latched, FaultKind::link)) supply_fell_silent_ = true;
         if (!has_recovered()) {
+            // The switch stays open until HV-off is confirmed, unless it is what keeps the supply from answering.
+            const bool off_is_under_way = bench_.parts().discharge.phase() == DischargeEvidence::Phase::off_unconfirmed;
+            if (off_is_under_way && bench_.parts().readings.all_fresh(bench_.now())) return Progress::under_way;
+
             const char* errand = is_door() ? "Close the door switch again." : "Release the emergency stop.";
             if (opened_at_ || !tries_again_) dialogue_.ask({.errand = Errand::release_switch, .text = errand});
             return Progress::under_way;
