@@ -117,6 +117,8 @@ def test_a_stack_of_supply_generator_and_io_runs_a_campaign(tmp_path, profile, l
     text = text.replace("serial:///tmp/twistbench-supply?baud=9600", link).replace(':15031"', ':15031"\npoll = "50 ms"')
     if profile != "xp-glassman":
         text = text.replace(GLASSMAN, 'options.current_limit = "120 mA"')
+    # The simulated supply discharges faster than a slow one is read, which leaves its monitor in doubt for this long.
+    text = text.replace("[detection]", '[supply]\ndischarge_timeout = "6 s"\n\n[detection]')
     with Sim(tmp_path, text, [1.0, 2.0]) as sim:
         run_campaign(sim)
 
