@@ -39,6 +39,12 @@ bool same_stress(const Condition& recorded, const Condition& planned) {
     });
 }
 
+/// A file that names no program gives only the lives.
+bool same_program(const SpecimenResult& recorded, const PlannedRun& planned) {
+    if (!recorded.has_moving_stress()) return true;
+    return planned.program && planned.program->name == recorded.history->program.name;
+}
+
 /// So that two factors of one run do not get the same draws.
 std::uint64_t stream_at_load(int run, Factor factor) {
     std::uint64_t stream = first_stream_at_load + static_cast<std::uint64_t>(run);
@@ -121,6 +127,11 @@ void SpecimenSource::check_covered(const Campaign& campaign, const PlannedRun& r
     }
 
     const LifespanTable& rows = found->second;
+    if (!same_program(rows.front(), run)) {
+        problems.add(place, fmt::format("run {} has another program in {}. Replay the file that belongs to this "
+                                        "campaign.",
+                                        run.number, *file_));
+    }
     const Condition& recorded = rows.front().stress;
     if (!same_stress(recorded, run.stress)) {
         problems.add(place,
@@ -134,7 +145,8 @@ void SpecimenSource::check_covered(const Campaign& campaign, const PlannedRun& r
                                         run.number, show(run.by_channel[i]), i + 1, show(rows[i].stress), *file_));
         break;
     }
-    if (!replay_ends(rows, procedure)) {
+    const bool program_ends = run.program && run.program->end_s();
+    if (!program_ends && !replay_ends(rows, procedure)) {
         problems.add(
             place,
             fmt::format("run {} has survivors in {}, so its replay would never end. Add max_exposure under [stop].",
