@@ -63,6 +63,8 @@ struct PlannedRun {
     /// Null for constant stress.
     std::shared_ptr<const Program> program;
 
+    /// Whether its stress changes as it ages. A program of one step is constant stress.
+    [[nodiscard]] bool has_moving_stress() const { return program && !program->moved().empty(); }
     /// Its levels at this exposure, with those that its program moves.
     [[nodiscard]] Condition levels_at(double exposure_s) const {
         return program ? program->levels_at(exposure_s).completed_by(stress) : stress;

@@ -75,8 +75,7 @@ std::shared_ptr<const Program> program_named(std::string_view name, const Campai
 }
 
 bool has_moving_runs(const Campaign& campaign) {
-    return std::ranges::any_of(campaign.runs,
-                               [](const PlannedRun& run) { return run.program && !run.program->moved().empty(); });
+    return std::ranges::any_of(campaign.runs, [](const PlannedRun& run) { return run.has_moving_stress(); });
 }
 
 void read_programs(const Table& root, Campaign& campaign) {

@@ -188,7 +188,7 @@ Planning planning_for(const Campaign& campaign, const Bench* bench, const RowSou
 
 Setting setting_of(const Planning& planning, const PlannedRun& run) {
     const auto turn = static_cast<std::size_t>(std::max(run.number - 1, 0));
-    if (!run.program || run.program->moved().empty()) return planning.setting_in_turn(run.stress, turn, run.by_channel);
+    if (!run.has_moving_stress()) return planning.setting_in_turn(run.stress, turn, run.by_channel);
 
     // The chamber goes to the first levels. A ramp starts at no voltage, which no scale can take.
     Condition at = run.levels_at(0);

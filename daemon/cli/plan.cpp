@@ -55,14 +55,14 @@ DataSet data_to_plan(const Arguments& arguments) {
 std::optional<std::string> set_programs_aside(DataSet& data) {
     std::vector<int> numbers;
     for (const PlannedRun& run : data.campaign.runs) {
-        if (has_moving_program(run)) numbers.push_back(run.number);
+        if (run.has_moving_stress()) numbers.push_back(run.number);
     }
     for (const SpecimenResult& row : data.table) {
         if (row.has_moving_stress()) numbers.push_back(row.run);
     }
     if (numbers.empty()) return std::nullopt;
 
-    std::erase_if(data.campaign.runs, has_moving_program);
+    std::erase_if(data.campaign.runs, [](const PlannedRun& run) { return run.has_moving_stress(); });
     std::erase_if(data.table, [](const SpecimenResult& row) { return row.has_moving_stress(); });
     if (data.campaign.runs.empty() && std::ranges::none_of(data.table, is_usable)) {
         throw BadInput{

@@ -27,7 +27,7 @@ void find_runs_to_come(const Arguments& arguments, const DataSet& data, NightPla
 
     Database database = open_database(arguments.database(), Access::read);
     for (const StoredRun& run : runs_of(database, campaign_named(database, data.name).id)) {
-        if (run.state == RunState::planned && !has_moving_program(run.plan)) plan.to_come.push_back(run.plan);
+        if (run.state == RunState::planned && !run.plan.has_moving_stress()) plan.to_come.push_back(run.plan);
         if (run.state == RunState::open) plan.open_run = run.plan.number;
     }
 }

@@ -26,10 +26,6 @@ struct NightPlan {
     ComingNight night;
 };
 
-inline bool has_moving_program(const PlannedRun& run) {
-    return run.program && !run.program->moved().empty();
-}
-
 /// Empty with no night, or with no run to come whose life can be told.
 std::optional<NightPlan> plan_night(const Arguments& arguments, const DataSet& data, const Planning& planning,
                                     const Calendar& calendar, int listed_runs);

@@ -61,25 +61,25 @@ std::string stale_sentence(std::vector<std::string> changes) {
 }  // namespace
 
 CommissioningStanding standing_of(const std::optional<Commissioning>& latest, std::string_view bench_text) {
-    using State = CommissioningStanding::State;
     if (!latest) return {.summary = "This bench has not been commissioned."};
 
-    CommissioningStanding standing{.state = State::passed,
+    CommissioningStanding standing{.state = CommissioningStanding::State::passed,
                                    .id = latest->id,
                                    .changes = changes_since(*latest, bench_text),
                                    .summary = outcome_sentence(*latest)};
-    if (latest->outcome() == CommissioningOutcome::incomplete) standing.state = State::incomplete;
+    if (latest->outcome() == CommissioningOutcome::incomplete)
+        standing.state = CommissioningStanding::State::incomplete;
     if (!standing.changes.empty()) {
-        standing.state = State::stale;
+        standing.state = CommissioningStanding::State::stale;
         standing.summary += stale_sentence(standing.changes);
     }
     // No change of the file makes up for a failure.
-    if (latest->outcome() == CommissioningOutcome::failed) standing.state = State::failed;
+    if (latest->outcome() == CommissioningOutcome::failed) standing.state = CommissioningStanding::State::failed;
     return standing;
 }
 
 std::optional<std::string> CommissioningStanding::warning() const {
-    if (state == State::passed) return std::nullopt;
+    if (state == CommissioningStanding::State::passed) return std::nullopt;
     return summary + " With the daemon stopped and no specimens, run `twistbench commission`.";
 }
 

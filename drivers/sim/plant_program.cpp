@@ -18,7 +18,7 @@ constexpr int slices_of_a_past_segment = 64;
 }  // namespace
 
 void Plant::mount(const SimulatedRun& specimens, const PlannedRun& run, Duration already_aged) {
-    if (!run.program || run.program->moved().empty()) {
+    if (!run.has_moving_stress()) {
         mount(specimens, run.stress, already_aged);
         return;
     }

@@ -28,7 +28,7 @@ int count_failed(const std::vector<Specimen>& specimens) {
 
 std::optional<ProgramCourse> course_of(const PlannedRun& run, const Bench& bench, const Procedure& procedure,
                                        Exposure start) {
-    if (!run.program || run.program->moved().empty()) return std::nullopt;
+    if (!run.has_moving_stress()) return std::nullopt;
     return ProgramCourse{run.program, bench, procedure, start};
 }
 
