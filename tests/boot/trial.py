@@ -22,7 +22,7 @@ sys.path.append(str(HERE.parent / "rig"))
 from machine import LONGEST_WAIT_S, Machine  # noqa: E402
 from rig import Chamber, Inverter, wait_for  # noqa: E402
 
-MANUAL = (HERE.parents[1] / "docs/operating.md").read_text()
+MANUAL = "".join((HERE.parents[1] / "docs" / page).read_text() for page in ("getting-started.md", "operating.md"))
 CHANNELS = 6
 AMBIENT_C = 23
 WATCHDOG_S = 4.0
