@@ -18,6 +18,39 @@
 namespace twistbench {
 namespace {
 
+struct HelpSection {
+    std::string title;
+    std::vector<std::string> verbs;
+};
+
+/// Each verb stands in one of these, by who uses it.
+std::vector<HelpSection> help_sections() {
+    return {
+        {
+            .title = "For the technician at the bench",
+            .verbs = {"status", "load", "stop", "pause", "resume", "ack", "skip", "retire", "disable", "enable", "log",
+                      "note", "relabel", "dashboard", "safe"},
+        },
+        {
+            .title = "For the engineer who plans",
+            .verbs = {"check", "plan", "submit", "run", "abort", "extend", "move", "repeat", "restore", "amend"},
+        },
+        {
+            .title = "For the engineer who analyzes",
+            .verbs = {"list", "runs", "waves", "bench-file", "campaign-file", "exclude", "classify", "censor", "export",
+                      "import", "fit", "predict", "report"},
+        },
+        {
+            .title = "For the integrator",
+            .verbs = {"commission", "probe", "sim", "traces", "replay"},
+        },
+        {
+            .title = "For the administrator",
+            .verbs = {"backup", "serve", "notify", "manual", "completion"},
+        },
+    };
+}
+
 void declare_words(CLI::App& command, const VerbSpec::Words& words, Arguments& arguments) {
     if (words.most == 0) return;
 
@@ -49,11 +82,21 @@ void declare_option(CLI::App& command, const OptionSpec& option, Arguments& argu
     }
 }
 
-void declare_verb(CLI::App& program, const VerbSpec& verb, Arguments& arguments) {
+CLI::App& declare_verb(CLI::App& program, const VerbSpec& verb, Arguments& arguments) {
     CLI::App& command = *program.add_subcommand(verb.name, verb.summary);
     command.footer("Example:\n  " + verb.example);
     declare_words(command, verb.words, arguments);
     for (const OptionSpec& option : verb.options) declare_option(command, option, arguments);
+    return command;
+}
+
+void declare_by_section(CLI::App& program, const Verbs& verbs, Arguments& arguments) {
+    for (const HelpSection& section : help_sections()) {
+        for (const std::string& name : section.verbs) {
+            const auto verb = std::ranges::find(verbs, name, &VerbSpec::name);
+            if (verb != verbs.end()) declare_verb(program, *verb, arguments).group(section.title);
+        }
+    }
 }
 
 /// --help and --version end the parsing as an error does.
@@ -78,12 +121,7 @@ int run_verb(CLI::App& program, const VerbSpec& verb, int argc, char** argv) {
 /// Answers --help and --version, and refuses all else.
 int run_without_verb(CLI::App& program, const Verbs& verbs, const std::string& first_word, int argc, char** argv) {
     Arguments unused;
-    std::vector<std::string> names;
-    for (const VerbSpec& verb : verbs) {
-        declare_verb(program, verb, unused);
-        names.push_back(verb.name);
-    }
-
+    declare_by_section(program, verbs, unused);
     try {
         program.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
@@ -91,6 +129,10 @@ int run_without_verb(CLI::App& program, const Verbs& verbs, const std::string& f
     }
 
     if (first_word.empty()) throw BadInput{program.help()};
+
+    std::vector<std::string> names;
+    names.reserve(verbs.size());
+    for (const VerbSpec& verb : verbs) names.push_back(verb.name);
     throw BadInput{fmt::format("{} is not a verb. Did you mean `twistbench {}`? `twistbench --help` lists them.",
                                in_quotes(first_word), nearest(first_word, names))};
 }
