@@ -18,4 +18,4 @@ def test_each_true_breakdown_voltage_is_in_its_bracket(supply_lag_s, monitor_lag
     for row, strength in zip(rows, STRENGTHS):
         low, high = bracket(row)
         assert low <= strength <= high
-    assert float(rows[-1]["breakdown_voltage_kV"]) == 2
+    assert 1.9 < float(rows[-1]["breakdown_voltage_kV"]) <= 2

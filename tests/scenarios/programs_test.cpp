@@ -104,6 +104,22 @@ TEST_CASE("the rise to a ramp's start does not show in the stress that is record
     }
 }
 
+TEST_CASE("a survivor of a ramp has withstood only what the supply reached") {
+    Scenario bench{under(fast_ramp, Factor::voltage, {forever})};
+    bench.change([](Mishaps& mishaps) { mishaps.supply_gain = 0.985; }).run_to_end();
+    const double withstood = bench.result(1).at_end.voltage->low_v;
+    CHECK(withstood <= 0.985 * 3000);
+    CHECK(withstood > 0.98 * 3000);
+}
+
+TEST_CASE("a breakdown while the daemon is down is put where the ramp stood") {
+    Scenario bench{under("type = 'ramp'\nrate = '100 V/s'\nto = '3 kV'\n", Factor::voltage, {15500ms},
+                         [](Bench& wiring) { detect_by(wiring, Detector::latch); })};
+    bench.age_for(15s).crash(10s).wait(1s);
+    CHECK(holds_true_voltage(bench, 1, 1000));
+    CHECK(bench.result(1).at_end.voltage->value_v == doctest::Approx(1500).epsilon(0.04));
+}
+
 TEST_CASE("a supply that cannot follow a ramp is a fault that names the remedy") {
     Scenario bench{under(fast_ramp, Factor::voltage, {forever}, [](Bench& wiring) { wiring.simulation.ramp = 100; })};
     bench.load().until(State::fault);

@@ -80,9 +80,10 @@ void ProgramInvariant::check_voltage(const SpecimenEnded& ended, const Plant& pl
     const double broke_at = plant.true_breakdown_voltage(ended.channel).value;
     const double withstood = std::max(highest_volts_, broke_at);
 
-    // A step or a ramp's top that was withstood is given at its level, which the supply need hold only to its
+    // A step that was withstood is given at its level, which the supply need hold only to its
     // tolerance.
-    const double slack = stored->high_v ? 0 : bench_.supply.tolerance * stored->low_v;
+    const bool withstood_step = !stored->high_v && ended.at_end.step;
+    const double slack = withstood_step ? bench_.supply.tolerance * stored->low_v : 0;
     if (stored->low_v - slack <= withstood && broke_at <= stored->high_v.value_or(INFINITY)) return;
     throw Violation{fmt::format(
         "the true breakdown voltage is outside its bracket: channel {} broke at {} V after {} V, and has {} to {}",

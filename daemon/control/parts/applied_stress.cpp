@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "config/suitability.hpp"
+#include "model/design.hpp"
 
 namespace twistbench {
 namespace {
@@ -75,7 +76,7 @@ bool AppliedStress::note_reading(const Reading& reading, const StressWatch& watc
     if (!bands_.has(factor)) return false;
 
     const bool is_at_step = !is_cycle && std::abs(reading.value - *course_.setpoints()[factor]) <= bands_.at(factor);
-    read_.set_or_erase(factor, is_at_step ? std::nullopt : std::optional{reading.value});
+    read_.set_or_erase(factor, is_at_step ? std::nullopt : std::optional{as_if_typed(reading.value)});
     return is_cycle;
 }
 

@@ -177,7 +177,7 @@ Lifespan OpenRun::bracket_breakdown(ChannelId channel, const BreakdownDetector& 
 }
 
 StressEvidence OpenRun::stress_evidence() const {
-    return {.rules = bench_.supply, .detector = bench_.detection.trip, .watch = watch_, .course = course()};
+    return {.rules = bench_.supply, .detector = bench_.detection.trip, .watch = watch_, .course = course(), .is_first_rise = !has_risen()};
 }
 
 void OpenRun::record_survival(ChannelId channel, Exposure survived) {
@@ -362,9 +362,7 @@ bool OpenRun::has_finished_program(const BreakdownDetector& detector) const {
 
     // A supply that lags gets its time to bring the specimens to the top.
     const VoltageCorridor& corridor = *watch_.corridor();
-    const VoltageTrail::Mark& read = watch_.trail().latest();
-    const bool is_read_at_top = corridor.is_in_force(corridor.top(), read.when.sent) && read.volts >= corridor.top();
-    return is_read_at_top || corridor.span().low == corridor.top();
+    return is_read_as(withstood_volts_, corridor.top()) || corridor.span().low == corridor.top();
 }
 
 void OpenRun::checkpoint_if_due(Instant now, const BreakdownDetector& detector) {
@@ -393,7 +391,6 @@ void OpenRun::checkpoint(Instant now, const BreakdownDetector& detector) {
 
 void OpenRun::close(Instant now, const BreakdownDetector& detector) {
     checkpoint(now, detector);
-    if (ending() == RunEnd::program_ended && course_->is_ramp()) withstood_volts_ = watch_.corridor()->top();
     Exposure survived = progress_.low;
     for (const std::optional<Exposure>& limit : {max_exposure(), failures_reached_at_, end_of_program()}) {
         survived = std::min(survived, limit.value_or(survived));

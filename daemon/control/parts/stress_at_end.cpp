@@ -19,6 +19,12 @@ BreakdownVoltage rounded_outwards(double value, Range<double> bracket) {
     return {.value_v = std::clamp(rounded, low, high), .low_v = low, .high_v = high};
 }
 
+double likeliest_voltage(const VoltageTrail::Mark& before, Range<Instant> between, Range<double> bracket) {
+    // A supply that starts late jumps from nothing, and no read shows how far it had come.
+    if (bracket.low == 0) return bracket.high / 2;
+    return before.level_at(between.low + (between.high - between.low) / 2);
+}
+
 /// In a rise the set point stands at its level from the start, so the rise's own pace gives a closer bound.
 double highest_in_rise(const VoltageTrail::Mark& before, Instant tripped_at, const StressEvidence& evidence) {
     const SupplyRules& rules = evidence.rules;
@@ -39,8 +45,8 @@ BreakdownVoltage voltage_in_rise(Range<Instant> between, const StressEvidence& e
                                  highest_in_rise(before, between.high, evidence));
 
     const double tolerance = evidence.rules.tolerance;
-    return rounded_outwards(before.level_at(between.low + (between.high - between.low) / 2),
-                            {before.bounds.low * (1 - tolerance), high * (1 + tolerance)});
+    const Range<double> bracket{before.bounds.low * (1 - tolerance), high * (1 + tolerance)};
+    return rounded_outwards(likeliest_voltage(before, between, bracket), bracket);
 }
 
 BreakdownVoltage voltage_under_program(const Lifespan& life, Range<Instant> between, const StressEvidence& evidence) {
@@ -48,7 +54,7 @@ BreakdownVoltage voltage_under_program(const Lifespan& life, Range<Instant> betw
     const VoltageTrail::Mark& before = trail.at(between.low);
     const VoltageCorridor& corridor = *evidence.watch.corridor();
     Range<double> bracket{before.bounds.low, trail.highest_since(between.low, evidence.watch.highest_setpoint())};
-    double value = before.level_at(between.low + (between.high - between.low) / 2);
+    double value = likeliest_voltage(before, between, bracket);
 
     if (evidence.course->is_ramp()) {
         // One that breaks as the voltage comes back after a pause has withstood more before.
@@ -84,10 +90,11 @@ StressAtEnd stress_at_breakdown(const Lifespan& life, Range<Instant> between, co
     StressAtEnd at_end;
     if (evidence.course != nullptr) at_end = place_in_program(life, *evidence.course);
 
-    if (life.outcome == Outcome::failed_on_rise) {
-        at_end.voltage = voltage_in_rise(between, evidence);
-    } else if (evidence.course != nullptr && evidence.watch.corridor() != nullptr) {
+    const bool moves_voltage = evidence.course != nullptr && evidence.watch.corridor() != nullptr;
+    if (moves_voltage && life.outcome != Outcome::failed_on_rise) {
         at_end.voltage = voltage_under_program(life, between, evidence);
+    } else if (evidence.is_first_rise) {
+        at_end.voltage = voltage_in_rise(between, evidence);
     }
     return at_end;
 }
@@ -103,6 +110,7 @@ StressAtEnd stress_at_survival(const Lifespan& life, double withstood, const Str
     if (evidence.course->is_ramp()) {
         const double reached = program.levels_at(life.low_s + rounding_of_life_s).voltage().value;
         volts = std::max(least_voltage_at(program, survived, evidence.rules), std::min(withstood, reached));
+        if (reached == evidence.watch.corridor()->top() && is_read_as(withstood, reached)) volts = reached;
     } else if (life.low_s > 0) {
         // A step counts once it has lasted for longer than the supply may lag.
         volts = span_between(program, Factor::voltage, survived - evidence.rules.lag, survived - Exposure{1}).low;

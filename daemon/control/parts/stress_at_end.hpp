@@ -16,6 +16,7 @@ struct StressEvidence {
     const StressWatch& watch;
     /// Null under constant stress.
     const ProgramCourse* course = nullptr;
+    bool is_first_rise = false;
 };
 
 /// `between` holds the moments at which the specimen was last proved whole, and first read as tripped.

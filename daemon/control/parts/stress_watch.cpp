@@ -42,7 +42,7 @@ StressWatch::StressWatch(const Bench& bench, const Condition& stress, const Prog
       ledger_{start, now},
       corridor_{corridor_for(bench, program, start.checkpoint)},
       voltage_{bench, corridor_ ? Voltage{corridor_->top()} : stress.voltage()},
-      trail_{unseen_voltage(bench, stress, program, start.checkpoint), bench.supply.tolerance} {
+      trail_{unseen_voltage(bench, stress, program, start.checkpoint), stress.voltage().value, bench.supply.tolerance} {
     if (start.checkpoint.risen) note_risen();
 
     std::vector<Signal> signals{Signal::voltage};

@@ -61,11 +61,6 @@ Range<double> VoltageCorridor::span_at(Instant time, Instant Stair::* end) const
     return span;
 }
 
-bool VoltageCorridor::is_in_force(double volts, Instant time) const {
-    if (setpoint() != volts) return false;
-    return stairs_.size() == 1 || stairs_[stairs_.size() - 2].gone_at <= time;
-}
-
 Range<double> VoltageCorridor::span() const {
     const auto [lowest, highest] = std::ranges::minmax(stairs_, {}, &Stair::volts);
     return {lowest.volts, highest.volts};

@@ -42,8 +42,6 @@ public:
     [[nodiscard]] Restated restate(double volts, Instant sent) const;
     [[nodiscard]] double top() const { return top_; }
     [[nodiscard]] double setpoint() const { return stairs_.back().volts; }
-    /// Whether this is the set point, and was confirmed by then.
-    [[nodiscard]] bool is_in_force(double volts, Instant time) const;
     /// The wider corridor, without the tolerance.
     [[nodiscard]] Range<double> span() const;
     /// The share of a ramp's top that the voltage has reached for sure. 1 under steps.

@@ -33,8 +33,12 @@ double rounding_of(double volts) {
 
 }  // namespace
 
-VoltageTrail::VoltageTrail(Range<double> unseen, double tolerance)
-    : unseen_{unseen}, tolerance_{tolerance}, marks_{{.bounds = unseen, .level = (unseen.low + unseen.high) / 2}} {}
+bool is_read_as(double low_bound, double level) {
+    return low_bound >= level - rounding_of(level);
+}
+
+VoltageTrail::VoltageTrail(Range<double> unseen, double level, double tolerance)
+    : unseen_{unseen}, tolerance_{tolerance}, marks_{{.bounds = unseen, .level = level}} {}
 
 void VoltageTrail::switch_on() {
     recent_.clear();
@@ -120,7 +124,8 @@ void VoltageTrail::take(double volts, Window when, double setpoint) {
     // A kink among those reads is no noise.
     const double doubt = recent_.size() < least_reads_for_noise ? 0 : sigmas_of_a_level * mark.noise;
     mark.level = std::clamp(mark.level, volts - doubt, volts + doubt);
-    mark.bounds.low = std::max(0.0, std::min(proved, setpoint) - rounding_of(volts));
+    proved = std::min(proved, setpoint);
+    mark.bounds.low = std::max(0.0, proved - rounding_of(proved));
 
     marks_.push_back(mark);
     if (marks_.size() <= most_marks) return;

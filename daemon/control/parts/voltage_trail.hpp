@@ -35,8 +35,8 @@ public:
         [[nodiscard]] double level_at(Instant time) const { return level + slope * to_seconds(time - when.arrived); }
     };
 
-    /// `unseen` holds the voltage of the time before the first read.
-    VoltageTrail(Range<double> unseen, double tolerance);
+    /// `unseen` holds the voltage of the time before the first read, and `level` is the likeliest in it.
+    VoltageTrail(Range<double> unseen, double level, double tolerance);
 
     void switch_on();
     /// `setpoint` is the highest that may be in force.
@@ -74,5 +74,8 @@ private:
     std::optional<double> steepest_;
     std::deque<Mark> marks_;
 };
+
+/// Whether a mark's low bound shows this level, but for the instruments' rounding.
+bool is_read_as(double low_bound, double level);
 
 }  // namespace twistbench
