@@ -117,13 +117,10 @@ void choose_exponent(const RateLines& lines, bool has_several_rates, const RampQ
     std::optional<Interval> measured;
     if (has_several_rates) measured = exponent_of_rates(lines, question.confidence);
 
-    if (measured && !question.exponent) {
+    const bool is_bounded = measured && std::isfinite(measured->high);
+    if (is_bounded && !question.exponent) {
         answer.exponent = *measured;
         answer.source = ExponentSource::rates;
-        if (std::isfinite(measured->high)) return;
-        answer.notes.emplace_back(
-            "The rates hardly differ in their breakdown voltages, so the exponent has no upper bound. Add specimens, "
-            "or a far slower ramp.");
         return;
     }
 
@@ -133,10 +130,14 @@ void choose_exponent(const RateLines& lines, bool has_several_rates, const RampQ
     if (has_several_rates && !measured) {
         answer.notes.emplace_back(
             "The rates give no exponent: the voltages do not grow with them as a power law's do.");
+    } else if (measured && !is_bounded) {
+        answer.notes.emplace_back(
+            "The rates give no exponent: their breakdown voltages differ by no more than chance. Add specimens, or a "
+            "far slower ramp.");
     }
     if (measured && (range.high < measured->low || range.low > measured->high)) {
         answer.notes.push_back(
-            fmt::format("The rates speak against the stated exponent. They give {}.", show_plain(measured->value)));
+            fmt::format("The rates speak against that exponent. They give {}.", show_plain(measured->value)));
     }
 }
 

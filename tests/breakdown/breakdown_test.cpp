@@ -276,6 +276,13 @@ TEST_CASE("the exponent of two ramps is survreg's, and ramps in the wrong order 
     CHECK(answer.exponent.value == doctest::Approx(wanted["exponent"].get<double>()).epsilon(1e-6));
     CHECK(answer.levels[0].volts.value == doctest::Approx(wanted["volts_for_10_h"].get<double>()).epsilon(1e-6));
 
+    std::vector<BreakdownSample> alike{ramps[1], ramps[1]};
+    alike[0].rise.rate_v_s = 450;
+    alike[0].readings.front().voltage = at_kilovolts(0.97 * alike[0].readings.front().voltage.value_v / 1000);
+    const RampAnswer unclear = levels_from_ramps(alike, question).value();
+    CHECK(unclear.source == ExponentSource::assumed);
+    CHECK_SAYS(unclear.notes.at(0), "no more than chance");
+
     ramps[0].rise.rate_v_s = 5000;
     const RampAnswer reversed = levels_from_ramps(ramps, question).value();
     CHECK(reversed.source == ExponentSource::assumed);
