@@ -137,28 +137,44 @@ bool tells_group_sizes(const CellSurvey& cells) {
     });
 }
 
+/// What a table's columns of results may hold.
+struct ResultKind {
+    Dimension dimension;
+    Role role;
+    const char* name;
+    const char* doubt;
+};
+
+constexpr ResultKind lifespans_as_results{Dimension::time, Role::lifespan, "lifespan", "may hold the lifespans."};
+constexpr ResultKind voltages_as_results{Dimension::voltage, Role::breakdown_voltage, "breakdown_voltage",
+                                         "may hold breakdown voltages."};
+
 /// "Enamel A (h)" beside "Enamel B (h)".
-bool ask_about_named_lifespans(Layout& layout, const std::vector<Column*>& candidates, Doubts& doubts) {
-    std::vector<Column*> with_unit_of_time;
+bool ask_about_named_results(const ResultKind& kind, Layout& layout, const std::vector<Column*>& candidates,
+                             Doubts& doubts) {
+    std::vector<Column*> with_unit;
     for (Column* column : candidates) {
         const HeadingWords words = words_of(column->heading);
-        if (words.size() > 1 && unit_spelled(WordSpan{words}.last(1), Dimension::time)) {
-            with_unit_of_time.push_back(column);
-        }
+        if (words.size() > 1 && unit_spelled(WordSpan{words}.last(1), kind.dimension)) with_unit.push_back(column);
     }
-    for (Column* column : with_unit_of_time) {
+
+    // One column of voltages among others is more likely a level.
+    if (kind.role == Role::breakdown_voltage && with_unit.size() < candidates.size()) return false;
+    for (Column* column : with_unit) {
         const HeadingWords words = words_of(column->heading);
-        std::string meaning = heading_with_unit("lifespan", likeliest_time_unit(layout, *column));
-        if (with_unit_of_time.size() > 1) {
+        const auto unit = unit_spelled(WordSpan{words}.last(1), kind.dimension);
+        const std::string symbol = kind.role == Role::lifespan ? likeliest_time_unit(layout, *column) : unit->symbol;
+        std::string meaning = heading_with_unit(kind.name, symbol);
+        if (with_unit.size() > 1) {
             const std::string name = fmt::to_string(fmt::join(WordSpan{words}.first(words.size() - 1), "_"));
             meaning += "@material:" + replace_all(replace_all(name, "=", "_"), "@", "_");
         }
-        doubts.ask(*column, "may hold the lifespans.", meaning);
-        column->role = Role::lifespan;
+        doubts.ask(*column, kind.doubt, meaning);
+        column->role = kind.role;
         column->certainty = Certainty::stated;
-        column->unit = unit_spelled(WordSpan{words}.last(1), Dimension::time);
+        column->unit = unit;
     }
-    return !with_unit_of_time.empty();
+    return !with_unit.empty();
 }
 
 }  // namespace
@@ -197,7 +213,8 @@ void find_lifespans(Layout& layout, Doubts& doubts) {
         most_distinct = cells.values.size();
         most_varied = &column;
     }
-    if (ask_about_named_lifespans(layout, candidates, doubts) || most_varied == nullptr) return;
+    if (ask_about_named_results(lifespans_as_results, layout, candidates, doubts)) return;
+    if (ask_about_named_results(voltages_as_results, layout, candidates, doubts) || most_varied == nullptr) return;
 
     most_varied->role = Role::lifespan;
     doubts.ask(*most_varied, "may hold the lifespans.", time_meaning(layout, *most_varied));

@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <optional>
+#include <vector>
 
 #include "config/text.hpp"
 #include "daemon/tables/cells.hpp"
@@ -10,6 +13,28 @@
 
 namespace twistbench {
 namespace {
+
+/// A step test is often written down as the step at which each specimen broke. Empty unless just one has that level.
+std::optional<Lifespan> lifespan_in_step(const BreakdownVoltage& voltage, const Program& program) {
+    constexpr double rounding = 0.005;
+    if (program.type != ProgramType::steps) return std::nullopt;
+
+    std::vector<Range<double>> times;
+    double start_s = 0;
+    for (const Segment& step : program.segments) {
+        const double level = step.from[Factor::voltage].value_or(0);
+        const auto is_level = [&](double volts) { return std::abs(volts - level) <= rounding * level; };
+        if (is_level(voltage.low_v) && is_level(voltage.high_v.value_or(level))) {
+            times.push_back({start_s, start_s + step.seconds});
+        }
+        start_s += step.seconds;
+    }
+
+    // Nothing tells how long the last step lasted.
+    if (times.size() != 1 || std::isinf(times.front().high)) return std::nullopt;
+    if (!voltage.high_v) return Lifespan::survived(times.front().high);
+    return Lifespan::between(times.front().low, times.front().high);
+}
 
 double volts_in_cell(const RowCells& cells, const Column& column, std::string_view digits, Polarity polarity) {
     constexpr double highest_v = 1e7;
@@ -59,8 +84,11 @@ Lifespan lifespan_at_voltage(const RowCells& cells, const Column& column, const 
     constexpr double most_overshoot = 1.02;
     if (program == nullptr) return voltage.high_v ? Lifespan::on_rise() : Lifespan::survived(0);
     if (!is_voltage_ramp(*program)) {
-        cells.refuse(column, fmt::format("does not tell the time, as program {} is no ramp. Give the row its lifespan.",
-                                         in_quotes(program->name)));
+        if (const std::optional<Lifespan> life = lifespan_in_step(voltage, *program)) return *life;
+        cells.refuse(column,
+                     fmt::format("does not tell the time, as it is not the level of one timed step of program {}. "
+                                 "Give the row its lifespan.",
+                                 in_quotes(program->name)));
     }
 
     const Segment& rise = program->segments.front();

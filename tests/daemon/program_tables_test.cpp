@@ -108,6 +108,20 @@ TEST_CASE("a failure between two inspections has the voltages of the steps betwe
     CHECK(table[1].at_end.voltage == BreakdownVoltage{.value_v = 1500, .low_v = 1000, .high_v = 2000});
 }
 
+TEST_CASE("the step at which a specimen broke brackets its life") {
+    const LifespanTable table = read_under_both("program,BDV (kV)\nstairs,1.5\nstairs,>1\n").table;
+    CHECK(table[0].life == Lifespan::between(600, 1200));
+    CHECK(table[0].at_end.step == 2);
+    CHECK(table[1].life == Lifespan::survived(600));
+    CHECK_SAYS(refusal_under_both("program,BDV (kV)\nstairs,2\n"), "Give the row its lifespan");
+}
+
+TEST_CASE("columns of kilovolts are not offered as lifespans") {
+    const LifespanTable table = read_as_suggested("A (kV),B (kV)\n7.1,8.2\n7.4,8.8\n6.9,8.1\n").table;
+    REQUIRE(table.size() == 6);
+    for (const SpecimenResult& row : table) CHECK(row.at_end.voltage.has_value());
+}
+
 TEST_CASE("a table that names no program takes the campaign's only one, and asks among several") {
     const TableReading reading = read_under(stairs_in_toml, "hours\n0.25\n0.4\n");
     CHECK(reading.table[1].at_end.step == 3);
@@ -128,7 +142,7 @@ TEST_CASE("a row that contradicts its program is refused") {
     CHECK_SAYS(refusal_under_both("program,life_s,TempC\nstairs,5,120\n"), "which has 90 °C");
     CHECK_SAYS(refusal_under_both("program,life_min\nrise,5\n"), "after program \"rise\" has ended");
     CHECK_SAYS(refusal_under_both("program,BDV (kV)\nrise,5\n"), "is above the 3 kV");
-    CHECK_SAYS(refusal_under_both("program,BDV (kV)\nstairs,1.5\n"), "does not tell the time");
+    CHECK_SAYS(refusal_under_both("program,BDV (kV)\nstairs,1.7\n"), "does not tell the time");
     CHECK_SAYS(refusal_under_both("program,life_s\nstairs,5\nstairs,6\n,7\n"), "has no voltage");
     // The time was counted from the step's start.
     CHECK_SAYS(refusal_under_both("program,step,life_min\nstairs,3,4\n"), "since the program's start");

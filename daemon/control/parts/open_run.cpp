@@ -177,7 +177,11 @@ Lifespan OpenRun::bracket_breakdown(ChannelId channel, const BreakdownDetector& 
 }
 
 StressEvidence OpenRun::stress_evidence() const {
-    return {.rules = bench_.supply, .detector = bench_.detection.trip, .watch = watch_, .course = course(), .is_first_rise = !has_risen()};
+    return {.rules = bench_.supply,
+            .detector = bench_.detection.trip,
+            .watch = watch_,
+            .course = course(),
+            .is_first_rise = !has_risen()};
 }
 
 void OpenRun::record_survival(ChannelId channel, Exposure survived) {
