@@ -177,7 +177,7 @@ int ModbusClient::send_marker(Marker marker, Duration timeout) {
     return relay_.exchange(odd_read, timeout, when);
 }
 
-Window ModbusClient::exchange(const ModbusRelay::Call& call) {
+Window ModbusClient::exchange(const ModbusRelay::Call& call, ModbusRelay::LastFrames* last) {
     try {
         transport_.open(timeout_);
         if (must_resynchronize()) {
@@ -188,7 +188,7 @@ Window ModbusClient::exchange(const ModbusRelay::Call& call) {
         synchronized_ = true;
 
         Window when;
-        const int error_number = relay_.exchange(call, timeout_, when);
+        const int error_number = relay_.exchange(call, timeout_, when, last);
         if (error_number != 0) fail(error_number);
         has_answered_ = true;
 
@@ -203,19 +203,22 @@ Window ModbusClient::exchange(const ModbusRelay::Call& call) {
 }
 
 Words ModbusClient::read(Area area, int address, int count, Window& when) {
-    Words words(static_cast<std::size_t>(count));
     if (area == odd_read_.area) counts_read_.insert(count);
+    LastRead& last = last_reads_[{area, address, count}];
 
     if (holds_bits(area)) {
         const auto read_bits = area == Area::coil ? modbus_read_bits : modbus_read_input_bits;
-        std::vector<std::uint8_t> bits(words.size());
-        when = exchange([&](modbus_t* context) { return read_bits(context, address, count, bits.data()); });
-        std::copy(bits.begin(), bits.end(), words.begin());
-    } else {
-        const auto read_registers = area == Area::holding ? modbus_read_registers : modbus_read_input_registers;
-        when = exchange([&](modbus_t* context) { return read_registers(context, address, count, words.data()); });
+        last.bits.resize(static_cast<std::size_t>(count));
+        when = exchange([&](modbus_t* context) { return read_bits(context, address, count, last.bits.data()); },
+                        &last.frames);
+        return {last.bits.begin(), last.bits.end()};
     }
-    return words;
+
+    const auto read_registers = area == Area::holding ? modbus_read_registers : modbus_read_input_registers;
+    last.registers.resize(static_cast<std::size_t>(count));
+    when = exchange([&](modbus_t* context) { return read_registers(context, address, count, last.registers.data()); },
+                    &last.frames);
+    return last.registers;
 }
 
 void ModbusClient::write(Area area, int address, std::span<const std::uint16_t> words, bool urgent) {

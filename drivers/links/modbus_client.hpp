@@ -2,9 +2,11 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <set>
 #include <span>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "config/instrument.hpp"
@@ -43,11 +45,17 @@ private:
     /// length. A unit that answers neither can only be waited out.
     enum class Marker { unknown, identity, odd_read, none };
 
+    struct LastRead {
+        ModbusRelay::LastFrames frames;
+        std::vector<std::uint8_t> bits;
+        Words registers;
+    };
+
     static Marker marker_for(Resync chosen);
     [[nodiscard]] bool has_rtu_frames() const { return address_.kind != LinkKind::modbus_tcp; }
     [[nodiscard]] bool must_resynchronize() const { return has_rtu_frames() && !synchronized_; }
 
-    Window exchange(const ModbusRelay::Call& call);
+    Window exchange(const ModbusRelay::Call& call, ModbusRelay::LastFrames* last = nullptr);
     void send_unsynchronized(const ModbusRelay::Call& call);
     void prepare_request();
     void resynchronize();
@@ -72,6 +80,8 @@ private:
     Location odd_read_;
     /// The lengths of all reads in that area so far.
     std::set<int> counts_read_;
+    /// By area, address and count.
+    std::map<std::tuple<Area, int, int>, LastRead> last_reads_;
 };
 
 }  // namespace twistbench

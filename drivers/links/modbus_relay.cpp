@@ -27,6 +27,12 @@ std::string take_waiting_bytes(const Descriptor& socket) {
     return {block.data(), static_cast<std::size_t>(std::max<ssize_t>(count, 0))};
 }
 
+/// Of a TCP frame.
+int transaction_id_of(std::string_view frame) {
+    if (frame.size() < 2) return 0;
+    return 256 * static_cast<unsigned char>(frame[0]) + static_cast<unsigned char>(frame[1]);
+}
+
 /// As libmodbus tells it, from the function code. Empty while too little has come.
 std::optional<std::size_t> modbus_reply_size(std::string_view reply, bool has_tcp_frames) {
     const std::size_t function_place = has_tcp_frames ? 7 : 1;
@@ -84,10 +90,15 @@ ModbusRelay::ModbusRelay(Transport& transport, const LinkAddress& address)
     shutdown(composer_.theirs.get(), SHUT_RD);
 }
 
-int ModbusRelay::exchange(const Call& call, Duration timeout, Window& when) {
-    std::string request;
-    const int refusal = composer_.run(call, request);
-    if (request.empty()) return refusal;
+int ModbusRelay::exchange(const Call& call, Duration timeout, Window& when, LastFrames* last) {
+    std::string composed;
+    if (last == nullptr || last->request.empty()) {
+        const int refusal = composer_.run(call, composed);
+        if (composed.empty()) return refusal;
+    }
+    std::string request = composed.empty() ? last->request : composed;
+    ++transaction_id_;
+    shift_transaction_id(request, transaction_id_ - transaction_id_of(request));
 
     std::string reply;
     try {
@@ -96,10 +107,27 @@ int ModbusRelay::exchange(const Call& call, Duration timeout, Window& when) {
         reply = receive(when.sent + timeout);
         when.arrived = BenchClock::now();
     } catch (...) {
-        judge(call, {});
+        if (!composed.empty()) judge(call, {});
         throw;
     }
-    return judge(call, reply);
+
+    // From here on the right id is 0, and a wrong one stays wrong.
+    shift_transaction_id(reply, -transaction_id_);
+    if (last != nullptr && !reply.empty() && reply == last->reply) return 0;
+
+    if (composed.empty()) composer_.run(call, composed);
+    std::string as_libmodbus_expects = reply;
+    shift_transaction_id(as_libmodbus_expects, transaction_id_of(composed));
+    const int error_number = judge(call, as_libmodbus_expects);
+    if (last != nullptr) *last = {.request = request, .reply = error_number == 0 ? reply : ""};
+    return error_number;
+}
+
+void ModbusRelay::shift_transaction_id(std::string& frame, int by) const {
+    if (!has_tcp_frames_ || frame.size() < 2) return;
+    const auto id = static_cast<std::uint16_t>(transaction_id_of(frame) + by);
+    frame[0] = static_cast<char>(id >> 8U);
+    frame[1] = static_cast<char>(id & 0xFFU);
 }
 
 /// One frame, or as much of it as has come by the deadline. What follows it answers no request.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
@@ -21,10 +22,18 @@ public:
     /// A function of libmodbus, with all its arguments but the context.
     using Call = std::function<int(_modbus*)>;
 
+    /// The frames of a call that is made again and again, as a poll is. Its results must be kept with them.
+    struct LastFrames {
+        std::string request;
+        /// Empty unless libmodbus has accepted it.
+        std::string reply;
+    };
+
     ModbusRelay(Transport& transport, const LinkAddress& address);
 
     /// Returns libmodbus's error number, or 0. `when` gets the times on the wire. Throws what the transport throws.
-    int exchange(const Call& call, Duration timeout, Window& when);
+    /// Most polls get the same reply as before. With `last`, libmodbus is not asked about that again.
+    int exchange(const Call& call, Duration timeout, Window& when, LastFrames* last = nullptr);
 
 private:
     /// A context of libmodbus, with the two ends of its socket pair.
@@ -38,12 +47,15 @@ private:
         Descriptor ours;
     };
 
+    void shift_transaction_id(std::string& frame, int by) const;
     std::string receive(Instant deadline);
     int judge(const Call& call, const std::string& reply);
 
     Transport& transport_;
     bool has_tcp_frames_;
-    /// Both get every call, so that their transaction ids stay the same.
+    /// Of the latest request on the wire.
+    std::uint16_t transaction_id_ = 0;
+    /// Both get the same calls, so that their transaction ids stay the same.
     Side composer_;
     Side judge_;
 };
