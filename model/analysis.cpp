@@ -62,6 +62,7 @@ LevelsFound survey_rows(const RowSource& rows, Analysis& analysis, FailuresByMod
     LevelsFound found;
     std::size_t unbounded = 0;
     RunsByFlags flagged;
+    Condition last_taken_in;
     rows.each([&](const SpecimenResult& row) {
         if (row.count < 1) return;
         const auto count = static_cast<std::size_t>(row.count);
@@ -76,7 +77,8 @@ LevelsFound survey_rows(const RowSource& rows, Analysis& analysis, FailuresByMod
         if (row.life.outcome == Outcome::failed && !row.life.high_s) unbounded += count;
         if (!row.flags.empty()) flagged[row.flags].insert(row.run);
         if (is_usable(row)) {
-            found.take_in(row.stress);
+            if (row.stress != last_taken_in) found.take_in(row.stress);
+            last_taken_in = row.stress;
         } else if (is_usable_under_program(row)) {
             found.take_in_program(row);
         } else {

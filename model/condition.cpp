@@ -1,8 +1,23 @@
 #include "model/condition.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace twistbench {
+
+Condition::Condition(std::initializer_list<Entry> levels) : levels_{std::make_shared<Levels>(levels)} {}
+
+const Condition::Levels& Condition::no_levels() {
+    static const Levels none;
+    return none;
+}
+
+Condition::Levels& Condition::own_levels() {
+    // Counting through a copy, whose release orders this change after another thread's last look at the levels.
+    const bool is_only_owner = std::shared_ptr{levels_}.use_count() == 2;
+    if (!is_only_owner) levels_ = std::make_shared<Levels>(levels());
+    return *levels_;
+}
 
 // NOLINTNEXTLINE(readability-const-return-type)
 const std::optional<double> Condition::operator[](Factor factor) const {
@@ -18,11 +33,11 @@ std::optional<std::string_view> Condition::category(Factor factor) const {
 }
 
 void Condition::set(Factor factor, FactorLevel level) {
-    levels_.set(factor, std::move(level));
+    own_levels().set(factor, std::move(level));
 }
 
 void Condition::set(Factor factor, double level) {
-    levels_.get_or_add(factor) = level;
+    own_levels().get_or_add(factor) = level;
 }
 
 void Condition::set_or_erase(Factor factor, std::optional<double> level) {
@@ -31,6 +46,10 @@ void Condition::set_or_erase(Factor factor, std::optional<double> level) {
     } else {
         erase(factor);
     }
+}
+
+void Condition::erase(Factor factor) {
+    if (has(factor)) own_levels().erase(factor);
 }
 
 Condition Condition::completed_by(const Condition& others) const {

@@ -52,6 +52,9 @@ public:
     }
 
     T& set(Factor factor, T value) {
+        // Room for the usual three factors, so that they cost one allocation.
+        if (entries_.empty()) entries_.reserve(released_factors.size());
+
         const auto place =
             std::find_if(entries_.begin(), entries_.end(), [&](const Entry& entry) { return entry.factor >= factor; });
         if (place != entries_.end() && place->factor == factor) return place->value = std::move(value);
