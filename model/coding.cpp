@@ -5,6 +5,33 @@
 #include <cstddef>
 
 namespace twistbench {
+namespace {
+
+Range<double> transformed_range(const Scale& scale) {
+    return {.low = scale.transformed(scale.range.low), .high = scale.transformed(scale.range.high)};
+}
+
+double code_between(const Range<double>& ends, double transformed) {
+    return 2 * (transformed - ends.low) / (ends.high - ends.low) - 1;
+}
+
+/// `code_of` takes a factor's place in the coding, its scale and its level.
+template <class CodeOf>
+std::optional<Point> point_coded_by(const Coding& coding, const Condition& condition, const CodeOf& code_of) {
+    Point point;
+    for (std::size_t place = 0; const auto& [factor, scale] : coding) {
+        const FactorLevel* const level = condition.find(factor);
+        if (level == nullptr) return std::nullopt;
+
+        const double coded = code_of(place, scale, *level);
+        if (!std::isfinite(coded)) return std::nullopt;
+        point.set(factor, coded);
+        ++place;
+    }
+    return point;
+}
+
+}  // namespace
 
 void Point::set(Factor factor, double code) {
     // Equal points must hold the same entries.
@@ -46,9 +73,7 @@ double Scale::transformed(double level) const {
 }
 
 double Scale::code(double level) const {
-    const double low = transformed(range.low);
-    const double high = transformed(range.high);
-    return 2 * (transformed(level) - low) / (high - low) - 1;
+    return code_between(transformed_range(*this), transformed(level));
 }
 
 double Scale::code_level(const FactorLevel& level) const {
@@ -82,16 +107,22 @@ FactorLevel Scale::decode_level(double coded) const {
 }
 
 std::optional<Point> code(const Coding& coding, const Condition& condition) {
-    Point point;
-    for (const auto& [factor, scale] : coding) {
-        const FactorLevel* const level = condition.find(factor);
-        if (level == nullptr) return std::nullopt;
+    return point_coded_by(coding, condition, [](std::size_t /*place*/, const Scale& scale, const FactorLevel& level) {
+        return scale.code_level(level);
+    });
+}
 
-        const double coded = scale.code_level(*level);
-        if (!std::isfinite(coded)) return std::nullopt;
-        point.set(factor, coded);
-    }
-    return point;
+Coder::Coder(const Coding& coding) : coding_{coding} {
+    transformed_ranges_.reserve(coding.size());
+    for (const auto& [factor, scale] : coding) transformed_ranges_.push_back(transformed_range(scale));
+}
+
+std::optional<Point> Coder::code(const Condition& condition) const {
+    return point_coded_by(coding_, condition, [&](std::size_t place, const Scale& scale, const FactorLevel& level) {
+        const double* const number = std::get_if<double>(&level);
+        if (number == nullptr || !scale.categories.empty()) return scale.code_level(level);
+        return code_between(transformed_ranges_[place], scale.transformed(*number));
+    });
 }
 
 Condition decode(const Coding& coding, const Point& point) {

@@ -58,6 +58,18 @@ using Coding = PerFactor<Scale>;
 
 /// Empty when a modelled factor has no level, or one that its scale cannot take.
 std::optional<Point> code(const Coding& coding, const Condition& condition);
+
+/// The same for many conditions: the ends of each range are transformed only once. It keeps a reference to the coding.
+class Coder {
+public:
+    explicit Coder(const Coding& coding);
+    [[nodiscard]] std::optional<Point> code(const Condition& condition) const;
+
+private:
+    const Coding& coding_;
+    std::vector<Range<double>> transformed_ranges_;
+};
+
 /// The level of each modelled factor.
 Condition decode(const Coding& coding, const Point& point);
 

@@ -90,7 +90,7 @@ void keep_common_levels(Condition& common, const Condition& other) {
 }
 
 /// The end of the cells when the row cannot be coded.
-CellsByKey::iterator cell_of(const SpecimenResult& row, const Coding& coding, CellsByKey& cells) {
+CellsByKey::iterator cell_of(const SpecimenResult& row, const Coder& coder, CellsByKey& cells) {
     const CellOrder is_before = cells.key_comp();
     const bool comes_last = cells.empty() || is_before(cells.rbegin()->first, row);
     const auto place = comes_last ? cells.end() : cells.lower_bound(row);
@@ -99,10 +99,17 @@ CellsByKey::iterator cell_of(const SpecimenResult& row, const Coding& coding, Ce
         return place;
     }
 
-    auto point = code(coding, row.stress);
+    auto point = coder.code(row.stress);
     if (!point) return cells.end();
-    return cells.emplace_hint(place, CellKey{.run = row.run, .bench = row.bench, .stress = row.stress},
-                              RunSample{.number = row.run, .stress = row.stress, .point = std::move(*point)});
+    const auto added = cells.try_emplace(place, CellKey{.run = row.run, .bench = row.bench, .stress = row.stress});
+    RunSample& cell = added->second;
+    cell.number = row.run;
+    cell.stress = row.stress;
+    cell.point = std::move(*point);
+
+    constexpr std::size_t usual_specimens = 8;
+    cell.exact.reserve(usual_specimens);
+    return added;
 }
 
 void add_lifespan(const SpecimenResult& row, RunSample& cell) {
@@ -147,6 +154,7 @@ Sample in_order(CellsByKey& cells, const CellFactors& factors) {
 Sample group_rows(const RowSource& rows, bool (*is_wanted)(const SpecimenResult&), const Coding& coding,
                   std::size_t& uncoded, const Factors& of_specimen) {
     const CellFactors factors = cell_factors(coding, of_specimen);
+    const Coder coder{coding};
     CellsByKey cells{CellOrder{&factors}};
     auto current = cells.end();
     rows.each([&](const SpecimenResult& row) {
@@ -156,7 +164,7 @@ Sample group_rows(const RowSource& rows, bool (*is_wanted)(const SpecimenResult&
         const auto is_of = [&](const CellKey& key) {
             return key.run == row.run && key.bench == row.bench && key.stress == row.stress;
         };
-        if (current == cells.end() || !is_of(current->first)) current = cell_of(row, coding, cells);
+        if (current == cells.end() || !is_of(current->first)) current = cell_of(row, coder, cells);
 
         if (current == cells.end()) {
             uncoded += static_cast<std::size_t>(row.count);
