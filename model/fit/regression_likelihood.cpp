@@ -28,11 +28,11 @@ struct NewtonTolerances {
     double loss;
 };
 
-NewtonTolerances tolerances_for(const RegressionLikelihood& likelihood) {
+NewtonTolerances tolerances_for(const RegressionLikelihood& likelihood, bool has_programs) {
     // A quadrature is less exact than a closed form, and its value a little less so than its gradient.
     if (likelihood.run_sd > 0) return {.gain = 1e-8, .loss = 1e-6};
     // Narrow brackets on an exposure lose some digits.
-    if (has_program_runs(likelihood.sample)) return {.gain = 1e-11, .loss = 1e-8};
+    if (has_programs) return {.gain = 1e-11, .loss = 1e-8};
     return {.gain = 1e-13, .loss = 1e-12};
 }
 
@@ -50,16 +50,17 @@ Matrix stiffened_across(const Matrix& information, const Vector& constraint) {
 
 /// The step s = I⁻¹ · gradient. Under a constraint c, it is s − I⁻¹c · (c·s) / (c·I⁻¹c), which leaves c·θ alone.
 std::optional<Vector> newton_step(const RegressionLikelihood& likelihood, const Evaluation& here,
-                                  const Vector* constraint) {
-    const bool has_programs = has_program_runs(likelihood.sample);
+                                  const Vector* constraint, bool has_programs) {
     std::optional<Matrix> stiffened;
     if (has_programs && constraint != nullptr) stiffened = stiffened_across(here.information, *constraint);
     const Matrix& information = stiffened ? *stiffened : here.information;
 
+    // With a run effect or a program, the likelihood need not be concave far from its maximum. And a constraint may
+    // lead onto a ridge that is flat to within rounding, whose height is still the profile likelihood.
+    const bool may_need_damping = likelihood.run_sd > 0 || has_programs || constraint != nullptr;
     const auto solved = [&](const Vector& right) {
         auto solution = solve_positive(information, right);
-        // With a run effect or a program, the likelihood need not be concave far from its maximum.
-        if (!solution && (likelihood.run_sd > 0 || has_programs)) solution = solve_damped(information, right);
+        if (!solution && may_need_damping) solution = solve_damped(information, right);
         return solution;
     };
     auto step = solved(here.gradient);
@@ -73,8 +74,9 @@ std::optional<Vector> newton_step(const RegressionLikelihood& likelihood, const 
 }
 
 /// Halves `step` until it does not lower the likelihood, and moves `natural` and `here` by it. False if none will do.
-bool line_search(const RegressionLikelihood& likelihood, Vector& step, Vector& natural, Evaluation& here) {
-    const double least_value = here.value - tolerances_for(likelihood).loss * (1 + std::abs(here.value));
+bool line_search(const RegressionLikelihood& likelihood, double tolerated_loss, Vector& step, Vector& natural,
+                 Evaluation& here) {
+    const double least_value = here.value - tolerated_loss * (1 + std::abs(here.value));
     for (int halvings = 0; halvings < most_halvings; ++halvings) {
         const Vector next = natural + step;
         step /= 2;
@@ -88,6 +90,12 @@ bool line_search(const RegressionLikelihood& likelihood, Vector& step, Vector& n
         }
     }
     return false;
+}
+
+/// A large sample's lives lie all over the memory, and waiting for them would take longer than summing them.
+void prefetch_lives_after(const Sample& sample, std::size_t place) {
+    constexpr std::size_t cells_ahead = 8;
+    if (place + cells_ahead < sample.size()) __builtin_prefetch(sample[place + cells_ahead].exact.data());
 }
 
 void hold_tau(Evaluation& evaluation) {
@@ -124,6 +132,9 @@ Evaluation RegressionLikelihood::at(const Vector& natural) const {
     const double log_tau = std::log(tau);
 
     Evaluation sum{.value = 0, .gradient = Vector::Zero(terms + 1), .information = Matrix::Zero(terms + 1, terms + 1)};
+    const Vector etas = design.transpose() * natural.head(terms);
+    Vector eta_gradient = Vector::Zero(design.cols());
+    Vector eta_tau_information = Vector::Zero(design.cols());
     Vector eta_information = Vector::Zero(design.cols());
 
     // With no run effect, the cells of a run are independent.
@@ -140,25 +151,27 @@ Evaluation RegressionLikelihood::at(const Vector& natural) const {
             continue;
         }
 
-        const auto x = design.col(i);
+        prefetch_lives_after(sample, first);
         LogLikelihood own;
         if (cells == 1) {
-            own = RunLikelihood{family, sample[first], tau, log_tau}.integrated(x.dot(natural.head(terms)), run_sd);
+            own = RunLikelihood{family, sample[first], tau, log_tau}.integrated(etas[i], run_sd);
         } else {
             if (!shared) shared.emplace(*this, natural);
             own = shared->integrated(i, cells, sum);
         }
 
         sum.value += own.value;
-        sum.gradient.head(terms) += own.d_eta * x;
         sum.gradient[terms] += own.d_tau;
-        sum.information.col(terms).head(terms) -= own.d_eta_tau * x;
         sum.information(terms, terms) -= own.d_tau_tau;
+        eta_gradient[i] = own.d_eta;
+        eta_tau_information[i] = -own.d_eta_tau;
         eta_information[i] = -own.d_eta_eta;
         i += cells;
     }
 
-    // One matrix product is much quicker than an outer product for each run.
+    // Products over all runs at once are much quicker than one for each run.
+    sum.gradient.head(terms).noalias() += design * eta_gradient;
+    sum.information.col(terms).head(terms).noalias() += design * eta_tau_information;
     sum.information.topLeftCorner(terms, terms) += weighted_gram(design, eta_information);
     sum.information.row(terms).head(terms) = sum.information.col(terms).head(terms).transpose();
     if (has_prior && exposure) exposure->add_prior(sum);
@@ -167,22 +180,24 @@ Evaluation RegressionLikelihood::at(const Vector& natural) const {
 }
 
 std::optional<Evaluation> RegressionLikelihood::maximize(Vector& natural, const Vector* constraint) const {
+    const bool has_programs = has_program_runs(sample);
+    const NewtonTolerances tolerances = tolerances_for(*this, has_programs);
     Evaluation here = at(natural);
     for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
         const bool has_scatter = tau_of(natural) < largest_tau;
         if (!has_scatter) return std::nullopt;
 
-        auto step = newton_step(*this, here, constraint);
+        auto step = newton_step(*this, here, constraint, has_programs);
         if (!step) return std::nullopt;
 
         const double gain = here.gradient.dot(*step);
-        const bool has_converged = gain < tolerances_for(*this).gain * (1 + std::abs(here.value) / 100);
+        const bool has_converged = gain < tolerances.gain * (1 + std::abs(here.value) / 100);
         if (has_converged) {
             natural += *step;
             return here;
         }
 
-        const bool has_moved = line_search(*this, *step, natural, here);
+        const bool has_moved = line_search(*this, tolerances.loss, *step, natural, here);
         if (!has_moved) return std::nullopt;
     }
     return std::nullopt;

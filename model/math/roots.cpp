@@ -35,8 +35,13 @@ double first_crossing(const std::function<double(double)>& rising, double start,
 
     boost::uintmax_t iterations = most_iterations;
     const auto is_narrow = [](double a, double b) { return std::abs(a - b) < tolerance; };
+    // Nor has it where it is undefined between the two.
+    const auto within_bracket = [&](double distance) {
+        const double value = along(distance);
+        return std::isnan(value) ? near_value : value;
+    };
     const auto [low, high] =
-        boost::math::tools::toms748_solve(along, near, far, near_value, far_value, is_narrow, iterations);
+        boost::math::tools::toms748_solve(within_bracket, near, far, near_value, far_value, is_narrow, iterations);
     return start + direction * (low + high) / 2;
 }
 

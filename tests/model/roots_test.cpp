@@ -25,4 +25,6 @@ TEST_CASE("a crossing that is out of reach, or where the function is undefined, 
 
     const auto undefined_past_one = [](double x) { return -1 - std::sqrt(1 - x); };
     CHECK(first_crossing(undefined_past_one, 0, 0.5, 10) == HUGE_VAL);
+    const auto undefined_about_its_root = [](double x) { return x > 1 && x < 3 ? NAN : x - 2; };
+    CHECK(std::abs(first_crossing(undefined_about_its_root, 0, 4, 10) - 3) < 1e-7);
 }
