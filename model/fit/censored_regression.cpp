@@ -29,21 +29,22 @@ void for_each_stand_in(const RunSample& run, const Visitor& visit) {
 /// Least squares on the stand-ins: rough, but near enough to start from.
 std::optional<Vector> starting_values(Family family, const Matrix& design, const Sample& sample) {
     Vector counts(design.cols());
-    Vector right_side = Vector::Zero(design.rows());
+    Vector sums(design.cols());
     for (Index i = 0; const RunSample& run : sample) {
         double sum = 0;
         for_each_stand_in(run, [&](double y, double count) { sum += count * y; });
-        right_side += sum * design.col(i);
+        sums[i] = sum;
         counts[i] = static_cast<double>(run.size());
         ++i;
     }
-    const auto coefficients = solve_positive(weighted_gram(design, counts), right_side);
+    const auto coefficients = solve_positive(weighted_gram(design, counts), design * sums);
     if (!coefficients) return std::nullopt;
 
+    const Vector all_fitted = fitted_values(design, *coefficients);
     double squares = 0;
     double largest_residual = 0;
     for (Index i = 0; const RunSample& run : sample) {
-        const double fitted = design.col(i).dot(*coefficients);
+        const double fitted = all_fitted[i];
         for_each_stand_in(run, [&](double y, double count) {
             squares += count * (y - fitted) * (y - fitted);
             largest_residual = std::max(largest_residual, y - fitted);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "model/fit/run_effect.hpp"
@@ -70,26 +71,30 @@ void add_survivors(Family family, const RunSample& run, double eta, double tau, 
 RunLikelihood::RunLikelihood(Family family, const RunSample& run, double tau, double log_tau)
     : family_{family}, run_{run}, tau_{tau}, log_tau_{log_tau} {
     const bool is_extreme_value = family == Family::extreme_value;
-    const auto for_each_summed = [&](auto&& visit) {
-        for (std::size_t i = 0; i < run.exact.size(); ++i) visit(run.exact[i], run.exact_counts.weight(i));
-        if (!is_extreme_value) return;
-        for (std::size_t i = 0; i < run.survivors.size(); ++i) visit(run.survivors[i], run.survivor_counts.weight(i));
-    };
+    const std::span<const double> exact = run.exact;
+    std::span<const double> survivors;
+    if (is_extreme_value) survivors = run.survivors;
 
     double largest = -HUGE_VAL;
-    for_each_summed([&](double y, double /*count*/) { largest = std::max(largest, y); });
+    for (const double y : exact) largest = std::max(largest, y);
+    for (const double y : survivors) largest = std::max(largest, y);
     const bool has_nothing_to_sum = std::isinf(largest);
     if (has_nothing_to_sum) return;
 
     center_ = largest;
-    for_each_summed([&](double y, double count) {
-        const double offset = y - center_;
+    const auto add = [&](double y, double count) {
+        const double offset = y - largest;
         const double weight = is_extreme_value ? count * std::exp(tau * offset) : count;
         weight_sum_ += weight;
         offset_sum_ += weight * offset;
         offset_squares_ += weight * offset * offset;
-    });
-    for (std::size_t i = 0; i < run.exact.size(); ++i) exact_sum_ += run.exact_counts.weight(i) * run.exact[i];
+    };
+    for (std::size_t i = 0; i < exact.size(); ++i) {
+        const double count = run.exact_counts.weight(i);
+        exact_sum_ += count * exact[i];
+        add(exact[i], count);
+    }
+    for (std::size_t i = 0; i < survivors.size(); ++i) add(survivors[i], run.survivor_counts.weight(i));
 }
 
 /// Σ ln f(z) over the r exact lives:
