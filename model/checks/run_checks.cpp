@@ -13,7 +13,6 @@
 #include "model/checks/shapiro_wilk.hpp"
 #include "model/checks/weibull_shape.hpp"
 #include "model/fit/censored_regression.hpp"
-#include "model/fit/least_squares.hpp"
 #include "model/math/tally.hpp"
 #include "model/observation.hpp"
 
@@ -79,13 +78,17 @@ void check_each_run(const Sample& sample, double confidence, Analysis& analysis)
 
 /// Within the complete runs, in log10.
 std::optional<double> pooled_sd(const Sample& sample) {
-    Sample complete = sample;
-    std::erase_if(complete, [](const RunSample& run) { return !run.complete(); });
-
-    // Each cell spends one degree of freedom on its mean.
-    const std::size_t degrees_of_freedom = specimens_in(complete) - complete.size();
+    double squares = 0;
+    std::size_t degrees_of_freedom = 0;
+    for (const RunSample& cell : sample) {
+        if (!cell.complete()) continue;
+        const double mean = mean_log_life(cell);
+        for (const Tallied& y : exact_logs_of(cell)) squares += y.weight() * (y.value - mean) * (y.value - mean);
+        // Each cell spends one degree of freedom on its mean.
+        degrees_of_freedom += cell.size() - 1;
+    }
     if (degrees_of_freedom == 0) return std::nullopt;
-    return std::sqrt(RunMeans{complete}.within_squares / static_cast<double>(degrees_of_freedom)) / ln10;
+    return std::sqrt(squares / static_cast<double>(degrees_of_freedom)) / ln10;
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "model/checks/validation.hpp"
 
+#include <algorithm>
 #include <map>
 #include <optional>
 #include <string>
@@ -22,14 +23,22 @@ std::size_t fold_count(std::size_t runs) {
     return runs <= most_single_folds ? runs : folds_of_many;
 }
 
-/// Empty when the other runs cannot carry the model.
-Predictor refit_without(const FittedModel& model, const std::vector<CellSpan>& runs, std::size_t fold,
-                        std::size_t folds) {
-    Sample rest;
-    rest.reserve(model.fitted.size());
+/// Over the cells that `rest` has from the fold before, which saves allocating each anew.
+void copy_all_but_fold(const std::vector<CellSpan>& runs, std::size_t fold, std::size_t folds, Sample& rest) {
+    std::size_t cells = 0;
     for (std::size_t i = 0; i < runs.size(); ++i) {
-        if (i % folds != fold) rest.insert(rest.end(), runs[i].begin(), runs[i].end());
+        if (i % folds != fold) cells += runs[i].size();
     }
+    rest.resize(cells);
+
+    auto next = rest.begin();
+    for (std::size_t i = 0; i < runs.size(); ++i) {
+        if (i % folds != fold) next = std::copy(runs[i].begin(), runs[i].end(), next);
+    }
+}
+
+/// Empty when these runs cannot carry the model.
+Predictor try_refit(const FittedModel& model, const Sample& rest) {
     if (rest.empty()) return {};
 
     try {
@@ -43,8 +52,11 @@ LeftOutLives cross_validate(const FittedModel& model) {
     LeftOutLives lives;
     const std::vector<CellSpan> runs = runs_of(model.fitted);
     const std::size_t folds = fold_count(runs.size());
+    Sample rest;
+    rest.reserve(model.fitted.size());
     for (std::size_t fold = 0; fold < folds; ++fold) {
-        const Predictor predictor = refit_without(model, runs, fold, folds);
+        copy_all_but_fold(runs, fold, folds, rest);
+        const Predictor predictor = try_refit(model, rest);
         for (std::size_t i = fold; i < runs.size(); i += folds) {
             for (const RunSample& cell : runs[i]) {
                 std::optional<double> life;
