@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 #include <cstddef>
 #include <map>
@@ -212,7 +214,11 @@ double Unit::to_base(double value) const {
     if (worth == 1 && offset == 0) return value;
     // Rounding off the conversion's last bits makes "1.174 kV" and "1174 V" the same level.
     const double exact = value * worth + offset;
-    return parse_number(fmt::format("{:.14g}", exact)).value_or(exact);
+    constexpr int kept_digits = 14;
+    std::array<char, 32> text{};
+    const auto written =
+        std::to_chars(text.data(), text.data() + text.size(), exact, std::chars_format::scientific, kept_digits - 1);
+    return parse_number({text.data(), written.ptr}).value_or(exact);
 }
 
 std::optional<Unit> find_unit(std::string_view symbol, Dimension dimension, Polarity polarity) {

@@ -39,8 +39,9 @@ bool is_missing(std::string_view cell) {
 }
 
 bool holds_no_number(std::string_view cell) {
-    static constexpr auto marks = spelled("", "-", "–", "—", ".", "n/a", "na", "#n/a", "nan");
-    if (!cell.empty() && is_ascii_digit(cell.front())) return false;
+    static constexpr auto marks = spelled("-", "–", "—", ".", "n/a", "na", "#n/a", "nan");
+    if (cell.empty()) return true;
+    if (is_ascii_digit(cell.front())) return false;
     return is_among(lower_case(cell), marks);
 }
 

@@ -40,8 +40,7 @@ void fill_down(std::vector<GridRow>& rows, const MergedColumns& columns) {
 
         for (const Column* column : columns) {
             if (column->index >= above->cells.size()) continue;
-            row.cells.resize(std::max(row.cells.size(), column->index + 1));
-            row.cells[column->index] = above->cells[column->index];
+            row.cells.set(column->index, above->cells[column->index]);
         }
     }
 }

@@ -30,7 +30,7 @@ struct RowCollector {
         if (size > 0) cell = {static_cast<const char*>(bytes), size};
 
         if (collector.open_row.cells.size() < most_columns) {
-            collector.open_row.cells.emplace_back(cell);
+            collector.open_row.cells.push_back(cell);
         } else if (!cell.empty()) {
             collector.is_too_wide = true;
         }
@@ -38,12 +38,14 @@ struct RowCollector {
 
     static void on_end_of_row(int /*terminator*/, void* self) {
         auto& collector = *static_cast<RowCollector*>(self);
-        std::vector<std::string>& cells = collector.open_row.cells;
-        while (!cells.empty() && trim(cells.back()).empty()) cells.pop_back();
-        cells.shrink_to_fit();
+        RowTexts& cells = collector.open_row.cells;
+        while (!cells.empty() && trim(cells.back()).empty()) cells.resize(cells.size() - 1);
 
-        if (!cells.empty()) collector.rows.push_back(std::move(collector.open_row));
-        collector.open_row = {.line = collector.line + 1};
+        // A copy takes only the room that it needs, and the open row keeps its own for the next.
+        if (!cells.empty()) collector.rows.push_back(collector.open_row);
+        cells.clear();
+        collector.open_row.line = collector.line + 1;
+        collector.open_row.starts_with_quote = false;
     }
 };
 
@@ -63,7 +65,8 @@ bool is_well_quoted(std::string_view row, char delimiter) {
 
 /// Takes the first line off `text`, and returns it without its CR, LF or CR LF.
 std::string_view take_line(std::string_view& text) {
-    const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
+    const std::string_view line{text.begin(),
+                                std::ranges::find_if(text, [](char c) { return c == '\r' || c == '\n'; })};
     text.remove_prefix(line.size());
     if (text.starts_with('\r')) text.remove_prefix(1);
     if (text.starts_with('\n')) text.remove_prefix(1);

@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "daemon/tables/row_texts.hpp"
+
 namespace twistbench {
 
 inline constexpr std::size_t most_rows = 1'000'000;
@@ -14,7 +16,7 @@ struct GridRow {
     /// Where the row begins. A quoted cell may take it over several lines.
     int line = 0;
     /// Without the blank ones at the end.
-    std::vector<std::string> cells;
+    RowTexts cells;
     bool starts_with_quote = false;
 
     /// Empty beyond the row's last cell.

@@ -26,7 +26,7 @@ namespace {
 /// An export's own come first, as it knows in which unit it was written.
 Factors factors_named(const Layout& layout, const TableOptions& options) {
     Factors named;
-    const auto& headings = layout.header.cells;
+    const std::vector<std::string_view> headings = layout.header.cells.all();
     const auto list = std::find(headings.begin(), headings.end(), name_of(Role::own_factors));
     if (list != headings.end()) {
         const CellSurvey lists = survey_cells(layout.rows, static_cast<std::size_t>(list - headings.begin()));
@@ -87,7 +87,7 @@ void apply_flag(const ColumnFlag& flag, const Factors& named, Layout& layout) {
 }
 
 bool is_whole_export(const Layout& layout) {
-    const auto& headings = layout.header.cells;
+    const std::vector<std::string_view> headings = layout.header.cells.all();
     if (headings.size() < released_headings.size()) return false;
     if (!std::equal(released_headings.begin(), released_headings.end(), headings.begin())) return false;
     // One whose runs were merged in a spreadsheet is an ordinary table again.

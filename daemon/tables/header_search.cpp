@@ -87,8 +87,8 @@ const GridRow* row_below_header(std::span<const GridRow> rows) {
 /// Most of the rows that are searched are data, whose few words come again and again.
 class HeadingMemory {
 public:
-    const Column& interpreted(const std::string& cell) {
-        const auto [known, is_new] = columns_.try_emplace(cell);
+    const Column& interpreted(std::string_view cell) {
+        const auto [known, is_new] = columns_.try_emplace(std::string{cell});
         Column& column = known->second;
         if (!is_new || is_bare_number(cell)) return column;
 
@@ -117,8 +117,8 @@ HeaderScore header_score(std::span<const GridRow> rows, char delimiter, const Co
     if (is_blanks(delimiter) && (!is_as_wide || row.cells.size() < 2)) return {};
 
     HeaderScore score;
-    const bool has_numbers_below = std::any_of(below.cells.begin(), below.cells.end(), is_number_cell);
-    const bool has_only_words = std::none_of(row.cells.begin(), row.cells.end(), is_bare_number);
+    const bool has_numbers_below = std::ranges::any_of(below.cells.all(), is_number_cell);
+    const bool has_only_words = std::ranges::none_of(row.cells.all(), is_bare_number);
     if (has_only_words && has_numbers_below) score.evidence = Evidence::shape;
 
     for (std::size_t index = 0; index < row.cells.size(); ++index) {
@@ -126,7 +126,7 @@ HeaderScore header_score(std::span<const GridRow> rows, char delimiter, const Co
         const bool has_number_below = is_number_cell(below.trimmed_cell(index)) ||
                                       (has_row_name && is_number_cell(below.trimmed_cell(index + 1)));
         // In a row of data, "2 kV" is no heading.
-        const std::string cell_below{marked_time(below.trimmed_cell(index)).digits};
+        const std::string_view cell_below = marked_time(below.trimmed_cell(index)).digits;
         const bool may_be_data =
             !column.level.empty() && (!has_only_words || !headings.interpreted(cell_below).level.empty());
         if (!may_be_data) score.evidence = std::max(score.evidence, evidence_in(column, has_number_below));
@@ -185,8 +185,10 @@ std::vector<GridRow> first_rows(const SourceFile& source, char delimiter) {
 std::vector<GridRow> parse_single_column(const SourceFile& source) {
     std::vector<GridRow> rows = parse_grid(source.name, source.text, ';');
     for (GridRow& row : rows) {
-        std::string& cell = row.cells.front();
+        std::string cell{row.cells.front()};
+        if (!cell.ends_with(',')) continue;
         while (cell.ends_with(',')) cell.pop_back();
+        row.cells.set(0, cell);
     }
     return rows;
 }

@@ -109,14 +109,14 @@ TableReading read_layout(Layout layout, const TableOptions& options) {
     return reading;
 }
 
-TableReading read_text(const SourceFile& source, const TableOptions& options) {
+Layout layout_of_source(const SourceFile& source, const TableOptions& options) {
     Layout layout = layout_of_text(source, parse_column_flags(options.columns));
     if (!source.guessed_code_page.empty()) {
         layout.notes.push_back(
             fmt::format("Reading it as {}. If letters come out wrong, name its code page with --encoding.",
                         source.guessed_code_page));
     }
-    return read_layout(std::move(layout), options);
+    return layout;
 }
 
 LifespanTable table_with_notes(TableReading reading, std::vector<std::string>* notes) {
@@ -132,7 +132,9 @@ LifespanTable table_with_notes(TableReading reading, std::vector<std::string>* n
 TableReading read_table(const std::string& name, std::string bytes, const TableOptions& options) {
     if (is_zip_archive(bytes)) return read_layout(layout_of_workbook(name, bytes, options), options);
 
-    TableReading reading = read_text(decode_source(name, std::move(bytes), options.encoding), options);
+    // The text is freed before the rows are read.
+    Layout layout = layout_of_source(decode_source(name, std::move(bytes), options.encoding), options);
+    TableReading reading = read_layout(std::move(layout), options);
     if (!options.sheet.empty()) reading.notes.emplace_back("It is no workbook, so --sheet does not apply.");
     return reading;
 }
@@ -142,7 +144,7 @@ TableReading load_table(const std::string& path, const TableOptions& options) {
 }
 
 LifespanTable parse_lifespans(const SourceFile& source, std::vector<std::string>* notes) {
-    return table_with_notes(read_text(source, {}), notes);
+    return table_with_notes(read_layout(layout_of_source(source, {}), {}), notes);
 }
 
 LifespanTable load_lifespans(const std::string& path, std::vector<std::string>* notes) {

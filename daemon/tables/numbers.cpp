@@ -16,7 +16,7 @@ namespace twistbench {
 namespace {
 
 bool holds_any_of(std::string_view text, std::string_view characters) {
-    return text.find_first_of(characters) != std::string_view::npos;
+    return std::ranges::any_of(characters, [&](char c) { return text.find(c) != std::string_view::npos; });
 }
 
 /// A spreadsheet keeps a number as text with a leading apostrophe, or as the formula ="1,5".
@@ -152,7 +152,7 @@ void NumberReader::observe(std::string_view cell, int line) {
     if (!holds_any_of(cell, telling_marks)) return;
 
     // In h:mm:ss only the seconds can have decimals.
-    const std::string number = split_cell(cell).number;
+    const std::string number = split_cell(marked_time(cell).digits).number;
     const std::string_view last_part = split(number, ":").back();
     const bool reads_with_point = with_decimal_mark(last_part, '.').has_value();
     const bool reads_with_comma = with_decimal_mark(last_part, ',').has_value();
@@ -204,6 +204,11 @@ double NumberReader::workbook_number(std::string_view number, std::optional<doub
 }
 
 double NumberReader::read(std::string_view cell, const Column& column, Polarity polarity) const {
+    // Most cells are a bare number, in a file that has left no doubt about its decimal point.
+    const bool point_is_decimal = !decimal_comma_line_ && (decimal_point_line_ || delimiter_ == ',');
+    const std::optional<double> bare = point_is_decimal ? parse_number(cell) : std::nullopt;
+    if (bare) return unit_of_cell({}, column, polarity).to_base(*bare);
+
     const auto [number, symbol] = split_cell(cell);
 
     const bool looks_like_clock_time = symbol.empty() && holds_any_of(number, ":");

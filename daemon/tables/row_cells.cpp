@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <cstddef>
+#include <vector>
 
 #include "config/text.hpp"
 #include "daemon/tables/cells.hpp"
@@ -23,6 +25,9 @@ bool is_whole_from(double least, double value) {
 
 /// A spreadsheet may have written 3 as "3.0", "3,0" or "'3".
 std::optional<int> parse_counting_number(std::string_view cell) {
+    const std::optional<int> plain = parse_integer(cell);
+    if (plain && is_whole_from(1, *plain)) return plain;
+
     std::string digits = replace_all(plain_typography(cell), ",", ".");
     if (digits.starts_with('\'')) digits.erase(0, 1);
     // "1.000" may be one or a thousand.
@@ -41,10 +46,12 @@ RowCells::RowCells(const Layout& layout) : numbers_{layout.delimiter} {
     }
 
     // The decimal mark is settled from every number of the table.
+    std::vector<std::size_t> with_numbers;
+    for (const Column& one : layout.columns) {
+        if (one.dimension()) with_numbers.push_back(one.index);
+    }
     for (const GridRow& row : layout.rows) {
-        for (const Column& one : layout.columns) {
-            if (one.dimension()) numbers_.observe(marked_time(row.trimmed_cell(one.index)).digits, row.line);
-        }
+        for (const std::size_t index : with_numbers) numbers_.observe(row.trimmed_cell(index), row.line);
     }
 }
 
@@ -56,9 +63,9 @@ std::string_view RowCells::cell(Role role) const {
 std::string RowCells::text(const Column& column) const {
     if (is_missing(cell(column))) return {};
 
-    const std::string& raw = row_->cells[column.index];
-    if (raw.starts_with('\'') && needs_apostrophe(raw)) return raw.substr(1);
-    return raw;
+    const std::string_view raw = row_->cells[column.index];
+    if (raw.starts_with('\'') && needs_apostrophe(raw)) return std::string{raw.substr(1)};
+    return std::string{raw};
 }
 
 std::string RowCells::text(Role role) const {

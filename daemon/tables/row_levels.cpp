@@ -66,6 +66,26 @@ std::string RowLevelReader::category(Factor factor, const std::string& written) 
 }
 
 Condition RowLevelReader::read(const RowCells& cells, const Program* program) {
+    if (program != nullptr) return read_anew(cells, program);
+
+    // The rows of a run mostly come together, and then share one copy of its levels.
+    if (!repeats_last_levels(cells.row())) {
+        last_levels_ = read_anew(cells, nullptr);
+        last_row_ = &cells.row();
+    }
+    return last_levels_;
+}
+
+bool RowLevelReader::repeats_last_levels(const GridRow& row) const {
+    if (last_row_ == nullptr || row.cells.size() != last_row_->cells.size()) return false;
+    return std::ranges::all_of(layout_.columns, [&](const Column& column) {
+        const bool tells_level = column.factor || column.role == Role::polarity;
+        if (!tells_level || column.index >= row.cells.size()) return true;
+        return row.cells[column.index] == last_row_->cells[column.index];
+    });
+}
+
+Condition RowLevelReader::read_anew(const RowCells& cells, const Program* program) {
     const Spans programmed = program != nullptr ? program->spans() : Spans{};
     const Polarity polarity = polarity_of(cells);
     Condition levels;

@@ -28,6 +28,8 @@ public:
     [[nodiscard]] std::optional<Polarity> common_polarity() const { return common_polarity_; }
 
 private:
+    Condition read_anew(const RowCells& cells, const Program* program);
+    [[nodiscard]] bool repeats_last_levels(const GridRow& row) const;
     std::string category(Factor factor, const std::string& written);
 
     const Layout& layout_;
@@ -36,6 +38,9 @@ private:
     std::map<std::pair<Factor, std::string>, std::string> spellings_;
     /// The columns that have a level in rows whose program moves it.
     std::set<const Column*> overruled_;
+    /// The last row that was read with no program, and its levels.
+    const GridRow* last_row_ = nullptr;
+    Condition last_levels_;
 };
 
 }  // namespace twistbench

@@ -24,7 +24,9 @@ struct StatedBracket {
 StatedBracket bracket_in(const RowCells& cells) {
     static constexpr auto open_ends = spelled("inf", "+inf", "-inf", "infinity", "∞", "*");
     const auto end = [&](Role role) -> std::optional<double> {
-        if (is_among(lower_case(cells.cell(role)), open_ends)) return std::nullopt;
+        const std::string_view cell = cells.cell(role);
+        const bool starts_with_digit = !cell.empty() && is_ascii_digit(cell.front());
+        if (!starts_with_digit && is_among(lower_case(cell), open_ends)) return std::nullopt;
         return cells.seconds(role);
     };
     return {.low = end(Role::low), .high = end(Role::high)};

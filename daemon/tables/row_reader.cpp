@@ -8,6 +8,7 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "config/text.hpp"
@@ -118,7 +119,7 @@ private:
     /// Any text excludes the row, but for a plain "no".
     [[nodiscard]] std::string exclusion_reason() const {
         std::string reason = cells_.text(Role::excluded);
-        if (yes_or_no(reason) == false) reason.clear();
+        if (!reason.empty() && yes_or_no(reason) == false) reason.clear();
         return reason;
     }
 
@@ -167,6 +168,13 @@ private:
                       "that was lost.");
     }
 
+    /// A table spells its outcomes in few ways, and each is worked out once.
+    Fate remembered_fate_in(const Column& column) {
+        const std::string_view cell = cells_.cell(column);
+        if (const auto known = fates_.find(cell); known != fates_.end()) return known->second;
+        return fates_.emplace(cell, fate_in(column)).first->second;
+    }
+
     /// What the `censored`, `failed` and `outcome` columns say. Empty in a table with none of them.
     std::optional<Fate> stated_fate() {
         std::optional<Fate> fate;
@@ -175,7 +183,7 @@ private:
             if (says_yes(role) == (role == Role::censored)) return Fate::censored;
             fate = Fate::failed;
         }
-        if (const Column* column = cells_.column(Role::outcome)) return fate_in(*column);
+        if (const Column* column = cells_.column(Role::outcome)) return remembered_fate_in(*column);
         return fate;
     }
 
@@ -184,7 +192,7 @@ private:
                               programs_, result);
     }
 
-    void add(SpecimenResult result, const Column& results) {
+    void add(SpecimenResult&& result, const Column& results) {
         if (!results.specimen.empty()) result.label = results.specimen;
         if (!results.level.empty()) result.stress = results.level.completed_by(result.stress);
         if (result.life.outcome == Outcome::censored) {
@@ -259,6 +267,9 @@ private:
     bool has_column_per_level_;
     /// The columns of yes and no that have a no written out.
     std::set<Role> has_no_;
+
+    /// By the cell of the `outcome` column.
+    std::map<std::string_view, Fate> fates_;
 
     ReadRows rows_;
     int row_number_ = 0;

@@ -55,8 +55,8 @@ bool has_unheaded_row_names(const Layout& layout) {
 
 void head_row_names(Layout& layout) {
     if (layout.delimiter == no_delimiter || !has_unheaded_row_names(layout)) return;
-    layout.header.cells.emplace(layout.header.cells.begin(), row_names_heading);
-    if (!layout.units.cells.empty()) layout.units.cells.emplace(layout.units.cells.begin());
+    layout.header.cells.push_front(row_names_heading);
+    if (!layout.units.cells.empty()) layout.units.cells.push_front("");
     layout.notes.emplace_back("Taking the first cell of each row for its name, as R writes it.");
 }
 
@@ -79,8 +79,9 @@ void line_up_ragged_tabs(Layout& layout) {
         const std::vector<std::size_t> filled = filled_places(row);
         if (filled == headed || filled.size() != headed.size()) continue;
 
-        std::vector<std::string> cells(layout.header.cells.size());
-        for (std::size_t i = 0; i < filled.size(); ++i) cells[headed[i]] = std::move(row.cells[filled[i]]);
+        RowTexts cells;
+        cells.resize(layout.header.cells.size());
+        for (std::size_t i = 0; i < filled.size(); ++i) cells.set(headed[i], row.cells[filled[i]]);
         row.cells = std::move(cells);
         has_moved_cells = true;
     }
@@ -146,7 +147,7 @@ bool is_unit_row(const GridRow& row, const GridRow& header) {
 bool is_summary(const GridRow& row) {
     static constexpr auto summary_words = spelled("mean", "average", "avg", "median", "total", "sum", "sd", "std",
                                                   "stdev", "min", "max", "mittelwert", "summe", "moyenne");
-    for (const std::string& cell : row.cells) {
+    for (const std::string_view cell : row.cells.all()) {
         const std::string text = lower_case(trim(cell));
         const std::string first_word = text.substr(0, text.find_first_of(" .:("));
         if (is_among(first_word, summary_words)) return true;

@@ -249,8 +249,9 @@ TEST_CASE("a month of corners survives a spreadsheet") {
 
     // Filtered down to one row, and saved with semicolons and decimal commas.
     const std::vector<GridRow> rows = parse_grid("export.csv", text, ',');
-    std::string saved = fmt::format("{}\n", fmt::join(rows[0].cells, ";"));
-    for (const std::string& cell : rows[2].cells) {
+    std::string saved = fmt::format("{}\n", fmt::join(rows[0].cells.all(), ";"));
+    for (const std::string_view written : rows[2].cells.all()) {
+        const std::string cell{written};
         CHECK(cell.size() <= 32'767);
         CHECK_FALSE((looks_like_formula(cell) && !cell.starts_with('\'')));
         saved += parse_number(cell) ? replace_all(cell, ".", ",") : '"' + replace_all(cell, "\"", "\"\"") + '"';

@@ -50,8 +50,7 @@ void SheetBuilder::set(long long row, long long column, std::string_view text) {
 void SheetBuilder::put(GridRow& row, std::size_t column, std::string_view text) {
     const std::size_t width = std::max(row.cells.size(), column + 1);
     spend(width - row.cells.size(), text.size());
-    row.cells.resize(width);
-    row.cells[column] = text;
+    row.cells.set(column, text);
 }
 
 void SheetBuilder::repeat_row(long long row, long long times) {
@@ -63,7 +62,7 @@ void SheetBuilder::repeat_row(long long row, long long times) {
 
     GridRow copy = rows.back();
     std::size_t row_bytes = 0;
-    for (const std::string& cell : copy.cells) row_bytes += cell.size();
+    for (const std::string_view cell : copy.cells.all()) row_bytes += cell.size();
     spend(copies * copy.cells.size(), copies * row_bytes);
     for (std::size_t i = 0; i < copies; ++i) {
         ++copy.line;
@@ -88,7 +87,7 @@ void SheetBuilder::fill(const Merge& merge) {
     const auto column = static_cast<std::size_t>(merge.column);
     if (row == rows.end() || row->line != merge.first_row || row->trimmed_cell(column).empty()) return;
 
-    const std::string text = row->cells[column];
+    const std::string text{row->cells[column]};
     for (++row; row != rows.end() && row->line <= merge.last_row; ++row) {
         spend(1, 0);
         put(*row, column, text);
