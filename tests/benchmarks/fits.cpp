@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -10,6 +11,7 @@
 #include <vector>
 
 #include "config/text.hpp"
+#include "daemon/report/json.hpp"
 #include "daemon/service/refitter.hpp"
 #include "daemon/store/recorder.hpp"
 #include "daemon/store/schema.hpp"
@@ -17,6 +19,7 @@
 #include "drivers/sim/specimens.hpp"
 #include "model/fit/censored_regression.hpp"
 #include "model/fit/design_matrix.hpp"
+#include "model/random.hpp"
 #include "tests/benchmarks/child.hpp"
 #include "tests/benchmarks/measures.hpp"
 #include "tests/benchmarks/published_replay.hpp"
@@ -74,6 +77,45 @@ void weibull_fit(benchmark::State& state) {
     Child whole{{"fit", csv, "--campaign", campaign, "--json"}};
     state.counters["whole_process_ms"] = milliseconds_for([&] { whole.wait(); });
     state.counters["whole_process_MB"] = whole.peak_megabytes();
+}
+
+/// `large_table` with five more factors, of which life depends on two.
+LifespanTable eight_factor_table(std::int64_t specimens) {
+    LifespanTable table = large_table(specimens);
+    for (SpecimenResult& row : table) {
+        Random of_run{2, static_cast<std::uint64_t>(row.run)};
+        const double humidity = std::round(of_run.uniform(20, 80));
+        const double pressure_mbar = std::round(of_run.uniform(200, 1000));
+        row.stress.set(Factor::humidity, humidity);
+        row.stress.set(Factor::pressure, 100 * pressure_mbar);
+        row.stress.set(Factor::rise_time, 1e-9 * std::round(of_run.uniform(20, 200)));
+        row.stress.set(Factor::duty_cycle, std::round(of_run.uniform(20, 80)) / 100);
+        row.stress.set(Factor::thickness, 1e-6 * std::round(of_run.uniform(20, 60)));
+        row.life = Lifespan::exactly(row.life.value_s * (50 / humidity) * std::sqrt(pressure_mbar / 1000));
+    }
+    return table;
+}
+
+/// The whole process. The job is the specimens times the terms: 9 when linear, and 45 in full.
+void eight_factor_fit(benchmark::State& state, const char* term_set) {
+    const Scratch folder;
+    const std::string csv = folder.write("data.csv", format_lifespans(eight_factor_table(state.range(0))));
+    const std::string campaign =
+        folder.write("c.toml", "campaign.name = 'x'\nmodels = [{ method = 'weibull', terms = '" +
+                                   std::string{term_set} + "', variation = 'specimen' }]");
+
+    const double seconds = seconds_an_iteration(state, [&] {
+        Child fit{{"fit", csv, "--campaign", campaign, "--json"}, "", folder / "fit.json"};
+        fit.wait();
+        state.counters["MB"] = fit.peak_megabytes();
+    });
+
+    const Json result = Json::parse(folder.read("fit.json"));
+    const Json& model = result.at("models").at(0);
+    if (model.at("status") != "ok") state.SkipWithError("not every term was fitted");
+    const auto terms = static_cast<double>(model.at("terms").size());
+    state.counters["terms"] = terms;
+    state.counters["us_per_specimen_and_term"] = 1e6 * seconds / static_cast<double>(state.range(0)) / terms;
 }
 
 void bootstrap_process(benchmark::State& state) {
@@ -141,12 +183,18 @@ void left_out_runs(benchmark::State& state, Method method, Variation variation) 
     }
 }
 
+void at_doubling_sizes(benchmark::internal::Benchmark* benchmark) {
+    benchmark->Arg(25'000)->Arg(50'000)->Arg(100'000)->Iterations(3)->UseRealTime()->Unit(benchmark::kMillisecond);
+}
+
 void at_both_sizes(benchmark::internal::Benchmark* benchmark) {
     once(benchmark->Arg(18)->Arg(32));
 }
 
 BENCHMARK(weibull_fit)->Arg(published_specimens)->Iterations(5000)->Unit(benchmark::kMillisecond);
 BENCHMARK(weibull_fit)->Arg(25'000)->Arg(50'000)->Arg(100'000)->Iterations(20)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(eight_factor_fit, linear, "linear")->Apply(at_doubling_sizes);
+BENCHMARK_CAPTURE(eight_factor_fit, full, "full")->Apply(at_doubling_sizes);
 BENCHMARK(bootstrap_process)
     ->ArgName("threads")
     ->Arg(1)
