@@ -80,7 +80,7 @@ CommissioningStanding standing_of(const std::optional<Commissioning>& latest, st
 
 std::optional<std::string> CommissioningStanding::warning() const {
     if (state == CommissioningStanding::State::passed) return std::nullopt;
-    return summary + " With the daemon stopped and no specimens, run `twistbench commission`.";
+    return summary + " With the daemon stopped and no specimens, run `twistbench commission --bench FILE`.";
 }
 
 }  // namespace twistbench
