@@ -26,6 +26,10 @@ DataSet file_or_stored_data(const Arguments& arguments, const std::string& what)
         }
     }
 
+    if (is_file && !std::filesystem::exists(arguments.database(), ignored)) {
+        return data_in_file(arguments, what, campaign_given(arguments));
+    }
+
     // Beside a stored campaign there may be a file, as when the two are compared.
     Database database = open_database(arguments.database(), Access::read);
     const bool is_stored = find_campaign(database, what).has_value();

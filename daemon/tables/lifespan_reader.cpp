@@ -17,6 +17,7 @@
 #include "daemon/tables/row_reader.hpp"
 #include "daemon/tables/row_shapes.hpp"
 #include "daemon/tables/sheet_choice.hpp"
+#include "daemon/tables/tied_lifespans.hpp"
 #include "model/wording.hpp"
 
 namespace twistbench {
@@ -104,6 +105,9 @@ TableReading read_layout(Layout layout, const TableOptions& options) {
 
     TableReading reading{.table = std::move(rows.table), .polarity = rows.polarity, .warnings = layout.warnings};
     reading.warnings.insert(reading.warnings.end(), rows.warnings.begin(), rows.warnings.end());
+    if (!layout.tells_outcome()) {
+        if (const auto warning = warning_of_unmarked_survivors(reading.table)) reading.warnings.push_back(*warning);
+    }
     describe_columns(layout, reading);
     reading.notes.insert(reading.notes.end(), layout.notes.begin(), layout.notes.end());
     return reading;

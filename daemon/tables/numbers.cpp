@@ -107,8 +107,9 @@ Unit unit_of_cell(std::string_view symbol, const Column& column, Polarity polari
 
     const std::optional<HeadingUnit> written = symbol.empty() ? column.unit : unit_written(symbol, dimension);
     if (!written) {
-        throw BadInput{
-            fmt::format("has a unit that does not suit this column. Write it like {}.", example_of(dimension))};
+        const char* for_survivors = column.role == Role::lifespan ? ", and a survivor's with > before it" : "";
+        throw BadInput{fmt::format("has a unit that does not suit this column. Write it like {}{}.",
+                                   example_of(dimension), for_survivors)};
     }
     const bool is_of_the_wave = column.factor ? column.factor == Factor::voltage : dimension == Dimension::voltage;
     if (polarity == Polarity::bipolar || !is_of_the_wave) return written->unit;

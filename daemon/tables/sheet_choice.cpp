@@ -22,6 +22,17 @@ std::string sheet_flags(const std::vector<Sheet*>& sheets) {
     return fmt::to_string(fmt::join(flags, " or "));
 }
 
+bool holds_numbers(const Sheet* sheet) {
+    constexpr int least_rows = 2;
+    const auto has_number = [](const GridRow& row) {
+        for (std::size_t place = 0; place < row.cells.size(); ++place) {
+            if (rough_number(row.trimmed_cell(place))) return true;
+        }
+        return false;
+    };
+    return std::ranges::count_if(sheet->rows, has_number) >= least_rows;
+}
+
 Sheet& only_sheet_of_lifespans(const std::string& file, std::vector<Sheet>& sheets, const ColumnFlags& flags) {
     std::vector<Sheet*> filled;
     std::vector<Sheet*> with_lifespans;
@@ -33,7 +44,9 @@ Sheet& only_sheet_of_lifespans(const std::string& file, std::vector<Sheet>& shee
         if (content == SheetContent::lifespans) with_lifespans.push_back(&sheet);
         if (content == SheetContent::breakdown_voltages) with_voltages.push_back(&sheet);
     }
-    if (with_lifespans.empty() && with_voltages.size() == 1) return *with_voltages.front();
+    // Another sheet of numbers may be one of lifespans that is hard to read.
+    const bool has_one_table = std::ranges::count_if(filled, holds_numbers) == 1;
+    if (with_lifespans.empty() && with_voltages.size() == 1 && has_one_table) return *with_voltages.front();
     if (filled.empty()) reject({file}, "no sheet that is shown holds anything. Check that it is the right file.");
     if (with_lifespans.size() == 1) return *with_lifespans.front();
     if (filled.size() == 1) return *filled.front();

@@ -106,7 +106,7 @@ std::string cannot_tell_reason(const ModelSpec& spec, const Sample& sample) {
 
     if (const auto rate = only_ramp_rate(sample)) {
         return fmt::format(
-            "{}, as every failure is on a ramp of {}. Add a ramp at a tenth of that rate or a run at constant "
+            "{}, as every failure is on a ramp of {}. Add a ramp at a tenth of that rate or failures at constant "
             "voltage, or {}",
             problem, show_rate(Factor::voltage, *rate), fixing);
     }

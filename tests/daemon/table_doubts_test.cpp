@@ -9,6 +9,13 @@ std::string with_last_heading(const std::string& heading) {
     return "kV,life_h," + heading + "\n2,41,0\n2,50,1\n2,50,1\n3,7,0\n3,11,0\n";
 }
 
+TEST_CASE("failures that share the longest time are suspected of having survived") {
+    const std::string head = "kV,hours,Remarks\n2,210,\n2,340,\n1.5,800,\n";
+    CHECK_SAYS(warnings(head + "1.5,1000,x\n1.5,1000,x\n1.5,1000,x\n"), "3 specimens share the longest time");
+    CHECK(warnings(head + "1.5,>1000,\n1.5,>1000,\n1.5,>1000,\n") == "");
+    CHECK(warnings("kV,hours\n2,24\n2,24\n2,24\n2,48\n2,48\n2,48\n") == "");
+}
+
 TEST_CASE("where 1 may mean failed or survived, both readings are counted") {
     for (const char* heading : {"cens", "Censor", "Status", "censoring", "Failure flag"}) {
         INFO(std::string{heading});
