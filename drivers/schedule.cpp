@@ -126,10 +126,24 @@ bool LinkSchedule::write_goes_first(const Station& to_poll, Instant now, Pace pa
 
 LinkSchedule::Step LinkSchedule::next(Instant now, Pace pace) {
     const Station& to_poll = first_due(pace);
-    wrote_last_ = write_goes_first(to_poll, now, pace);
+    const auto awaits_poll = [](const Station& one) {
+        return one.connected && (one.written_since_poll || one.owes_voltage_read);
+    };
+
+    auto chosen = waiting_.end();
+    if (write_goes_first(to_poll, now, pace)) {
+        chosen = waiting_.begin();
+    } else if (std::ranges::none_of(stations_, awaits_poll)) {
+        // On a slow link a heartbeat is due at every turn, and would use them all. So one other write may follow it.
+        chosen = std::ranges::find_if(waiting_, [&](const Write& write) {
+            return write.command.signal != Signal::heartbeat && is_connected(write.command.instrument);
+        });
+    }
+
+    wrote_last_ = chosen != waiting_.end();
     if (wrote_last_) {
-        const Write write = waiting_.front();
-        waiting_.pop_front();
+        const Write write = *chosen;
+        waiting_.erase(chosen);
         return write;
     }
 

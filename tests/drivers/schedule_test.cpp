@@ -192,6 +192,19 @@ TEST_CASE_FIXTURE(SharedLink, "a row of slow writes does not starve the readings
     }
 }
 
+TEST_CASE_FIXTURE(SharedLink, "a heartbeat that is due at every turn starves neither the other writes nor the polls") {
+    constexpr int beat = 9;
+    send(1, Signal::trip_reset, 1);
+    send(2, Signal::connect, 1, 1);
+    std::vector<int> taken;
+    for (int i = 0; i < 8; ++i) {
+        send(beat, Signal::heartbeat, i);
+        taken.push_back(step());
+        now += 130ms;
+    }
+    CHECK(taken == std::vector{beat, 1, polled, beat, 2, polled, beat, polled});
+}
+
 TEST_CASE_FIXTURE(SharedLink, "at a steady pace the read-backs wait, but never for as long as a dip lasts") {
     pace = Pace::steady;
     std::vector<Reads> reads;
