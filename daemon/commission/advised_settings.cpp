@@ -44,14 +44,17 @@ void advise_on_supply(const Measurements& measured, const Bench& bench, Voltage 
     const double highest = std::max(bench.limits_of(Factor::voltage).high, tried_at.value);
     const double safe = bench.limits.safe_voltage.value;
 
-    // A run averages its readings, and needs a tolerance of twice their noise to do that quickly.
+    // A run averages its readings, and needs a tolerance of twice their noise to do that quickly. The noise
+    // is set against the limit: against the trial's low voltage, it would widen the tolerance until a wrong scale
+    // passed.
     const double offset = std::abs(measured.read_back->value - tried_at.value);
-    const double needed = (offset + 2 * measured.noise.value) / tried_at.value;
+    const double needed = offset / tried_at.value + 2 * measured.noise.value / highest;
     const double percent = std::min(std::ceil(1000 * std::max(needed, bench.supply.tolerance) - 1e-6) / 10, 50.0);
     settings.push_back({.table = "supply",
                         .key = "tolerance",
                         .value = fmt::format("{:g} %", percent),
-                        .reason = fmt::format("the read-back's error and noise need {:.2g} %", 100 * needed)});
+                        .reason = fmt::format("the read-back's error and noise need {:.2g} % at {}", 100 * needed,
+                                              show(Voltage{highest}))});
 
     // The time of a software ramp is allowed on top of this.
     const double ramp_s = bench.supply.ramp ? tried_at.value / *bench.supply.ramp : 0;

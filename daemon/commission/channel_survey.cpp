@@ -96,6 +96,7 @@ void name_unmatched(const Signatures& loaded, const Signatures& tripped, const s
 void name_relays(const std::vector<LoadRound>& rounds, const std::map<int, int>& detectors, CheckFinding& finding) {
     std::set<int> welded;
     std::set<int> wrong;
+    std::set<int> bridged;
     for (const LoadRound& round : rounds) {
         for (const int channel : round.loaded) {
             const auto found = detectors.find(channel);
@@ -104,6 +105,7 @@ void name_relays(const std::vector<LoadRound>& rounds, const std::map<int, int>&
             // The relay of a channel whose lead is swapped goes with that lead.
             if (found == detectors.end() || detector != channel) continue;
             if (!round.with_own.contains(detector)) wrong.insert(channel);
+            if (round.with_others.contains(detector) && !round.with_none.contains(detector)) bridged.insert(channel);
         }
     }
 
@@ -112,6 +114,12 @@ void name_relays(const std::vector<LoadRound>& rounds, const std::map<int, int>&
                            fmt::format("The relay of channel {} is welded: its load draws current with every relay "
                                        "open. Replace it.",
                                        channel));
+    }
+    if (!bridged.empty()) {
+        finding.add_defect(Defect::wrong_relay,
+                           fmt::format("A load on {} also draws current when only other channels' relays are closed: "
+                                       "relays or their leads are bridged.",
+                                       channels_named({bridged.begin(), bridged.end()})));
     }
     if (wrong.empty()) return;
     finding.add_defect(Defect::wrong_relay,
@@ -137,7 +145,8 @@ void diagnose_channels(const std::vector<LoadRound>& rounds, CheckFinding& findi
     Signatures tripped;
     for (std::size_t i = 0; i < rounds.size(); ++i) {
         for (const int channel : rounds[i].loaded) loaded[channel].insert(i);
-        for (const std::set<int>* seen : {&rounds[i].with_none, &rounds[i].with_own, &rounds[i].with_all}) {
+        for (const std::set<int>* seen :
+             {&rounds[i].with_none, &rounds[i].with_own, &rounds[i].with_all, &rounds[i].with_others}) {
             for (const int detector : *seen) tripped[detector].insert(i);
         }
     }

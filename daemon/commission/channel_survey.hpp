@@ -21,6 +21,8 @@ struct LoadRound {
     std::set<int> with_own;
     /// With every relay closed, where `with_own` was wrong. Otherwise the same.
     std::set<int> with_all;
+    /// With just the other channels' relays closed, where `with_own` was right.
+    std::set<int> with_others;
 };
 
 /// Adds each defect that the rounds show.

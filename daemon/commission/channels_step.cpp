@@ -43,7 +43,7 @@ public:
 private:
     enum class Phase { offering_proof, proving_monitor, fitting, clearing, clearing_by_hand, pulsing, discharging };
     /// Which relays a pulse closes.
-    enum class Relays { none, own, all };
+    enum class Relays { none, own, others, all };
 
     Progress offer_proof() {
         const Consent consent = offer_hv(
@@ -143,7 +143,12 @@ private:
 
     [[nodiscard]] std::vector<int> closed_relays() const {
         if (relays_ == Relays::none) return {};
-        return relays_ == Relays::own ? round_.loaded : in_service_;
+        if (relays_ == Relays::own) return round_.loaded;
+        std::vector<int> closed = in_service_;
+        if (relays_ == Relays::others) {
+            std::erase_if(closed, [&](int number) { return std::ranges::binary_search(round_.loaded, number); });
+        }
+        return closed;
     }
 
     [[nodiscard]] std::set<int> trips_in_service() const {
@@ -180,11 +185,17 @@ private:
             return Progress::under_way;
         }
 
+        if (relays_ == Relays::others) {
+            round_.with_others = tripped;
+            return end_round();
+        }
+
         round_.with_all = tripped;
         if (relays_ == Relays::own) round_.with_own = tripped;
         const bool is_as_loaded = std::ranges::equal(tripped, round_.loaded);
-        if (relays_ == Relays::own && !is_as_loaded && config_.offers(Signal::connect)) {
-            prepare(Relays::all);
+        if (relays_ == Relays::own && config_.offers(Signal::connect) &&
+            (!is_as_loaded || round_.loaded != in_service_)) {
+            prepare(is_as_loaded ? Relays::others : Relays::all);
             return Progress::under_way;
         }
         return end_round();
@@ -193,7 +204,8 @@ private:
     Progress end_round() {
         bench_.withdraw();
         rounds_.push_back(round_);
-        const bool is_right = round_.with_none.empty() && std::ranges::equal(round_.with_own, round_.loaded);
+        const bool is_right = round_.with_none.empty() && round_.with_others.empty() &&
+                              std::ranges::equal(round_.with_own, round_.loaded);
         dialogue_.say(
             fmt::format("Round {}: {}.", rounds_.size(), is_right ? "as it should be" : "NOT as it should be"));
 

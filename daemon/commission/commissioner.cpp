@@ -43,6 +43,8 @@ CommissioningActions Commissioner::on(Instant now, const CommissioningEvent& eve
     if (is_ending_ && !is_done_ && bench_.has_come_to_rest()) take_leave();
     actions.lines = dialogue_.take_lines();
     actions.prompt = dialogue_.take_new_prompt();
+    if (actions.prompt) was_open_since_prompt_ = false;
+    if (bench_.parts().readings.interlock_open()) was_open_since_prompt_ = true;
     return actions;
 }
 
@@ -82,6 +84,7 @@ void Commissioner::advance_steps() {
     while (!is_ending_ && step_->advance() == CommissioningStep::Progress::done) {
         bench_.withdraw();
         dialogue_.drop_prompt();
+        if (finding().check == BenchCheck::door) measured_.door_is_proved = finding().verdict == CheckVerdict::passed;
         dialogue_.say(fmt::format("{}: {}. {}", name_of(finding().check), name_of(finding().verdict), finding().text));
 
         if (current_ + 1 == findings_.size()) {
@@ -159,6 +162,11 @@ void Commissioner::take_leave() {
 std::optional<BenchCheck> Commissioner::check() const {
     if (is_ending_) return std::nullopt;
     return findings_[current_].check;
+}
+
+bool Commissioner::has_door_been_shut_again() const {
+    const Readings& readings = bench_.parts().readings;
+    return was_open_since_prompt_ && readings.interlock_closed() && readings.all_fresh(bench_.now());
 }
 
 bool Commissioner::has_left_bench_safe() const {

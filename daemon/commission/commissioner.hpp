@@ -41,6 +41,8 @@ public:
 
     [[nodiscard]] const SupervisedBench& bench() const { return bench_; }
     [[nodiscard]] const std::optional<Prompt>& prompt() const { return dialogue_.standing(); }
+    /// The interlock has been read open since the latest prompt, and is closed again.
+    [[nodiscard]] bool has_door_been_shut_again() const;
     /// Empty once it is ending.
     [[nodiscard]] std::optional<BenchCheck> check() const;
     [[nodiscard]] bool is_done() const { return is_done_; }
@@ -71,6 +73,7 @@ private:
     /// Of the faults that have been told.
     std::vector<std::string> known_causes_;
     bool has_energized_ = false;
+    bool was_open_since_prompt_ = false;
     bool is_ending_ = false;
     bool is_done_ = false;
 };

@@ -33,6 +33,11 @@ constexpr bool is_seen_by_bench(Errand errand) {
            errand == Errand::release_switch || errand == Errand::pull_cable || errand == Errand::plug_cable;
 }
 
+/// The person is sent into the enclosure, and their answer switches HV on.
+constexpr bool leads_from_inside_to_hv(Errand errand) {
+    return errand == Errand::fit_meter || errand == Errand::fit_loads;
+}
+
 struct Prompt {
     Errand errand = Errand::confirm;
     std::string text;

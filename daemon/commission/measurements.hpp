@@ -42,6 +42,11 @@ struct ChamberRates {
     std::optional<double> falling;
 };
 
+struct VoltageSample {
+    Window when;
+    double volts = 0;
+};
+
 /// Whatever is empty was not measured.
 struct Measurements {
     /// By instrument.
@@ -55,6 +60,9 @@ struct Measurements {
     /// From the order to switch off until a `FallWatch` has seen the fall, and until the voltage reads as safe.
     std::optional<Duration> time_to_fall;
     std::optional<Duration> discharge;
+    /// The readings of that time.
+    std::vector<VoltageSample> discharge_curve;
+    bool door_is_proved = false;
     /// By instrument: from the last heartbeat to the fall.
     std::vector<std::optional<Duration>> watchdogs;
     PerFactor<ChamberRates> rates;
@@ -69,6 +77,8 @@ public:
     explicit FallWatch(const Measurements& measured);
 
     void take(const Reading& reading);
+    /// A reading below it has left the level.
+    [[nodiscard]] double threshold() const { return threshold_; }
     /// When the first read of the fall arrived.
     [[nodiscard]] std::optional<Instant> fell_at() const { return is_certain_ ? below_since_ : std::nullopt; }
 

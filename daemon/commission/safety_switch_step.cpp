@@ -1,10 +1,12 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 
+#include "daemon/commission/fall_course.hpp"
 #include "daemon/commission/step.hpp"
 #include "model/wording.hpp"
 
@@ -58,11 +60,30 @@ private:
             phase_ = Phase::offering;
         }
         if (!is_at_measured_level()) return;
-        bench_.allow(SupervisedBench::Leeway::safety_switch);
-        fall_.emplace(measured_);
+        bench_.await_safety_switch(time_to_judge());
+        fall_.emplace(measured_, config_.limits.safe_voltage);
+        fall_->take(*bench_.voltage_read());
         opened_at_.reset();
+        doubt_.reset();
         watched_for_ = {};
         phase_ = Phase::watching;
+    }
+
+    /// The longest time between two reads of the interlock or of the voltage.
+    [[nodiscard]] Duration slowest_poll() const {
+        Duration slowest{};
+        for (InstrumentId id = 0; id < config_.instruments.size(); ++id) {
+            const InstrumentConfig& one = config_.instruments[id];
+            if (!one.offers(Signal::interlock_ok) && !one.offers(Signal::voltage)) continue;
+            const Duration taken = from_seconds(measured_.round_trips.at(id).whole_poll_s.mean());
+            slowest = std::max({slowest, one.poll, one.update_period, taken});
+        }
+        return slowest;
+    }
+
+    /// One poll to see the switch, and two to follow the fall for as long again as it takes to show.
+    [[nodiscard]] Duration time_to_judge() const {
+        return 2 * measured_.time_to_fall.value_or(SupervisedBench::longest_hold_back) + 3 * slowest_poll();
     }
 
     void watch() {
@@ -70,8 +91,9 @@ private:
         if (is_open && !opened_at_) opened_at_ = bench_.now();
 
         // Only what is read before the software's own HV-off says anything about the wiring.
-        if (bench_.is_on() && bench_.voltage_read()) {
-            fall_->take(*bench_.voltage_read());
+        const std::optional<Reading>& read = bench_.voltage_read();
+        if (read && (bench_.is_on() || read->when.arrived <= bench_.switched_off_at())) {
+            fall_->take(*read);
             if (is_open) watched_for_ = bench_.now() - *opened_at_;
         }
 
@@ -82,7 +104,7 @@ private:
              .text = fmt::format("HV IS ON, for at most {}. {} and leave it so. Type `off` if nothing happens.",
                                  show(SupervisedBench::longest_pulse), errand),
              .words = {"off"}});
-        const bool is_proved = opened_at_ && fall_->fell_at();
+        const bool is_proved = opened_at_ && fall_->is_complete();
         if (bench_.is_on() && !is_proved && !answer) return;
 
         bench_.withdraw();
@@ -97,21 +119,51 @@ private:
     }
 
     void judge() {
-        if (fall_->fell_at()) {
+        using Shape = FallCourse::Shape;
+        const Shape shape = fall_->shape();
+        const bool has_stayed = shape == Shape::none || (shape == Shape::glimpsed && !is_read_seldom());
+        if (shape == Shape::discharge) {
             conclude(CheckVerdict::passed,
                      fmt::format("The {} removed HV before twistbench did, and opened the interlock.", name()));
-        } else if (watched_for_ > measured_.time_to_fall.value_or(Duration::max())) {
-            finding_.add_defect(Defect::not_hard_wired,
-                                fmt::format("The {} is not hard-wired: HV stayed on for {} after it opened, until "
-                                            "twistbench switched it off. Put it into the supply's power or inhibit "
-                                            "circuit.",
-                                            name(), show(watched_for_)));
+        } else if (shape == Shape::levels_off) {
+            fail(fmt::format("the voltage fell only to {}", show(fall_->latest())));
+        } else if (shape == Shape::faster_than_discharge) {
+            doubt("The reading fell faster than the output discharges, as when a switch cuts only the monitor.");
+        } else if (shape == Shape::unclear) {
+            conclude(CheckVerdict::inconclusive,
+                     fmt::format("The voltage fell to {} with the {} open, but not as it does when HV is switched off. "
+                                 "Check that the switch removes HV, and does not only lower it.",
+                                 show(fall_->latest()), name()));
+        } else if (!has_stayed) {
+            doubt("The reading fell, but too few replies came in the time to show that it kept falling.");
+        } else if (shape == Shape::none && watched_for_ > measured_.time_to_fall.value_or(Duration::max())) {
+            fail(fmt::format("HV stayed on for {} after it opened", show(watched_for_)));
+        } else if (is_read_seldom()) {
+            conclude(CheckVerdict::inconclusive,
+                     fmt::format("No fall was read with the {} open, but a poll takes {}, which leaves too few "
+                                 "readings to tell. Poll faster, or use a faster link.",
+                                 name(), show(slowest_poll())));
         } else {
             conclude(CheckVerdict::inconclusive,
                      fmt::format("The voltage was read for {} with the {} open, which is too short to see it fall. "
                                  "Hold it open for longer, poll faster, or fit a stronger bleeder.",
                                  show(watched_for_), name()));
         }
+    }
+
+    [[nodiscard]] bool is_read_seldom() const { return 5 * slowest_poll() > SupervisedBench::longest_hold_back; }
+
+    void fail(const std::string& seen) {
+        finding_.add_defect(Defect::not_hard_wired,
+                            fmt::format("The {} is not hard-wired: {}, until twistbench switched it off. Put it into "
+                                        "the supply's power or inhibit circuit.",
+                                        name(), seen));
+    }
+
+    /// Only the person's meter can settle it.
+    void doubt(const std::string& reason) {
+        doubt_ = reason;
+        conclude(CheckVerdict::inconclusive, reason);
     }
 
     void ask_if_worked() {
@@ -127,12 +179,17 @@ private:
         finding_.add_defect(Defect::not_on_interlock,
                             fmt::format("The {} does not show on interlock_ok. Wire a contact of it there.", name()));
         const bool supply_was_lost = has_fault(bench_.parts().latched, FaultKind::link);
-        if (fall_->fell_at() || supply_was_lost) return;
+        const FallCourse::Shape shape = fall_->shape();
+        const bool has_stayed = shape == FallCourse::Shape::none || shape == FallCourse::Shape::levels_off;
+        if (!has_stayed || supply_was_lost) return;
         finding_.add_defect(Defect::not_hard_wired, "It is not hard-wired either: HV stayed on.");
     }
 
     Progress release() {
-        if (has_fault(bench_.parts().latched, FaultKind::link)) supply_fell_silent_ = true;
+        // A supply that has lost its power reads no voltage, and hears no HV-off either.
+        if (has_fault(bench_.parts().latched, FaultKind::link)) {
+            doubt_ = fmt::format("An instrument fell silent, as when the {} cuts its power.", name());
+        }
         if (!has_recovered()) {
             // The switch stays open until HV-off is confirmed, unless it is what keeps the supply from answering.
             const bool off_is_under_way = bench_.parts().discharge.phase() == DischargeEvidence::Phase::off_unconfirmed;
@@ -145,7 +202,7 @@ private:
 
         if (std::exchange(tries_again_, false)) {
             phase_ = Phase::offering;
-        } else if (supply_fell_silent_ && finding_.verdict == CheckVerdict::inconclusive) {
+        } else if (doubt_ && finding_.verdict == CheckVerdict::inconclusive) {
             phase_ = Phase::asking_for_meter;
         } else {
             return Progress::done;
@@ -153,36 +210,35 @@ private:
         return Progress::under_way;
     }
 
-    /// A supply that has lost its power reads no voltage, and hears no HV-off either.
     Progress ask_for_meter() {
         const std::optional<std::string> answer = dialogue_.ask(
             {.errand = Errand::say_if_meter_fell,
-             .text = fmt::format("An instrument fell silent, as when the {} cuts its power. Did your meter show the "
-                                 "voltage fall at once?",
-                                 name()),
+             .text = fmt::format("{} Did your meter show the voltage fall at once as you worked the {}, and not only "
+                                 "a moment later, when twistbench switched HV off? Type `skip` if you cannot tell.",
+                                 *doubt_, name()),
              .words = {"yes", "no", "skip"}});
         if (!answer) return Progress::under_way;
         if (*answer == "yes") {
             conclude(CheckVerdict::passed,
-                     fmt::format("The {} cut the supply off, and opened the interlock. The fall of the voltage was "
-                                 "seen on the operator's meter alone.",
-                                 name()));
+                     fmt::format("The {} opened the interlock. That it removed HV was seen on the operator's meter "
+                                 "alone. {}",
+                                 name(), *doubt_));
         } else if (*answer == "no") {
             finding_.add_defect(Defect::not_hard_wired,
-                                fmt::format("The {} is not hard-wired to HV: it silenced an instrument, and the "
-                                            "operator's meter showed no fall.",
-                                            name()));
+                                fmt::format("The {} is not hard-wired to HV: the operator's meter showed no fall. {}",
+                                            name(), *doubt_));
         }
         return Progress::done;
     }
 
     Phase phase_ = Phase::offering;
-    std::optional<FallWatch> fall_;
+    std::optional<FallCourse> fall_;
     std::optional<Instant> opened_at_;
     /// For how long the voltage was read with the interlock open and HV-off held back.
     Duration watched_for_{};
     bool tries_again_ = false;
-    bool supply_fell_silent_ = false;
+    /// Why the readings cannot show that HV went.
+    std::optional<std::string> doubt_;
 };
 
 }  // namespace

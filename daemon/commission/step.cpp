@@ -36,7 +36,12 @@ std::optional<std::string> CommissioningStep::await_door() {
         if (!could_hurt(bench_.unsafe_because())) return std::string{};
         dialogue_.drop_prompt();
     }
-    if (std::optional<std::string> notice = door_notice(bench_)) return notice;
+    if (std::optional<std::string> notice = door_notice(bench_)) {
+        if (measured_.door_is_proved) return notice;
+        return *notice +
+               " CAUTION: the door is not proved to remove HV. Isolate the supply's HV power and earth its "
+               "output before you reach in, and restore the power only with the door shut.";
+    }
 
     const UnmetCondition first = bench_.unsafe_because().front();
     constexpr Duration worth_a_word = std::chrono::seconds{1};

@@ -26,6 +26,10 @@ constexpr double highest_share_of_trial = 1.25;
 /// Beyond a discharge: for the outputs to be written before a pulse, and after the last.
 constexpr Duration longest_preparation = std::chrono::seconds{30};
 constexpr Duration longest_last_writes = std::chrono::seconds{5};
+/// From a safety switch to the write of HV-off: a second, less the loop's tick and the write itself.
+constexpr Duration latest_hv_off = std::chrono::milliseconds{950};
+/// For a link whose timeout leaves no time to judge within that.
+constexpr Duration short_hold_back = std::chrono::milliseconds{400};
 
 /// What a door switch or an emergency stop may bring about, wired as it should be.
 bool may_come_of_safety_switch(const Fault& fault) {
@@ -73,6 +77,9 @@ void SupervisedBench::take_poll(const Poll& poll) {
         }
         load_detector_.take(reading, may_be_live ? Stressed::possibly : Stressed::no);
     }
+    for (const Drift& drift : poll.drifts) {
+        if (drift.signal == Signal::hv_on && drift.found == 0) hv_on_was_cleared_ = true;
+    }
     if (!may_be_live) return;
     for (ChannelId channel{1}; channel.number <= parts_.bench.channels; ++channel.number) {
         if (load_detector_.is_tripped(channel)) tripped_.insert(channel.number);
@@ -84,7 +91,8 @@ void SupervisedBench::follow_voltage(const Reading& reading) {
     voltage_read_->value = std::abs(reading.value);
 
     const double level = trial_.voltage.value;
-    const double allowed = level * parts_.bench.supply.tolerance + noise_.value;
+    // Noise excuses no reading until the level is reached, or a slow rise would seem to reach it and then stray.
+    const double allowed = level * parts_.bench.supply.tolerance + (reached_at_ ? noise_.value : 0);
     if (!is_on() || std::abs(voltage_read_->value - level) > allowed) return;
     at_level_at_ = reading.when.arrived;
     if (!reached_at_) reached_at_ = at_level_at_;
@@ -146,7 +154,7 @@ void SupervisedBench::hold_back(Faults& faults) {
         for (const std::optional<Instant>& closed : closed_at_) {
             last_closed = std::min(last_closed, closed.value_or(last_closed));
         }
-        hold_back_until_ = last_closed + longest_hold_back;
+        hold_back_until_ = last_closed + hold_back_for_;
     }
 
     if (now() < *hold_back_until_) {
@@ -185,6 +193,7 @@ void SupervisedBench::advance_pulse() {
         switched_on_at_ = now();
         load_detector_.forget_trips();
         tripped_.clear();
+        hv_on_was_cleared_ = false;
     }
 }
 
@@ -211,6 +220,20 @@ void SupervisedBench::energize(const std::vector<int>& connected, Leeway leeway)
     asked_at_ = now();
     reached_at_.reset();
     hold_back_until_.reset();
+}
+
+void SupervisedBench::await_safety_switch(Duration needed) {
+    // HV-off waits for the reply that is under way, which may take as long as its link's timeout.
+    Duration slowest_reply{};
+    for (const InstrumentConfig& supply : parts_.bench.instruments) {
+        if (!supply.offers(Signal::hv_on)) continue;
+        for (const InstrumentConfig& other : parts_.bench.instruments) {
+            if (other.link.endpoint() == supply.link.endpoint()) slowest_reply = std::max(slowest_reply, other.timeout);
+        }
+    }
+    const Duration in_time = latest_hv_off - slowest_reply;
+    hold_back_for_ = std::min(in_time >= needed ? in_time : std::max(needed, short_hold_back), longest_hold_back);
+    leeway_ = Leeway::safety_switch;
 }
 
 void SupervisedBench::switch_off() {

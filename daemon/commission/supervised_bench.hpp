@@ -46,6 +46,8 @@ public:
     /// Starts a pulse with the relays of these channels, in rising order, closed. It does nothing without a permit.
     void energize(const std::vector<int>& connected, Leeway leeway = Leeway::none);
     void allow(Leeway leeway) { leeway_ = leeway; }
+    /// Gives that leeway. `needed` is the time that it takes to see the voltage fall.
+    void await_safety_switch(Duration needed);
     /// How far noise may take a reading beyond the tolerance.
     void allow_for_noise(Voltage noise) { noise_ = noise; }
     /// Withholds this instrument's heartbeat until the pulse ends, or it is called with none.
@@ -75,6 +77,8 @@ public:
     [[nodiscard]] Duration ramp_time() const;
     /// The channels that have tripped since the latest pulse began.
     [[nodiscard]] const std::set<int>& tripped() const { return tripped_; }
+    /// In that time, `hv_on` has read back as off while it was wanted on.
+    [[nodiscard]] bool has_hardware_cleared_hv_on() const { return hv_on_was_cleared_; }
     [[nodiscard]] bool is_holding_back() const { return pulsing_ && hold_back_until_; }
     [[nodiscard]] Instant last_heartbeat_at() const { return last_heartbeat_at_; }
     /// The number that this step's event has brought, if any, as a magnitude.
@@ -102,11 +106,13 @@ private:
 
     bool permitted_ = false;
     bool pulsing_ = false;
+    bool hv_on_was_cleared_ = false;
     Leeway leeway_ = Leeway::none;
     Voltage noise_;
     std::vector<int> connected_;
     std::set<int> tripped_;
     std::optional<InstrumentId> starved_;
+    Duration hold_back_for_{};
     std::optional<Instant> hold_back_until_;
 
     Instant asked_at_;

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "config/problems.hpp"
 #include "config/quantity.hpp"
@@ -18,7 +19,9 @@ namespace twistbench {
 namespace {
 
 /// The voltage is steady once the means of two such windows in a row are this near, beyond their noise.
-constexpr Duration steadiness_window = std::chrono::milliseconds{400};
+constexpr Duration shortest_steadiness_window = std::chrono::milliseconds{400};
+/// A slow rise gains too little in a short window to show through noise, so the windows grow with the time it takes.
+constexpr int windows_in_a_rise = 3;
 constexpr int reads_in_a_window = 5;
 constexpr double share_of_steadiness = 0.002;
 /// A voltage that has settled at another level stays only long enough for a look at the meter.
@@ -68,7 +71,9 @@ private:
 
         if (window_.count() == 0) window_began_ = bench_.now();
         window_.add(read->value);
-        if (window_.count() < reads_in_a_window || bench_.now() - window_began_ < steadiness_window) return;
+        const Duration risen_for = window_began_ - bench_.switched_on_at() - bench_.ramp_time();
+        const Duration length = std::max(shortest_steadiness_window, risen_for / windows_in_a_rise);
+        if (window_.count() < reads_in_a_window || bench_.now() - window_began_ < length) return;
         if (is_steady()) take_level();
         before_ = std::exchange(window_, {});
     }
@@ -143,22 +148,45 @@ private:
             culprit = reading_is_right ? "the set point" : "both the set point and the reading";
         }
         finding_.add_defect(Defect::voltage_scale,
-                            fmt::format("{}: the voltage scale of {} is wrong by more than the tolerance of {:g} %. "
-                                        "Correct its unit in the bench file, or the supply's calibration.",
-                                        figures, culprit, 100 * config_.supply.tolerance));
+                            fmt::format("{}: the voltage scale of {} is wrong by more than the tolerance of {:g} %. {}",
+                                        figures, culprit, 100 * config_.supply.tolerance, remedy(read, truth)));
         measured_.rise.reset();
     }
 
     void follow_discharge() {
         if (bench_.is_on()) return;
         const Duration since_off = bench_.now() - bench_.switched_off_at();
-        if (bench_.voltage_read()) fall_->take(*bench_.voltage_read());
+        if (const std::optional<Reading>& read = bench_.voltage_read()) {
+            fall_->take(*read);
+            if (!measured_.discharge) add_to_curve(*read);
+        }
         if (fall_->fell_at() && !measured_.time_to_fall) measured_.time_to_fall = since_off;
 
         const std::optional<Instant> safe_at = bench_.parts().discharge.discharged_at();
         if (!safe_at || measured_.discharge) return;
         measured_.discharge = *safe_at - bench_.switched_off_at();
         if (!measured_.time_to_fall) measured_.time_to_fall = since_off + FallWatch::shortest_fall;
+    }
+
+    void add_to_curve(const Reading& read) {
+        std::vector<VoltageSample>& curve = measured_.discharge_curve;
+        const Instant off_at = bench_.switched_off_at();
+        if (curve.empty()) {
+            curve.push_back({.when = {.sent = off_at, .arrived = off_at}, .volts = measured_.read_back->value});
+        }
+        curve.push_back({.when = read.when, .volts = read.value});
+    }
+
+    /// What a wrong unit brings about is far larger than a monitor's offset.
+    [[nodiscard]] const char* remedy(Voltage read, Voltage truth) const {
+        constexpr double largest_share_of_an_offset = 0.15;
+        const double error = std::max(std::abs(read.value - truth.value), std::abs(truth.value - level().value));
+        const bool can_go_higher = !config_.factors.at(Factor::voltage).value && level() < config_.limits.voltage;
+        if (error > largest_share_of_an_offset * level().value || !can_go_higher) {
+            return "Correct its unit in the bench file, or the supply's calibration.";
+        }
+        return "So small an error may be an offset, which weighs most at a low voltage: try a higher --voltage. If "
+               "it stays, correct the supply's calibration or the unit in the bench file.";
     }
 
     [[nodiscard]] Voltage level() const { return bench_.trial().voltage; }

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <chrono>
 #include <memory>
 #include <optional>
@@ -14,12 +15,15 @@
 namespace twistbench {
 namespace {
 
-/// The heartbeat comes back below the first of these shares of the level, and HV has come back above the second.
+/// The heartbeat comes back below the first of these shares of the level, and HV has come back once it has regained
+/// the second.
 constexpr double share_gone = 0.5;
-constexpr double share_back = 0.75;
+constexpr double share_regained = 0.25;
 /// Beyond the watchdog's own time and the fall: for its timer's error and its contactor.
 constexpr Duration watchdog_grace = std::chrono::milliseconds{500};
-constexpr Duration least_time_to_come_back = std::chrono::seconds{1};
+/// Beyond two beats and two rises. A supply whose `hv_on` is not seen cleared may only be slow to restart.
+constexpr Duration watch_once_cleared = std::chrono::seconds{2};
+constexpr Duration watch_while_still_on = std::chrono::seconds{15};
 
 /// One whose heartbeat can be withheld.
 class HeartbeatTrial final : public CommissioningStep {
@@ -93,11 +97,14 @@ private:
         measured_.watchdogs.at(id_) = *fall_.fell_at() - since_;
         bench_.starve(std::nullopt);
         since_ = bench_.now();
+        lowest_ = volts;
         phase_ = Phase::feeding;
     }
 
     void await_return(double volts) {
-        if (volts > share_back * measured_.read_back->value) {
+        lowest_ = std::min(lowest_, volts);
+        if (volts >
+            std::max(lowest_ + share_regained * measured_.read_back->value, config_.limits.safe_voltage.value)) {
             finding_.add_defect(Defect::watchdog_does_not_latch,
                                 fmt::format("The watchdog of the {} does not latch: it removed HV, and HV came back "
                                             "with the heartbeat. Make it clear hv_on when it acts.",
@@ -107,11 +114,12 @@ private:
         }
 
         const Duration beats = 2 * instrument_.find(Signal::heartbeat)->period;
-        if (bench_.now() - since_ < least_time_to_come_back + beats + 2 * measured_.rise.value_or(Duration{})) return;
+        const Duration watch = bench_.has_hardware_cleared_hv_on() ? watch_once_cleared : watch_while_still_on;
+        if (bench_.now() - since_ < watch + beats + 2 * measured_.rise.value_or(Duration{})) return;
         conclude(CheckVerdict::passed,
-                 fmt::format("The watchdog of the {} removed HV {} after the last heartbeat, and HV stayed off when "
-                             "that came back.",
-                             instrument_.name, show(measured_.watchdogs.at(id_).value())));
+                 fmt::format("The watchdog of the {} removed HV {} after the last heartbeat, and HV stayed off for "
+                             "{} when that came back.",
+                             instrument_.name, show(measured_.watchdogs.at(id_).value()), show(bench_.now() - since_)));
         end_pulse();
     }
 
@@ -136,6 +144,7 @@ private:
     Phase phase_ = Phase::offering;
     FallWatch fall_{measured_};
     Instant since_;
+    double lowest_ = 0;
 };
 
 /// One that any traffic feeds, which only a pulled cable starves. The link writes HV-off as soon as it is back.

@@ -82,8 +82,8 @@ TEST_CASE("a door switch that is closed again at once still ends HV, and proves 
     Walk walk{bench};
     walk.hands_off = true;
     walk.to_prompt(Errand::open_door_switch).suffer([](Mishaps& wrong) { wrong.door_switch_open = true; }).wait(25ms);
-    walk.suffer([](Mishaps& wrong) { wrong.door_switch_open = false; }).wait(900ms);
-    CHECK_FALSE(walk.hv_is_wanted());
+    walk.suffer([](Mishaps& wrong) { wrong.door_switch_open = false; });
+    CHECK_FALSE(walk.silent_at(Errand::allow_hv).wait(900ms).hv_is_wanted());
     CHECK(walk.found(BenchCheck::door).verdict == CheckVerdict::inconclusive);
 }
 
