@@ -4,15 +4,18 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <poll.h>
+#include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cerrno>
 #include <chrono>
 #include <condition_variable>
 #include <cstddef>
+#include <limits>
 #include <mutex>
 #include <string_view>
 #include <thread>
@@ -54,6 +57,8 @@ struct CommissionConsole::Writer {
     bool drops_typed_ahead = false;
     std::atomic<int> shown_prompt = 0;
     std::mutex input_mutex;
+    /// The bytes from before the shown prompt that a pipe or a file still holds.
+    int unread_ahead = 0;
 
     std::mutex mutex;
     std::condition_variable changed;
@@ -96,7 +101,11 @@ struct CommissionConsole::Writer {
         if (!write_whole(descriptor, text.substr(0, text.size() - 1))) return false;
         {
             const std::lock_guard not_reading{input_mutex};
-            if (drops_typed_ahead) tcflush(STDIN_FILENO, TCIFLUSH);
+            if (drops_typed_ahead) {
+                tcflush(STDIN_FILENO, TCIFLUSH);
+            } else if (ioctl(STDIN_FILENO, FIONREAD, &unread_ahead) != 0) {
+                unread_ahead = std::numeric_limits<int>::max();
+            }
             shown_prompt = piece.prompt;
         }
         return write_whole(descriptor, text.substr(text.size() - 1));
@@ -152,22 +161,42 @@ void CommissionConsole::read_input() {
     if (count < 0 && (errno == EINTR || errno == EAGAIN)) return;
     if (count <= 0) {
         input_has_ended_ = true;
-        if (!unfinished_.empty() && !is_at_terminal_) typed_.push_back({.text = unfinished_, .prompt = prompt});
+        if (unfinished_ && !is_at_terminal_) typed_.push_back(*unfinished_);
         return;
     }
 
     for (const char c : std::string_view{block.data(), static_cast<std::size_t>(count)}) {
+        const bool is_ahead = writer_->unread_ahead > 0;
+        if (is_ahead) --writer_->unread_ahead;
+        if (!unfinished_) unfinished_ = TypedLine{.text = {}, .prompt = is_ahead ? 0 : prompt};
+
         if (c == '\n') {
-            typed_.push_back({.text = std::exchange(unfinished_, {}), .prompt = prompt});
-        } else if (unfinished_.size() < longest_typed_line) {
-            unfinished_ += c;
+            typed_.push_back(std::move(*unfinished_));
+            unfinished_.reset();
+        } else if (unfinished_->text.size() < longest_typed_line) {
+            unfinished_->text += c;
         }
     }
     // Only Ctrl-D hands over half a line.
-    if (is_at_terminal_) unfinished_.clear();
+    if (is_at_terminal_) unfinished_.reset();
 }
 
-std::optional<Reply> CommissionConsole::take_reply(const std::optional<Prompt>& standing) {
+/// Drops the lines from before this prompt, if one has come since.
+bool CommissionConsole::give_way_to_later_line(int prompt) {
+    const auto later = std::ranges::find(typed_, prompt, &TypedLine::prompt);
+    if (later != typed_.end()) {
+        typed_.erase(typed_.begin(), later);
+        return true;
+    }
+    if (std::exchange(held_at_, prompt) != prompt) {
+        show_line(
+            "An `on` came before this question. It switches HV on ONCE THE DOOR HAS BEEN OPENED AND SHUT AGAIN, "
+            "unless another answer comes first.");
+    }
+    return false;
+}
+
+std::optional<Reply> CommissionConsole::take_reply(const std::optional<Prompt>& standing, bool nobody_is_inside) {
     read_input();
     while (!typed_.empty()) {
         const TypedLine line = typed_.front();
@@ -176,6 +205,11 @@ std::optional<Reply> CommissionConsole::take_reply(const std::optional<Prompt>& 
         const bool is_its_answer = is_shown && line.prompt == standing->number;
         const bool is_next_in_script = is_shown && !is_at_terminal_ && !is_seen_by_bench(standing->errand);
 
+        const bool is_early_on = is_next_in_script && !is_its_answer && lower_case(trim(line.text)) == "on";
+        if (is_early_on && leads_from_inside_to_hv(standing->errand) && !nobody_is_inside) {
+            if (give_way_to_later_line(standing->number)) continue;
+            break;
+        }
         if (is_stop || is_its_answer || is_next_in_script) {
             typed_.pop_front();
             return Reply{.prompt = standing ? standing->number : 0, .text = line.text};

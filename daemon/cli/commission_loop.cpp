@@ -60,11 +60,13 @@ private:
 
 /// What the person has done, or what has become of the terminal.
 std::optional<CommissioningEvent> news_from_console(CommissionConsole& console, const Commissioner& commissioner,
-                                                    bool needs_input) {
+                                                    bool needs_input, bool is_real) {
     if (!commissioner.check()) return std::nullopt;
     if (stop_requested(Duration{})) return Interruption{"It was interrupted."};
     if (console.has_lost_output()) return Interruption{"The output was closed or blocked."};
-    if (std::optional<Reply> reply = console.take_reply(commissioner.prompt())) return std::move(*reply);
+    const bool nobody_is_inside = !is_real || commissioner.has_door_been_shut_again();
+    if (std::optional<Reply> reply = console.take_reply(commissioner.prompt(), nobody_is_inside))
+        return std::move(*reply);
     if (needs_input && console.is_out_of_input()) return Interruption{"The input ended."};
     return std::nullopt;
 }
@@ -119,11 +121,12 @@ CommissioningEnd commission_on_links(const Arguments& arguments, const Commissio
         show_actions(console, actions, typed ? std::optional{"(Type `" + *typed + "` into sim.)"} : std::nullopt);
     };
 
+    const bool is_real = is_claimed(setup.bench, Claimant::simulator) != Share::all;
     while (!commissioner.is_done()) {
         std::vector<BenchEvent> events = wired.collect();
         if (events.empty()) step(Tick{});
         for (BenchEvent& event : events) step(std::move(event));
-        if (const auto news = news_from_console(console, commissioner, /*needs_input=*/true)) step(*news);
+        if (const auto news = news_from_console(console, commissioner, /*needs_input=*/true, is_real)) step(*news);
     }
     return end_of(commissioner);
 }
@@ -153,7 +156,8 @@ CommissioningEnd rehearse_commissioning(const CommissioningSetup& setup, bool an
         // Virtual time runs as fast as it can, but waits for a person in real time.
         const bool waits_for_person = awaits_answer && !answers_itself;
         if (waits_for_person) std::this_thread::sleep_for(commissioning_tick);
-        if (const auto news = news_from_console(console, commissioner, waits_for_person)) step(*news);
+        if (const auto news = news_from_console(console, commissioner, waits_for_person, /*is_real=*/false))
+            step(*news);
     }
     return end_of(commissioner);
 }

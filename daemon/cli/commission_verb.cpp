@@ -132,6 +132,25 @@ std::optional<std::string> keep_commissioning(Database& database, Commissioning&
     }
 }
 
+void pass_on_as_stop(int number, siginfo_t* origin, void* /*context*/) {
+    // The crash guard's own alarm must still end a process that hangs.
+    if (number == SIGALRM && origin->si_code == SI_KERNEL) _exit(exit_failed);
+    kill(getpid(), SIGTERM);
+}
+
+/// Neither Ctrl-\, a stray signal nor a job in the background may leave HV to the hardware watchdog.
+void stop_on_fatal_signals() {
+    struct sigaction action{};
+    action.sa_sigaction = pass_on_as_stop;
+    action.sa_flags = SA_SIGINFO | SA_RESTART;
+    for (const int number :
+         {SIGQUIT, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGPROF, SIGXCPU, SIGIO, SIGPWR, SIGSTKFLT}) {
+        sigaction(number, &action, nullptr);
+    }
+    for (int number = SIGRTMIN; number <= SIGRTMAX; ++number) sigaction(number, &action, nullptr);
+    for (const int number : {SIGTTIN, SIGTTOU}) (void)std::signal(number, SIG_IGN);
+}
+
 int commission(const Arguments& arguments) {
     if (arguments.has("--show") || arguments.has("--number")) return show_commissioning(arguments);
 
@@ -155,8 +174,7 @@ int commission(const Arguments& arguments) {
     }
 
     hold_stop_signals();
-    // Neither Ctrl-\ nor a job in the background may leave HV to the hardware watchdog.
-    for (const int number : {SIGQUIT, SIGTTIN, SIGTTOU}) (void)std::signal(number, SIG_IGN);
+    stop_on_fatal_signals();
     CommissionConsole console{arguments.has("--json") ? STDERR_FILENO : STDOUT_FILENO};
     console.show_line(fmt::format("{}Commissioning {}. `stop` or Ctrl-C switches HV off and ends it, at any time.",
                                   was_simulated ? "SIMULATED: " : "", bench.name));

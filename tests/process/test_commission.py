@@ -234,6 +234,9 @@ ENDINGS = {
     "SIGINT": lambda sitting: sitting.process.send_signal(signal.SIGINT),
     "SIGTERM": lambda sitting: sitting.process.terminate(),
     "SIGHUP": lambda sitting: sitting.process.send_signal(signal.SIGHUP),
+    "SIGQUIT": lambda sitting: sitting.process.send_signal(signal.SIGQUIT),
+    "SIGUSR1": lambda sitting: sitting.process.send_signal(signal.SIGUSR1),
+    "SIGALRM": lambda sitting: sitting.process.send_signal(signal.SIGALRM),
     "end of input": lambda sitting: os.close(sitting.keyboard),
     "closed output": lambda sitting: (sitting.process.stdout.close(), sitting.type("what")),
     "blocked output": block_output,
@@ -274,3 +277,31 @@ def test_at_a_terminal_an_answer_typed_ahead_switches_nothing_on(tmp_path):
         sitting.type("stop")
         sitting.result(1)
     assert not inverter.hv_on
+
+
+@pytest.mark.parametrize("evidence", ["a later answer", "the door"])
+def test_an_early_on_in_a_pipe_waits_while_a_person_is_sent_inside(tmp_path, evidence):
+    inverter, bench = on_rig(tmp_path)
+    with Sitting(tmp_path, bench) as sitting:
+        sitting.type("yes\non")
+        sitting.prompt()
+        assert "SAFE TO OPEN" in sitting.prompt()
+        time.sleep(0.5)
+        assert inverter.hv_on_at == 0
+        if evidence == "the door":
+            inverter.door_closed = False
+            time.sleep(0.5)
+            inverter.door_closed = True
+        else:
+            sitting.type("on")
+        said = sitting.prompt()
+        assert "came before this question" in said and "HV IS ON" in said
+        sitting.type("stop")
+        sitting.result(1)
+    assert not inverter.hv_on and inverter.violations == []
+
+
+def test_a_rehearsal_takes_its_answers_all_at_once():
+    done = subprocess.run([PROGRAM, "commission", "--simulate", "--json"], input="yes\non\n500 V\n" + "skip\n" * 9,
+                          capture_output=True, text=True, timeout=60)
+    assert list(verdicts(json.loads(done.stdout)).values()) == ["passed"] * 2 + ["skipped"] * 5
