@@ -95,6 +95,7 @@ private:
     // These are called without it.
     Failure make_all_safe(Occasion occasion);
     Failure try_again(Device& device, Occasion occasion, Failure failure);
+    Failure try_after_set_up(Device& device, Occasion occasion, Failure failure);
     [[nodiscard]] std::vector<Command> commands_for_safety(const Device& device, Occasion occasion) const;
     Failure make_safe(Device& device, Occasion occasion);
     Failure await_confirmations(Device& device, Occasion occasion);
@@ -103,6 +104,7 @@ private:
     Failure deliver(const LinkSchedule::Write& write);
     void confirm(Device& device);
     void report_written(Device& device);
+    void note_failed(const Command& command);
     void read_back(Device& device, Instant due_by);
     void poll(Device& device, Pace pace);
     Poll read_inputs(Device& device, Reads reads);
@@ -115,6 +117,7 @@ private:
     Device& device_of(InstrumentId id);
 
     static void identify_for_off(Device& device);
+    static bool set_up_may_help_hv_off(const Device& device);
     static bool should_set_up_again(const Device& device, const Poll& poll, Pace pace, Instant now);
 
     const Bench& bench_;

@@ -91,6 +91,7 @@ void Link::carry_out(const LinkSchedule::Write& write) {
     report_written(device_of(command.instrument));
     schedule_.write_ended(command);
     if (!failure) return;
+    note_failed(command);
     const bool urgent = command.signal != Signal::heartbeat;
     sink_(Written{.command = command, .finished = BenchClock::now(), .error = std::move(failure)}, urgent);
 }
@@ -123,9 +124,16 @@ void Link::confirm(Device& device) {
 void Link::report_written(Device& device) {
     for (Written& written : device.outputs.take_written()) {
         schedule_.write_ended(written.command);
+        if (written.error) note_failed(written.command);
         const bool urgent = written.command.signal != Signal::heartbeat;
         sink_(std::move(written), urgent);
     }
+}
+
+/// The control loop repeats an HV-off that has failed. Connecting anew sends the set-up between its tries.
+void Link::note_failed(const Command& command) {
+    if (!command.switches_hv_off()) return;
+    if (set_up_may_help_hv_off(device_of(command.instrument))) schedule_.disconnected(command.instrument);
 }
 
 // Polling.

@@ -103,7 +103,22 @@ Link::Failure Link::try_again(Device& device, Occasion occasion, Failure failure
         const Failure before = std::exchange(failure, make_safe(device, occasion));
         if (failure == before) break;
     }
-    return failure;
+    return try_after_set_up(device, occasion, std::move(failure));
+}
+
+/// A supply that has been put in local mode ignores or refuses HV-off, and its set-up is what brings it back.
+bool Link::set_up_may_help_hv_off(const Device& device) {
+    return device.identified && device.config.offers(Signal::hv_on) && !device.config.setup.empty();
+}
+
+/// It comes last, so that it delays no ordinary try.
+Link::Failure Link::try_after_set_up(Device& device, Occasion occasion, Failure failure) {
+    if (!failure || !set_up_may_help_hv_off(device)) return failure;
+    if (attempt(device, [&] { device.driver->identify(); })) return failure;
+
+    // The step that matters may have been taken even if a later one fails.
+    attempt(device, [&] { device.driver->set_up(); });
+    return make_safe(device, occasion);
 }
 
 /// The stress goes off, and each slow factor that the daemon drives is parked.
