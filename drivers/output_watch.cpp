@@ -6,6 +6,7 @@
 #include <chrono>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 namespace twistbench {
 namespace {
@@ -51,7 +52,7 @@ void OutputWatch::write(const Command& command, Instant issued_at) {
     }
     forget_what_changes_with(command);
 
-    const double expected = driver_.write(command);
+    const double expected = send(command);
     const Instant now = BenchClock::now();
     if (command.signal == Signal::heartbeat || !driver_.can_read_back(command.signal)) {
         written_.push_back({.command = command, .finished = now});
@@ -70,6 +71,28 @@ void OutputWatch::write(const Command& command, Instant issued_at) {
     output.last_sent_at = now;
     output.due_at = now;
     output.in_doubt = false;
+}
+
+double OutputWatch::send(const Command& command) {
+    if (command.signal == Signal::hv_on) withdrawal_.reset();
+    try {
+        return driver_.write(command);
+    } catch (const std::runtime_error&) {
+        note_failed(command);
+        throw;
+    }
+}
+
+/// A supply may act as the button for on is let go, which would be after the write was reported as failed.
+void OutputWatch::note_failed(const Command& command) {
+    if (!command.switches_hv_on() || config_.find(command.signal)->buttons.empty()) return;
+
+    // A repeat that fails leaves HV as it was.
+    const auto output = outputs_.find({command.signal, command.channel});
+    if (output != outputs_.end() && output->second.was_ever_confirmed) return;
+
+    withdrawal_ = command;
+    withdrawal_->value = 0;
 }
 
 /// Writing an output again would hide that it has drifted. What makes the bench safe waits for no such check.
@@ -99,6 +122,8 @@ void OutputWatch::forget_what_changes_with(const Command& command) {
 // Confirming.
 
 Instant OutputWatch::confirmation_due() const {
+    if (withdrawal_) return Instant{};
+
     Instant due = driver_.pulse_ends_at();
     for (const auto& [key, output] : outputs_) {
         if (output.standing == Standing::confirming) due = std::min(due, output.due_at);
@@ -113,6 +138,11 @@ bool OutputWatch::awaits_confirmation(Signal signal) const {
 }
 
 void OutputWatch::confirm_next() {
+    if (const std::optional<Command> off = std::exchange(withdrawal_, std::nullopt)) {
+        driver_.write(*off);
+        return;
+    }
+
     const Instant now = BenchClock::now();
     if (driver_.pulse_ends_at() <= now) {
         driver_.end_pulse();
@@ -163,6 +193,7 @@ void OutputWatch::finish(Output& output, std::optional<std::string> error) {
     const Instant now = BenchClock::now();
     const std::optional<Duration> period = read_back_period(output.command.signal);
     output.standing = Standing::unconfirmed;
+    if (error) note_failed(output.command);
 
     // A repeat that fails does not end the watch.
     if (output.was_ever_confirmed && period) {

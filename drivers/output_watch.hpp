@@ -66,6 +66,8 @@ private:
 
     void check_before_repeat(Output& output, Instant issued_at);
     void forget_what_changes_with(const Command& command);
+    double send(const Command& command);
+    void note_failed(const Command& command);
     void confirm(Output& output);
     void finish(Output& output, std::optional<std::string> error);
     void read_back(const Output& output);
@@ -77,6 +79,8 @@ private:
     /// HV comes first.
     std::map<Key, Output> outputs_;
     bool read_hv_last_ = false;
+    /// The HV-off that must go out before a failed pulse for HV-on is ended.
+    std::optional<Command> withdrawal_;
     std::vector<Written> written_;
     std::vector<Drift> drifts_;
 };
