@@ -12,13 +12,22 @@
 namespace twistbench {
 namespace {
 
+std::string read_switch_command(const Table& table, const EntryReader& entries, std::string_view key) {
+    if (!table.is(key, TomlNode::Kind::list)) return entries.expanded_text(table, key, entries.output_names());
+
+    table.error(key, fmt::format("{} is one command, not a list. Put remote mode and the like in setup, and what must "
+                                 "precede each switching on in before.",
+                                 key));
+    return table.first_text(key).value_or("");
+}
+
 void read_switch_commands(const Table& table, const EntryReader& entries, SignalConfig& output) {
     if (!output.writes_back) {
         table.require("on", "\"OUTP ON\"");
         if (output.signal != Signal::trip_reset) table.require("off", "\"OUTP OFF\"");
     }
-    output.on_command = entries.expanded_text(table, "on", entries.output_names());
-    output.off_command = entries.expanded_text(table, "off", entries.output_names());
+    output.on_command = read_switch_command(table, entries, "on");
+    output.off_command = read_switch_command(table, entries, "off");
 
     if (!output.writes_back || output.signal != Signal::hv_on) return;
     if (output.off_command.empty() || output.invert) {

@@ -126,7 +126,7 @@ void read_profile_options(const Table& profile, const Table& instrument_table, I
         } else {
             instrument.options[name] = read_option_value(option, "default", kind);
             if (!has_default) {
-                instrument_table.error("options", fmt::format("this profile needs options.{} = {}: {}.", name,
+                instrument_table.error("options", fmt::format("this profile needs options.{}, such as {}: {}.", name,
                                                               option_example(kind), help));
             }
         }

@@ -48,7 +48,7 @@ std::string show_signal(const SignalConfig& signal, const Poll& poll, Instrument
     std::vector<double> values;
     for (ChannelId channel{signal.channels.low}; channel.number <= signal.channels.high; ++channel.number) {
         const std::optional<double> value = probed_value(signal.signal, channel, poll, driver);
-        if (!value) return "cannot be read";
+        if (!value) return "write-only";
         values.push_back(*value);
     }
     return show_signal_values(signal, {signal.channels.low}, values);
@@ -86,6 +86,12 @@ void probe_one_by_one(const InstrumentConfig& config, LinkWire& wire) {
     }
 }
 
+/// Until the daemon has set it up, a sound instrument may be in a mode that its profile does not expect.
+void mention_set_up(const InstrumentConfig& config, std::string_view effect) {
+    if (config.setup.empty()) return;
+    print_finding("note", fmt::format("probe sends no set-up. The daemon does, which {}.", effect));
+}
+
 void probe_signals(const InstrumentConfig& config, Instrument& driver, LinkWire& wire) {
     std::vector<std::string> values;
     Poll poll;
@@ -94,11 +100,13 @@ void probe_signals(const InstrumentConfig& config, Instrument& driver, LinkWire&
         for (const SignalConfig& signal : config.signals) values.push_back(show_signal(signal, poll, driver));
     } catch (const std::runtime_error&) {
         probe_one_by_one(config, wire);
+        mention_set_up(config, "may put the instrument in the mode that its signals need");
         throw;
     }
 
     for (std::size_t i = 0; i < values.size(); ++i) print_finding(name_of(config.signals[i].signal), values[i]);
     print_finding("alarms", poll.alarm.value_or("none"));
+    if (poll.alarm) mention_set_up(config, "clears the alarms on settings that it makes");
 }
 
 void probe_timing(const InstrumentConfig& config, Instrument& driver) {

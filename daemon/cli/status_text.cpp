@@ -55,7 +55,7 @@ const char* door_verdict_text(const Json& status) {
     if (is_unmet(status, "discharged") || is_unmet(status, "voltage-trusted")) {
         return "KEEP SHUT: THE DISCHARGE IS NOT PROVED";
     }
-    return "NOT KNOWN WHILE THE SUPPLY IS SILENT";
+    return is_unmet(status, "instruments-answer") ? "NOT KNOWN WHILE THE SUPPLY IS SILENT" : "KEEP SHUT";
 }
 
 /// "- The supply still reads 1.2 kV. About 13 s more."

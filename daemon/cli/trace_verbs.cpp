@@ -130,6 +130,12 @@ InstrumentConfig instrument_in_heading(const Arguments& arguments, const TraceDo
         reject({trace.file}, fmt::format("its heading does not describe {}. Add --bench FILE.", in_quotes(name)));
     }
 
+    if (name == "oscilloscope") {
+        reject({trace.file},
+               "the oscilloscope's values depend on its attenuation, which only the bench file has. Add --bench FILE, "
+               "or choose another instrument with --instrument.");
+    }
+
     // A trace comes from elsewhere, so it does not get to name a file.
     const bool is_path = traced->profile.find_first_of("/.") != std::string::npos;
     if (!arguments.has("--profile") && (traced->profile.empty() || is_path)) {

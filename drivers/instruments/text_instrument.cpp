@@ -99,8 +99,11 @@ private:
 
     std::string field_of(const Location& at, const std::string& reply) {
         auto field = pick_field(at, config_.text.separator, reply);
-        if (!field) client_.reject(reply);
-        return *field;
+        if (field) return *field;
+
+        const bool lacks_key = reply.starts_with(at.prefix) && reply.find(at.key) == std::string::npos;
+        if (lacks_key) client_.reject_for_lack_of(at.key, reply);
+        client_.reject(reply);
     }
 
     [[nodiscard]] std::optional<double> parse_field(const Location& at, const std::string& field,

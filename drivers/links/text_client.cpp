@@ -101,6 +101,13 @@ void TextClient::reject(const std::string& reply) {
                                                 in_quotes(reply))});
 }
 
+void TextClient::reject_for_lack_of(const std::string& key, const std::string& reply) {
+    fail({LinkError::Kind::garbled,
+          fmt::format("the reply {} lacks the key {}. Check its spelling, the separator, and that the instrument is in "
+                      "a mode that has it",
+                      in_quotes(reply), in_quotes(key))});
+}
+
 void TextClient::fail(const LinkError& error) {
     synchronized_ = false;
     left_reply_unread_ = true;

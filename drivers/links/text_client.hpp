@@ -24,6 +24,8 @@ public:
     void tell(const std::string& command, bool urgent = false);
     /// Throws for a reply that cannot be the answer. The next exchange resynchronizes.
     [[noreturn]] void reject(const std::string& reply);
+    /// The same, for a reply that is in order but for its key.
+    [[noreturn]] void reject_for_lack_of(const std::string& key, const std::string& reply);
 
 private:
     enum class Request { query, setting };
