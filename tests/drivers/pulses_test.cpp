@@ -80,6 +80,42 @@ TEST_CASE("an end that fails is tried again, and that for on only inside a pulse
     CHECK(Heard{heard.begin() + before, heard.end()} == Heard{"OFF,1", "ON,0", "OFF,0"});
 }
 
+TEST_CASE("once HV-on has failed, its button is let go only inside a pulse for off") {
+    std::string spoiled;
+    SUBCASE("the press is not acknowledged") {
+        spoiled = "ON,1\n";
+    }
+    SUBCASE("the read-back fails") {
+        spoiled = "HV?\n";
+    }
+    std::atomic<bool> spoils = false;
+    DriverRig rig{LinkKind::tcp, pulsed_supply, [&](const std::string& request, const std::string& reply) {
+                      return Peer::reply(request == spoiled && spoils.exchange(false) ? "#\n" : reply);
+                  }};
+    rig.write(Signal::hv_on, 0);
+    end_all_pulses(rig);
+    const auto before = std::ssize(buttons_heard(rig.peer));
+
+    // The pulse must outlast the read-back however slow this machine is.
+    SignalConfig& hv = rig.bench.instruments.front().signals.front();
+    hv.pulse = 1h;
+    spoils = true;
+    CHECK_SAYS(complaint([&] {
+                   rig.outputs->write({.signal = Signal::hv_on, .value = 1}, BenchClock::now());
+                   rig.outputs->confirm_next();
+               }),
+               "makes no sense");
+    rig.outputs->give_up("the link is lost");
+    hv.pulse = 20ms;
+    end_all_pulses(rig);
+
+    // HV-off is sent both before and after getting back in step.
+    Heard heard = buttons_heard(rig.peer);
+    heard.erase(heard.begin(), heard.begin() + before);
+    heard.erase(std::unique(heard.begin(), heard.end()), heard.end());
+    CHECK(heard == Heard{"ON,1", "OFF,1", "ON,0", "OFF,0"});
+}
+
 TEST_CASE("during a pulse for on, the link polls, beats and switches HV off") {
     DriverRig rig{LinkKind::tcp, pulsed_supply + R"(poll = "5 ms"
 signals.heartbeat = { write = "BEAT", timeout = "100 s" }
@@ -135,6 +171,7 @@ TEST_CASE("a pulse that could not be confirmed is refused") {
     CHECK_SAYS(refusal("tcp", "{ on = 'A', off = 'B', on_end = 'a', pulse = '0.1 s' }"), "only a read-back shows");
     CHECK_SAYS(refusal("tcp", "{ on = 'A', off = 'B', query = 'Q', pulse = '0.1 s' }"), "Add on_end, off_end or both");
     CHECK_SAYS(refusal("tcp", "{ on = 'A', off = 'B', on_end = 'a', query = 'Q', pulse = '1 s' }"), "confirm_within");
+    CHECK_SAYS(refusal("tcp", "{ on = 'A', off = ['R', 'B'] }"), "off is one command, not a list");
     CHECK_SAYS(refusal("tcp", "{ on = 'A', off = 'B', on_end = 'a', query = 'Q' }"), "pulse is missing");
     CHECK_SAYS(refusal("modbus-tcp", "{ coil = 0, off_at.coil = 1, pulse = '0.1 s' }"), "only a read-back shows");
     CHECK_SAYS(refusal("modbus-tcp", "{ coil = 0, off_at.coil = 0, read_back.discrete = 0, pulse = '0.1 s' }"),

@@ -223,7 +223,7 @@ TEST_CASE("a wrong bench file says what to change") {
     CHECK_SAYS(says("period = \"200 ms\"", "period = \"2 s\""), "at most half its timeout");
     CHECK_SAYS(says("[limits]", "[detection]\nmin_current = '1 mA'\n[limits]"), "min_current needs a current signal");
     CHECK_SAYS(complaint([] { instrument_from("profile = 'fug-probus'\nlink = 'serial:///tmp/x'"); }),
-               "needs options.current_limit");
+               "needs options.current_limit, such as");
 }
 
 TEST_CASE("a bench is flagged for the protections that it lacks") {

@@ -155,6 +155,7 @@ TEST_CASE("a value is found by its key, in any of its units") {
     CHECK(hertz("W FRQ,1.25KHZ\n") == 1250);
     CHECK_SAYS(complaint([&] { hertz("W FRQ,1MHZ\n"); }), "makes no sense");
     CHECK_SAYS(complaint([&] { hertz("W WVTP,DC,FRQ\n"); }), "makes no sense");
+    CHECK_SAYS(complaint([&] { hertz("W WVTP,DC\n"); }), "lacks the key \"FRQ\"");
 }
 
 TEST_CASE("each command has its own acknowledgement, and a line that comes unasked is skipped") {

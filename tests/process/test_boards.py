@@ -32,7 +32,7 @@ def trial_with(inverter, path, **options):
 @pytest.mark.parametrize("link", ["serial:///tmp/twistbench-board", "tcp://127.0.0.1:3"])
 def test_a_simulated_board_serves_two_runs(tmp_path, link):
     with Sim(tmp_path, with_board(example(), link), [0.1, 0.2], runs=2) as sim:
-        assert "found 2 inputs\n trip_reset cannot be read\n trip 1: off, 2: off" in sim.probe()
+        assert "found 2 inputs\n trip_reset write-only\n trip 1: off, 2: off" in sim.probe()
         (tmp_path / "campaign.toml").write_text(one_run(runs=2))
         twistbench("run", tmp_path / "campaign.toml", "--bench", sim.bench, "--db", tmp_path / "bench.db")
         sim.check_brackets(runs=2)

@@ -59,6 +59,13 @@ class Technix(Mock):
 
     def __init__(self):
         self.hv, self.mute = False, False
+        # The reply to this command is lost, once.
+        self.loses = None
+        # What it does with a setting in local mode: "obeys", "ignores" or "refuses".
+        self.in_local = "obeys"
+        self.times_on = 0
+        # It is latched until the supply has been in local mode.
+        self.fault = False
         self.flags = {"P5": 0, "P6": 0, "P7": 1, "P8": 1}
         self.settings = {"d1": 0, "d2": 0}
         self.pressed_at, self.heard_at = {}, time.monotonic()
@@ -68,14 +75,22 @@ class Technix(Mock):
         if time.monotonic() - self.heard_at > 5:
             self.hv, self.flags["P7"] = False, 1
         self.heard_at = time.monotonic()
+        self.fault = self.fault and line != "P7,1"
+        self.hv = self.hv and not self.fault
+        if self.flags["P7"] and "," in line and not line.startswith("P7") and self.in_local != "obeys":
+            return line if self.in_local == "ignores" else "ERR"
         value = self.obey(line)
+        if line == self.loses:
+            self.loses = None
+            return None
         return None if self.mute else f"{line}{value}"
 
     def obey(self, line):
         if line == "a1":
             return self.settings["d1"] * self.hv * (1 - self.flags["P8"])
         if line == "E":
-            return 1 | self.hv << 3 | sum(flag << 4 + i for i, flag in enumerate(self.flags.values()))
+            flags = sum(flag << 4 + i for i, flag in enumerate(self.flags.values()))
+            return 1 | self.fault << 1 | self.hv << 3 | flags
 
         name, number = line.split(",")
         if name in self.settings:
@@ -86,7 +101,8 @@ class Technix(Mock):
             self.pressed_at[name] = time.monotonic()
         ends_pulse = number == "0" and self.flags[name] and time.monotonic() - self.pressed_at.get(name, 0) >= 0.1
         if ends_pulse and name in ("P5", "P6"):
-            self.hv = name == "P5" and not self.flags["P7"]
+            self.hv = name == "P5" and not self.flags["P7"] and not self.flags["P6"]
+            self.times_on += self.hv
         self.flags[name] = int(number)
         return ""
 
@@ -166,6 +182,67 @@ def test_a_supply_whose_replies_are_lost_gets_the_whole_pulse_for_off(bench):
     supply.hv, supply.mute = True, True
     assert "HV IS NOT CONFIRMED OFF" in twistbench("safe", "--bench", bench.bench, status=1).stderr
     assert supply.rests()
+
+
+def make_deaf_in_local_mode(bench, manner):
+    text = bench.bench.read_text()
+    bench.bench.write_text(text.replace('options = { rated', 'text.errors = "ERR"\nskip = "fault"\noptions = { rated'))
+    bench.supply.in_local = manner
+
+
+@pytest.mark.parametrize("manner", ["ignores", "refuses"])
+def test_safe_brings_a_supply_back_from_local_mode(bench, manner):
+    supply = bench.supply
+    make_deaf_in_local_mode(bench, manner)
+    supply.hv = True
+    assert "HV is off" in twistbench("safe", "--bench", bench.bench).stdout
+    assert supply.heard.index("P6,1") < supply.heard.index("P7,0")
+    assert supply.rests()
+
+
+@pytest.mark.parametrize("manner", ["ignores", "refuses"])
+def test_stop_brings_a_supply_back_from_local_mode(bench, manner):
+    supply = bench.supply
+    make_deaf_in_local_mode(bench, manner)
+    with bench.daemon() as daemon:
+        daemon.begin(one_run())
+        daemon.wait_state("aging")
+        supply.flags["P7"] = 1
+        daemon.call("POST", "stop", {})
+        wait_for(lambda: not supply.hv, lambda: supply.heard[-20:])
+
+
+def test_hv_does_not_come_on_after_its_acknowledgement_was_lost(bench):
+    supply = bench.supply
+    supply.loses = "P5,1"
+    with bench.daemon() as daemon:
+        daemon.begin(one_run())
+        daemon.wait_state("fault")
+        wait_for(supply.rests, lambda: supply.heard[-20:])
+    assert supply.loses is None and supply.times_on == 0
+
+
+def test_a_latched_fault_with_no_alarm_is_cleared_on_resuming(bench, tmp_path):
+    supply = bench.supply
+    profile = (PROFILES / "technix.toml").read_text().replace("mask = 0xC2", "mask = 0xC0")
+    (tmp_path / "technix.toml").write_text(profile.replace("hv_on = { ", 'hv_on = { before = ["P7,1", "P7,0"], '))
+    bench.bench.write_text(bench.bench.read_text().replace(f"{PROFILES}/technix", f"{tmp_path}/technix"))
+    with bench.daemon() as daemon:
+        daemon.begin(one_run())
+        daemon.wait_state("aging")
+        supply.fault = True
+        daemon.wait_state("fault")
+        wait_for(lambda: daemon.call("POST", "ack", {})[0] == 200, daemon.status)
+        resumed = daemon.ask("resume").stdout
+        assert "KEEP SHUT" in resumed and "SILENT" not in resumed
+        daemon.wait_state("aging")
+        assert supply.hv and not supply.fault
+
+
+def test_probe_says_that_it_sends_no_set_up(bench):
+    probed = bench.probe()
+    assert "voltage_setpoint write-only" in probed
+    assert "inhibit (193) note probe sends no set-up" in " ".join(probed.split())
 
 
 def test_sim_serves_both_for_a_whole_run(tmp_path):

@@ -74,6 +74,8 @@ def test_a_board_and_an_oscilloscope_are_traced_and_replay(tmp_path):
                    "--trace", trace)
     shown = replayed(trace, "--bench", sim.bench)
     assert "board  trip reads 1: on, 2: off" in shown and "oscilloscope  amplitude reads" in shown
+    oscilloscope_alone = replayed(trace, "--instrument", "oscilloscope", status=2)
+    assert "Add --bench FILE" in oscilloscope_alone and "unknown key" not in oscilloscope_alone
 
     lines = trace.read_text().splitlines(keepends=True)
     trace.write_text("".join(lines[len(lines) // 2:]).replace("board = trip[1]=1,1", "board = trip[1]=1,0"))
