@@ -120,7 +120,12 @@ void Resampler::add_row(const Row& row, std::size_t count, Sample& scratch) cons
 void Resampler::draw_pairs(Random& random, Sample& scratch) const {
     for (RunSample& cell : scratch) cell.clear_lifespans();
     if (!draws_counts_) {
-        for (std::size_t i = 0; i < specimens_; ++i) add_row(rows_[random.below(specimens_)], 1, scratch);
+        // A specimen that is drawn again and again is added once, with its count, which leaves fewer values to fit.
+        std::vector<std::size_t> times_drawn(specimens_);
+        for (std::size_t i = 0; i < specimens_; ++i) ++times_drawn[random.below(specimens_)];
+        for (std::size_t i = 0; i < specimens_; ++i) {
+            if (times_drawn[i] > 0) add_row(rows_[i], times_drawn[i], scratch);
+        }
         return;
     }
 
