@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "config/problems.hpp"
 #include "config/text.hpp"
@@ -35,6 +36,11 @@ RequestBody Call::body(KnownNames fields) const {
     RequestBody body{request.body};
     for (const std::string& key : body.keys()) require_known(key, "field", fields);
     return body;
+}
+
+std::string Call::shared(SharedAnswers::Basis basis, const std::function<std::string()>& make) const {
+    const SharedAnswers::Question question{.path = request.path, .query = request.query, .authorized = authorized};
+    return memory.answers.answer(question, std::move(basis), make);
 }
 
 StoredCampaign Call::campaign(const std::string& name) const {

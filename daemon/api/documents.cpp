@@ -28,8 +28,10 @@ Json null_if_empty(const std::string& text) {
     return text;
 }
 
-Json life_json(const Lifespan& life) {
-    return {{"lifespan_s", life.value_s}, {"low_s", life.low_s}, {"high_s", or_null(life.high_s)}};
+void add_life(Json& json, const Lifespan& life) {
+    json["lifespan_s"] = life.value_s;
+    json["low_s"] = life.low_s;
+    json["high_s"] = or_null(life.high_s);
 }
 
 /// Those that it was loaded with or, until then, those that the design wants on its channel.
@@ -39,22 +41,25 @@ Condition levels_on(ChannelId channel, const Snapshot::Run& run) {
     return {};
 }
 
-Json specimen_json(const Specimen& specimen, Exposure exposure, State state) {
-    Json json{{"specimen", specimen.label}};
+void add_specimen(Json& json, const Specimen& specimen, Exposure exposure, State state) {
+    json["specimen"] = specimen.label;
     if (specimen.life) {
         json["state"] = name_of(specimen.life->outcome);
-        json.update(life_json(*specimen.life));
+        add_life(json, *specimen.life);
     } else {
         json["state"] = state == State::aging ? "aging" : "waiting";
         json["exposure_s"] = to_seconds(exposure);
     }
-    return json;
 }
 
 Json channel_json(ChannelId channel, const Snapshot::Run& run, const Snapshot& snapshot) {
-    Json json{{"channel", channel.number}, {"specimen", ""}, {"state", "empty"}};
+    constexpr std::size_t usual_keys = 12;
+    Json json = object_with_room_for(usual_keys);
+    json["channel"] = channel.number;
+    json["specimen"] = "";
+    json["state"] = "empty";
     const bool is_loaded = channel.index() < run.specimens.size() && !run.specimens[channel.index()].is_vacant;
-    if (is_loaded) json.update(specimen_json(run.specimens[channel.index()], run.exposure, snapshot.state));
+    if (is_loaded) add_specimen(json, run.specimens[channel.index()], run.exposure, snapshot.state);
 
     json["in_use"] = std::ranges::find(run.channels, channel.number) != run.channels.end();
     const auto marked = snapshot.out_of_service.find(channel);
@@ -211,19 +216,23 @@ bool is_false_breakdown(const SpecimenResult& row, const std::vector<CorrectedRo
 }
 
 Json specimen_result_json(const SpecimenResult& row, const std::vector<CorrectedRow>& corrections) {
-    Json json{{"run", row.run}, {"channel", or_null(row.channel)}, {"specimen", row.label}};
+    constexpr std::size_t usual_keys = 24;
+    Json json = object_with_room_for(usual_keys);
+    json["run"] = row.run;
+    json["channel"] = or_null(row.channel);
+    json["specimen"] = row.label;
     json.update(released_levels_json(row.stress));
-    json.update(life_json(row.life));
-    json.update({{"outcome", name_of(row.life.outcome)},
-                 {"ended_at", row.ended_at},
-                 {"excluded", row.excluded},
-                 {"simulated", row.simulated},
-                 {"bench", row.bench},
-                 {"flags", row.flags},
-                 {"unpowered_s", or_null(row.unpowered_s)},
-                 {"count", row.count},
-                 {"mode", row.mode},
-                 {"false_breakdown", is_false_breakdown(row, corrections)}});
+    add_life(json, row.life);
+    json["outcome"] = name_of(row.life.outcome);
+    json["ended_at"] = row.ended_at;
+    json["excluded"] = row.excluded;
+    json["simulated"] = row.simulated;
+    json["bench"] = row.bench;
+    json["flags"] = row.flags;
+    json["unpowered_s"] = or_null(row.unpowered_s);
+    json["count"] = row.count;
+    json["mode"] = row.mode;
+    json["false_breakdown"] = is_false_breakdown(row, corrections);
     json["program"] = row.history ? Json(row.history->program.name) : Json();
     add_levels(json, row.stress);
     json.emplace("at_end", stress_at_end_json(row.at_end));
@@ -231,6 +240,12 @@ Json specimen_result_json(const SpecimenResult& row, const std::vector<Corrected
 }
 
 }  // namespace
+
+Json object_with_room_for(std::size_t keys) {
+    Json json = Json::object();
+    json.get_ref<Json::object_t&>().reserve(keys);
+    return json;
+}
 
 Json status_json(const Snapshot& snapshot, const Bench& bench) {
     return {{"state", name_of(snapshot.state)},

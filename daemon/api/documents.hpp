@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <vector>
 
@@ -14,6 +15,9 @@
 
 /// The JSON that the API answers with. The command line builds the same from a database file.
 namespace twistbench {
+
+/// An object copies all that it holds each time it grows, and one in braces is built twice. That counts in long lists.
+Json object_with_room_for(std::size_t keys);
 
 Json status_json(const Snapshot& snapshot, const Bench& bench);
 Json estimates_json(const std::optional<Outlook>& outlook);

@@ -1,5 +1,8 @@
+#include <fmt/format.h>
+
 #include <cstddef>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -30,10 +33,6 @@ constexpr RowLimit history_limit{.usual = 720, .most = 10'000};
 constexpr RowLimit lifespan_limit{.usual = unlimited, .most = 1'000'000};
 constexpr RowLimit corner_limit{.usual = 5000, .most = 1'000'000};
 constexpr RowLimit fit_limit{.usual = 200, .most = 1000};
-
-Json get_status(const Call& call) {
-    return describe_bench(call);
-}
 
 Json get_campaigns(const Call& call) {
     return call.daemon.read(campaigns_json);
@@ -98,28 +97,19 @@ Json whole_fit_json(const StoredFit& fit) {
     return json;
 }
 
-/// All that a chart of the narrowing intervals needs.
-Json brief_fit_json(const StoredFit& fit) {
-    constexpr std::size_t charted_terms = 2;
-    const Json whole = Json::parse(fit.result);
-    Json terms = whole.at("terms");
-    if (terms.size() > charted_terms) terms.erase(terms.begin() + charted_terms, terms.end());
-    return {
-        {"at", fit.at}, {"failures", whole.at("failures")}, {"terms", terms}, {"predictions", whole.at("predictions")}};
-}
-
-Json get_fits(const Call& call) {
+std::string get_fits(const Call& call) {
     const StoredCampaign campaign = call.campaign();
     const int limit = call.limit(fit_limit);
     const std::string model = call.parameter("model");
     if (model.empty()) throw BadInput{"Say which model, as in ?model=life."};
     const bool brief = call.parameter("brief") == "true";
 
-    const std::vector<StoredFit> fits =
+    std::vector<StoredFit> fits =
         call.daemon.read([&](Database& database) { return fit_history(database, campaign.id, model, limit); });
-    return {{"campaign", campaign.name},
-            {"simulated", campaign.simulated},
-            {"fits", list_of(fits, brief ? brief_fit_json : whole_fit_json)}};
+    const std::string list =
+        brief ? call.memory.brief_fits.text_of(std::move(fits)) : json_text(list_of(fits, whole_fit_json));
+    return fmt::format(R"({{"campaign":{},"simulated":{},"fits":{}}})", json_text(campaign.name), campaign.simulated,
+                       list);
 }
 
 Json get_traces(const Call& call) {
@@ -160,17 +150,16 @@ Json get_notifications(const Call& call) {
     return notifications_json(call.daemon);
 }
 
-}  // namespace
+std::shared_ptr<const Snapshot> living_snapshot(const Daemon& daemon) {
+    if (auto snapshot = daemon.published()) return snapshot;
+    throw Unavailable{
+        "The control loop does not answer, so the state of the bench is unknown. Keep the door shut, and restart "
+        "the daemon."};
+}
 
-Json describe_bench(const Call& call, FinishTimeEstimates estimates) {
-    const std::optional<Snapshot> snapshot = call.daemon.snapshot();
-    if (!snapshot) {
-        throw Unavailable{
-            "The control loop does not answer, so the state of the bench is unknown. Keep the door shut, and restart "
-            "the daemon."};
-    }
-
-    Json json = status_json(*snapshot, call.daemon.bench());
+/// The part of the status that may change while the snapshot does not.
+Json status_beside_snapshot(const Call& call, const Snapshot& snapshot, FinishTimeEstimates estimates) {
+    Json json = Json::object();
     json["bench"] = call.daemon.bench().name;
     json["simulated"] = call.daemon.is_simulated();
     json["warnings"] = call.daemon.warnings();
@@ -182,29 +171,71 @@ Json describe_bench(const Call& call, FinishTimeEstimates estimates) {
     }
     json["authorized"] = call.authorized;
     json["estimates"] = nullptr;
-    if (estimates == FinishTimeEstimates::included) json["estimates"] = estimates_json(call.daemon.outlook(*snapshot));
+    if (estimates == FinishTimeEstimates::included) json["estimates"] = estimates_json(call.daemon.outlook(snapshot));
     json["version"] = program_version();
-    add_bench_levels(json, *snapshot);
     add_notifications_and_backup(json, call.daemon);
     return json;
 }
 
+Json whole_status(const Snapshot& snapshot, const Bench& bench, const Json& beside) {
+    // With room for all, as an object that grows copies every channel.
+    constexpr std::size_t usual_keys = 48;
+    Json json = object_with_room_for(usual_keys);
+    Json of_snapshot = status_json(snapshot, bench);
+    for (auto& [key, value] : of_snapshot.get_ref<Json::object_t&>()) json[key] = std::move(value);
+    json.update(beside);
+    add_bench_levels(json, snapshot);
+    return json;
+}
+
+std::string get_status(const Call& call) {
+    const std::shared_ptr<const Snapshot> snapshot = living_snapshot(call.daemon);
+    const Json beside = status_beside_snapshot(call, *snapshot, FinishTimeEstimates::included);
+    return call.shared({.object = snapshot, .rest = json_text(beside)},
+                       [&] { return json_text(whole_status(*snapshot, call.daemon.bench(), beside)); });
+}
+
+/// For an answer that is made from the database and from nothing else, not even the clock.
+Route stored_route(TextAnswer answer, KnownNames parameters = {}) {
+    auto shared = [answer = std::move(answer)](const Call& call) {
+        return call.shared({.stored = call.daemon.store_version()}, [&] { return answer(call); });
+    };
+    return get_text_route(Lane::slow, std::move(shared), std::move(parameters));
+}
+
+/// For one that is also made from the campaign's fit, which follows the database a moment later.
+Route fitted_route(TextAnswer answer, KnownNames parameters) {
+    auto shared = [answer = std::move(answer)](const Call& call) {
+        const StoreVersion stored = call.daemon.store_version();
+        return call.shared({.stored = stored, .object = call.daemon.analysis(call.campaign())},
+                           [&] { return answer(call); });
+    };
+    return get_text_route(Lane::slow, std::move(shared), std::move(parameters));
+}
+
+}  // namespace
+
+Json describe_bench(const Call& call, FinishTimeEstimates estimates) {
+    const std::shared_ptr<const Snapshot> snapshot = living_snapshot(call.daemon);
+    return whole_status(*snapshot, call.daemon.bench(), status_beside_snapshot(call, *snapshot, estimates));
+}
+
 void add_reading_routes(RouteTable& routes) {
-    routes["status"] = get_route(Lane::quick, get_status);
+    routes["status"] = get_text_route(Lane::quick, get_status);
     routes["notifications"] = get_route(Lane::quick, get_notifications);
-    routes["campaigns"] = get_route(Lane::slow, get_campaigns);
-    routes["events"] = get_route(Lane::slow, get_events, {"campaign", "after", "limit"});
-    routes["history"] = get_route(Lane::slow, get_history, {"limit"});
-    routes["lifespans"] = get_route(Lane::slow, get_lifespans, {"campaign", "limit"});
-    routes["models"] = get_route(Lane::slow, get_models, {"campaign", "detail"});
-    routes["fits"] = get_route(Lane::slow, get_fits, {"campaign", "model", "limit", "brief"});
-    routes["runs"] = get_route(Lane::slow, get_runs, {"campaign"});
-    routes["waves"] = get_route(Lane::slow, get_waves, {"campaign"});
-    routes["bench-file"] = get_route(Lane::slow, get_bench_file, {"campaign", "run"});
-    routes["campaign-file"] = get_route(Lane::slow, get_campaign_file, {"campaign"});
-    routes["traces"] = get_route(Lane::slow, get_traces, {"campaign", "run"});
-    routes["program"] = get_route(Lane::slow, get_program, {"campaign", "run", "limit"});
-    routes["weibull"] = get_route(Lane::slow, get_weibull, {"campaign", "run"});
+    routes["campaigns"] = stored_route(as_text(get_campaigns));
+    routes["events"] = stored_route(as_text(get_events), {"campaign", "after", "limit"});
+    routes["history"] = stored_route(as_text(get_history), {"limit"});
+    routes["lifespans"] = stored_route(as_text(get_lifespans), {"campaign", "limit"});
+    routes["models"] = fitted_route(as_text(get_models), {"campaign", "detail"});
+    routes["fits"] = stored_route(get_fits, {"campaign", "model", "limit", "brief"});
+    routes["runs"] = stored_route(as_text(get_runs), {"campaign"});
+    routes["waves"] = stored_route(as_text(get_waves), {"campaign"});
+    routes["bench-file"] = stored_route(as_text(get_bench_file), {"campaign", "run"});
+    routes["campaign-file"] = stored_route(as_text(get_campaign_file), {"campaign"});
+    routes["traces"] = stored_route(as_text(get_traces), {"campaign", "run"});
+    routes["program"] = stored_route(as_text(get_program), {"campaign", "run", "limit"});
+    routes["weibull"] = fitted_route(as_text(get_weibull), {"campaign", "run"});
     routes["bench"] = get_route(Lane::quick, get_bench);
 }
 

@@ -27,7 +27,8 @@ const Route* find_route(std::string_view path) {
 
 }  // namespace
 
-HttpResponse answer_api(Daemon& daemon, UserNames& users, const HttpRequest& request, bool authorized) {
+HttpResponse answer_api(Daemon& daemon, UserNames& users, ApiMemory& memory, const HttpRequest& request,
+                        bool authorized) {
     const Route* route = find_route(request.path);
     if (route == nullptr) {
         return error_response(http_status::not_found,
@@ -41,8 +42,8 @@ HttpResponse answer_api(Daemon& daemon, UserNames& users, const HttpRequest& req
         for (const auto& [name, value] : request.query) require_known(name, "parameter", route->parameters);
     }
 
-    const Call call{.daemon = daemon, .users = users, .request = request, .authorized = authorized};
-    return {.body = json_text(route->answer(call))};
+    const Call call{.daemon = daemon, .users = users, .memory = memory, .request = request, .authorized = authorized};
+    return {.body = route->answer(call)};
 }
 
 Lane api_lane(std::string_view path) {

@@ -96,7 +96,7 @@ private:
             if (request.path == dashboard_link_path) return dashboard_link(request);
             if (auto file = dashboard_file(request.path)) return *file;
         }
-        return answer_api(daemon_, users_, request, gate_.may_operate(request));
+        return answer_api(daemon_, users_, memory_, request, gate_.may_operate(request));
     }
 
     [[nodiscard]] HttpResponse report(const HttpRequest& request) const {
@@ -130,6 +130,7 @@ private:
     Gate gate_;
     std::string address_;
     UserNames users_;
+    ApiMemory memory_;
 };
 
 }  // namespace

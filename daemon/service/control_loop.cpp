@@ -47,13 +47,14 @@ LeftAs ControlLoop::shut_down() {
     return left_as_;
 }
 
+std::shared_ptr<const Snapshot> ControlLoop::published() const {
+    const std::lock_guard lock{published_mutex_};
+    if (BenchClock::now() - published_at_ > snapshot_valid_for) return nullptr;
+    return published_;
+}
+
 std::optional<Snapshot> ControlLoop::snapshot() const {
-    std::shared_ptr<const Snapshot> latest;
-    {
-        const std::lock_guard lock{published_mutex_};
-        if (BenchClock::now() - published_at_ > snapshot_valid_for) return std::nullopt;
-        latest = published_;
-    }
+    const std::shared_ptr<const Snapshot> latest = published();
     // It is copied outside the lock, which the loop needs.
     if (!latest) return std::nullopt;
     return *latest;

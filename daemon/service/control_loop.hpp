@@ -40,6 +40,8 @@ public:
 
     /// Empty before the first readings, and when the loop has not shown life for a second.
     [[nodiscard]] std::optional<Snapshot> snapshot() const;
+    /// The same without a copy, or null. Each publication is another object.
+    [[nodiscard]] std::shared_ptr<const Snapshot> published() const;
     /// Switches HV off and ends the loop.
     LeftAs shut_down();
 

@@ -316,6 +316,11 @@ LogEntry Daemon::note(const Subject& subject, const std::string& text, const std
     return add_note(editor_.database(), subject, text, who, backend_->wall_time());
 }
 
+StoreVersion Daemon::store_version() {
+    const std::lock_guard lock{reader_mutex_};
+    return reader_.version();
+}
+
 std::shared_ptr<const Analysis> Daemon::analysis(const StoredCampaign& campaign) {
     if (auto online = refitter_.latest(campaign.id)) return online;
     return offline_analyses_.analysis_of(campaign.id);

@@ -52,6 +52,7 @@ public:
     [[nodiscard]] const Bench& bench() const { return bench_; }
     [[nodiscard]] bool is_simulated() const { return backend_->is_simulated(); }
     [[nodiscard]] std::optional<Snapshot> snapshot() const { return loop_.snapshot(); }
+    [[nodiscard]] std::shared_ptr<const Snapshot> published() const { return loop_.published(); }
     [[nodiscard]] const std::shared_ptr<LiveStore>& store() const { return store_; }
     /// What a technician should know, though nothing is wrong yet.
     [[nodiscard]] std::vector<std::string> warnings() const;
@@ -110,6 +111,9 @@ public:
         const ReadTransaction one_state{database};
         return std::forward<Reader>(reader)(database);
     }
+
+    /// Of what `read` shows.
+    StoreVersion store_version();
 
     LeftAs shut_down() { return loop_.shut_down(); }
 

@@ -19,6 +19,12 @@ Database& StoreConnection::database() {
     return *database_;
 }
 
+StoreVersion StoreConnection::version() {
+    // First, as this may move on to a rescue file.
+    const std::int64_t data_version = database().integer("PRAGMA data_version").value_or(0);
+    return {.rescues = rescues_, .data_version = data_version};
+}
+
 bool StoreConnection::is_writable() const {
     return access_ != Access::read && !store_->is_lost();
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -10,6 +11,15 @@
 
 namespace twistbench {
 
+/// Two that are equal, and from one connection, stand for the same records.
+struct StoreVersion {
+    int rescues = 0;
+    /// SQLite counts afresh for each file that is opened.
+    std::int64_t data_version = 0;
+
+    friend bool operator==(const StoreVersion&, const StoreVersion&) = default;
+};
+
 /// One of the daemon's other connections, for one thread at a time. It never opens a file that has taken the
 /// database's place, and it follows the records to a rescue file, which it only reads.
 class StoreConnection {
@@ -19,6 +29,8 @@ public:
 
     /// What an earlier call has returned may end with this one. Throws StoreError.
     Database& database();
+    /// It changes with each commit by another connection, of any process. Throws StoreError.
+    StoreVersion version();
     /// Whether what `database` has last returned may be written to.
     [[nodiscard]] bool is_writable() const;
 
