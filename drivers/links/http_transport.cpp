@@ -44,9 +44,11 @@ void require_http_success(const HttpReplyReader& reply, const std::string& targe
 std::string body_as_line(std::string body) {
     std::ranges::replace(body, '\r', ' ');
     std::ranges::replace(body, '\n', ' ');
-    body.erase(0, body.find_first_not_of(' '));
-    body.erase(body.find_last_not_of(' ') + 1);
-    return body + '\n';
+
+    // Some firmware puts a JSON object's braces around the same keys.
+    std::string_view line = trim(body);
+    if (line.starts_with('{') && line.ends_with('}')) line = trim(line.substr(1, line.size() - 2));
+    return std::string{line} + '\n';
 }
 
 /// Each command is a GET on a connection of its own, so no reply can be taken for another's. `write` does all of it.

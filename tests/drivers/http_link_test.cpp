@@ -60,6 +60,7 @@ TEST_CASE("an HTTP reply of each framing reads the same wherever it is split") {
 
 TEST_CASE("Memmert AtmoWEB requests and its captured reply") {
     CHECK(temperature_over_http(reply_and_close(captured_atmoweb_reply)) == "28.7");
+    CHECK(temperature_over_http(reply_and_close("HTTP/1.1 200 OK\r\n\r\n{\"Temp1Read\": 28.7}\n")) == "28.7");
 
     DriverRig rig{
         LinkKind::http, "profile = 'memmert-atmoweb'", [](const std::string& request, const std::string& reply) {

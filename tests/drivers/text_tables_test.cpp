@@ -182,6 +182,8 @@ TEST_CASE("ASCII-2 writes back each layout as the chamber describes it") {
          "$01E -020.0 0080.0 0090.0 0000.0 0000.0 0000.0 0000.0 " + digits + "\r"},
         {"0029.0 0025.8 0055.0 0041.0 0100.0 0005.0 0030.0 0021.0 0022.0 0023.0 0024.0 " + digits + "\r\n",
          "$01E -020.0 0055.0 0100.0 0005.0 0030.0 00100000000000000000000000\r"},
+        {"0025.0 0024.5 0010.0 0011.0 0100.0 0099.0 1200.0 1190.0 " + digits + "\r",
+         "$01E -020.0 0010.0 0100.0 1200.0 " + digits + "\r"},
         {"0025.0 0025.1 0000.0 " + digits + "\r", "$01E -020.0 0000.0 0010000000\r"}};
     for (const auto& [status, command] : statuses_and_commands) {
         StubbornChamber chamber{status};

@@ -52,7 +52,7 @@ class T7(Registers):
 
 def atmoweb(framing):
     """Returns the server of an oven that frames its replies so, and the oven's keys."""
-    keys = {"SN": '"B123.4567"', "CurOp": '"Manual"', "Temp1Read": 28.7, "TempSet": 155, "HumRead": 41.5, "HumSet": 50}
+    keys = {"CurOp": '"Manual"', "Temp1Read": 28.7, "TempSet": 155, "HumRead": 41.5, "HumSet": 50}
 
     class Handler(http.server.BaseHTTPRequestHandler):
         protocol_version = "HTTP/1.1"
@@ -152,7 +152,7 @@ def test_memmert_against_pythons_http_server(tmp_path, framing):
         assert (keys["TempSet"], keys["HumSet"]) == ("23.0", "10")
         keys["CurOp"] = '"Timer"'
         assert "not in manual mode" in probed(bench)
-        del keys["SN"]
+        del keys["Temp1Read"]
         assert "HTTP 404" in probed(bench, status=1)
         server.shutdown()
 
