@@ -60,6 +60,17 @@ void check_program_rates(const Program& program, const Bench& bench, std::vector
     }
 }
 
+/// A ramp's exposure counts only once its voltage stands clear of what a reading of nothing may show.
+void check_ramp_shows(const Program& program, const Bench& bench, std::vector<std::string>& found) {
+    constexpr double least_safe_voltages = 4;
+    if (program.type != ProgramType::ramp) return;
+    const Voltage top{program.spans().at(Factor::voltage).high};
+    const Voltage least = bench.limits.safe_voltage * least_safe_voltages;
+    if (top >= least || top <= bench.limits.safe_voltage) return;
+    found.push_back(fmt::format("it rises only to {}, and a ramp needs {} to stand clear of safe_voltage in {}",
+                                show(top), show(least), bench.file));
+}
+
 /// While the air warms, the specimens trail it with their time constant. Returns the air's first temperature at which
 /// they are too close to its dew point, going twice through the cycle.
 std::optional<Temperature> first_dew_in_cycle(const Program& cycle, double humidity, const ChamberRules& chamber) {
@@ -125,17 +136,18 @@ void warn_of_slow_steps(const Program& program, const Bench& bench, std::vector<
     }
 }
 
-void warn_of_unwatched_dew(const Program& program, const Bench& bench, std::vector<std::string>& warnings) {
+void warn_of_dew(const PlannedRun& run, const Bench& bench, std::vector<std::string>& warnings) {
     // That of air at 23 °C and 50 %.
     constexpr Temperature usual_dew_point{12};
-    if (program.type != ProgramType::cycle || bench.reads(Factor::humidity)) return;
+    const Program& program = *run.program;
+    if (program.type != ProgramType::cycle || bench.completed(run.stress).has(Factor::humidity)) return;
 
     const Temperature coldest{program.spans().at(Factor::temperature).low};
     if (coldest >= usual_dew_point) return;
-    warnings.push_back(
-        fmt::format("Program {} warms the specimens from {} under HV, and nothing reads the humidity, so dew on them "
-                    "would go unseen. Dry the chamber's air, or add a humidity signal.",
-                    in_quotes(program.name), show(coldest)));
+    warnings.push_back(fmt::format(
+        "Program {} warms the specimens from {} under HV, and nothing holds the humidity, so dew on them "
+        "would {}. Dry the chamber's air.",
+        in_quotes(program.name), show(coldest), bench.reads(Factor::humidity) ? "only flag the run" : "go unseen"));
 }
 
 }  // namespace
@@ -165,6 +177,7 @@ std::vector<std::string> objections_to_movement(const PlannedRun& run, const Ben
     check_moved_factors_are_driven(*run.program, bench, found);
     if (!found.empty()) return found;
     check_program_rates(*run.program, bench, found);
+    check_ramp_shows(*run.program, bench, found);
     check_dew_along_cycle(run, bench, found);
     return found;
 }
@@ -177,7 +190,7 @@ std::vector<std::string> program_warnings(const Campaign& campaign, const Bench&
         if (!run.program || !seen.insert(run.program.get()).second) continue;
         warn_of_slow_chamber(*run.program, bench, measured, warnings);
         warn_of_slow_steps(*run.program, bench, warnings);
-        warn_of_unwatched_dew(*run.program, bench, warnings);
+        warn_of_dew(run, bench, warnings);
     }
     return warnings;
 }

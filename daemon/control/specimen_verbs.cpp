@@ -69,6 +69,12 @@ std::optional<std::string> extend_run(Parts& parts, const Request& request) {
                            show(*before));
     }
 
+    const ProgramCourse* course = parts.run->course();
+    const std::optional<double> end_s = course != nullptr ? course->program().end_s() : std::nullopt;
+    if (end_s && to_seconds(*request.exposure) > *end_s) {
+        return fmt::format("This run's program ends it after {}. Give no longer a time.", show_seconds(*end_s));
+    }
+
     RunTerms terms = parts.run->terms();
     terms.max_exposure = request.exposure;
     parts.run->set_terms(terms);

@@ -144,10 +144,26 @@ void supervise_slow_factor(Parts& parts, const EnvironmentControl& control) {
     if (pauses) pause_run(parts);
 }
 
+/// The specimens' temperature is only modelled, so this stops no run.
+void watch_dew_in_cycle(Parts& parts) {
+    const ProgramCourse* course = parts.run->course();
+    if (course == nullptr || course->program().type != ProgramType::cycle) return;
+    if (parts.run->has_flag(RunFlag::humidity_excursion)) return;
+    const std::optional<Temperature> dew_point = parts.chamber.threatening_dew_point();
+    if (!dew_point || !parts.readings.level(Factor::humidity, parts.now)) return;
+
+    parts.run->flag(RunFlag::humidity_excursion);
+    parts.log(Level::warning, EventKind::excursion,
+              fmt::format("The specimens may be below the dew point of {}. The run goes on, and is flagged. Dry the "
+                          "chamber's air, or warm it more slowly.",
+                          show(*dew_point)));
+}
+
 }  // namespace
 
 void supervise_stress(Parts& parts) {
     supervise_read_backs(parts);
+    if (parts.discharge.is_on()) watch_dew_in_cycle(parts);
     for (const EnvironmentControl& control : parts.chamber.controls()) {
         if (parts.discharge.is_on()) supervise_slow_factor(parts, control);
     }

@@ -46,6 +46,7 @@ TEST_CASE("program limits: a ramp may start at no voltage, and its top and rate 
     CHECK(refusal_of_program(ramp_up_to("10 kV", "14 kV/min"), bench).empty());
     CHECK_SAYS(refusal_of_program(ramp_up_to("10.1 kV", "100 V/s"), bench), "above this bench's limit of 10 kV");
     CHECK_SAYS(refusal_of_program(ramp_up_to("40 V", "1 V/s"), bench), "not above this bench's safe_voltage");
+    CHECK_SAYS(refusal_of_program(ramp_up_to("80 V", "1 V/s"), bench), "stand clear of safe_voltage");
     CHECK_SAYS(refusal_of_program(ramp_up_to("3 kV", "234 V/s"), bench), "ramp under [supply]");
 }
 

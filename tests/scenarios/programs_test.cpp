@@ -208,6 +208,39 @@ TEST_CASE("a step of the temperature is soaked with HV off, and a crash does not
     CHECK(applied_at(bench.result(2), Factor::temperature, 20.5) == 120);
 }
 
+TEST_CASE("the soak for a step is no part of that step, for the record or for a survivor") {
+    const std::string steps =
+        "type = 'steps'\nsteps = [{ temperature = '30 °C', hold = '10 s' }, { temperature = '60 °C' }]\n";
+    const auto slow_discharge = [](Bench& wiring) { wiring.simulation.discharge = 2s; };
+    Scenario whole{under(steps, Factor::temperature, {20s}, slow_discharge)};
+    CHECK(applied_at(whole.run_to_end().result(1), Factor::temperature, 10.6) == 60);
+
+    Scenario skipped{under(steps, Factor::temperature, {forever})};
+    skipped.age_for(1s).until(State::conditioning).wait(5s).order(Verb::skip).run_to_end();
+    CHECK(skipped.result(1).at_end.step == 1);
+}
+
+TEST_CASE("a stop rule may end a ramp at its foot, and no extension outlasts a program") {
+    Setup setup = under("type = 'ramp'\nrate = '1 V/s'\nto = '1 kV'\n", Factor::voltage, {forever});
+    setup.extra = "[stop]\nmax_exposure = '30 s'\n";
+    Scenario bench{setup};
+    bench.age_for(1s);
+    CHECK_SAYS(bench.ask({.verb = Verb::extend, .exposure = 1h}), "program ends it after");
+    CHECK(bench.run_to_end().result(1).life == Lifespan::survived(30));
+    CHECK(bench.result(1).at_end.voltage->low_v <= 30.1);
+}
+
+TEST_CASE("dew in a cycle flags the run") {
+    Setup setup = under(two_cycles, Factor::temperature, {forever}, [](Bench& wiring) {
+        control_by(wiring, Factor::humidity, Control::measured);
+        wiring.simulation.factors.set(Factor::humidity, {.level = 90});
+    });
+    setup.more = {Factor::humidity};
+    Scenario bench{setup};
+    CHECK(bench.run_to_end().result(1).flags == "humidity-excursion");
+    CHECK_SAYS(bench.log(), "may be below the dew point");
+}
+
 TEST_CASE("a cycle moves the chamber under HV, and records the temperature that it really had") {
     Scenario bench{under(two_cycles, Factor::temperature, {500s, 1000s, forever},
                          [](Bench& wiring) { wiring.simulation.chamber_lag = 30s; })};

@@ -75,7 +75,9 @@ bool AppliedStress::note_reading(const Reading& reading, const StressWatch& watc
     const Factor factor = *reading.signal.factor();
     if (!bands_.has(factor)) return false;
 
-    const bool is_at_step = !is_cycle && std::abs(reading.value - *course_.setpoints()[factor]) <= bands_.at(factor);
+    // While HV goes off for the next step, the chamber is still at the last.
+    const bool is_in_band = std::abs(reading.value - *course_.setpoints()[factor]) <= bands_.at(factor);
+    const bool is_at_step = !is_cycle && (is_in_band || !watch.is_certain());
     read_.set_or_erase(factor, is_at_step ? std::nullopt : std::optional{as_if_typed(reading.value)});
     return is_cycle;
 }

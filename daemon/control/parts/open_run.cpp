@@ -65,7 +65,9 @@ ProgramCourse::Move OpenRun::advance_program(Instant now, const BreakdownDetecto
     // A step waits for the exposure that a checkpoint would store, so that no restart goes back to the one before.
     // A ramp cannot wait for each read.
     Exposure position = course_->is_ramp() ? watch_.reached(now) : exposure(detector);
-    position = std::min(position, max_exposure().value_or(position));
+
+    // A lead-in has no exposure yet that could end the run.
+    if (!watch_.is_leading_in()) position = std::min(position, max_exposure().value_or(position));
     if (watch_.is_leading_in() && position > course_->position()) last_gain_at_ = now;
 
     const ProgramCourse::Move move = course_->advance(now, position, voltage_is_confirmed);

@@ -103,9 +103,9 @@ bool ProgramCourse::move_voltage(Instant now, double wanted) {
     const bool is_last_stair = wanted == program_->segments.back().to.voltage().value;
     if (!is_last_stair && std::abs(wanted - present) < increments_.value_or(Factor::voltage, 0)) return false;
 
-    // The time at rest before a step is no credit for a jump.
+    // A ramp keeps to the bench's rate by itself. The time at rest before a step is no credit for a jump.
     double next = wanted;
-    if (const std::optional<double> fastest = bench_.supply.ramp) {
+    if (const std::optional<double> fastest = bench_.supply.ramp; fastest && !is_ramp()) {
         next = std::min(wanted, present + *fastest * to_seconds(std::min(waited, software_ramp_stair)));
     }
     setpoints_.set(Factor::voltage, next);

@@ -74,9 +74,9 @@ BreakdownVoltage voltage_under_program(const Lifespan& life, Range<Instant> betw
 }
 
 /// An end on a boundary belongs to what it has gone through.
-StressAtEnd place_in_program(const Lifespan& life, const ProgramCourse& course) {
-    const double exposure_s = std::min(life.value_s, to_seconds(course.position()));
-    const ProgramPlace place = course.program().place_at(std::nextafter(exposure_s, 0.0));
+StressAtEnd place_in_program(double exposure_s, const ProgramCourse& course) {
+    const double reached_s = std::min(exposure_s, to_seconds(course.position()));
+    const ProgramPlace place = course.program().place_at(std::nextafter(reached_s, 0.0));
 
     StressAtEnd at_end;
     if (course.program().type == ProgramType::steps) at_end.step = static_cast<int>(place.segment) + 1;
@@ -88,7 +88,7 @@ StressAtEnd place_in_program(const Lifespan& life, const ProgramCourse& course) 
 
 StressAtEnd stress_at_breakdown(const Lifespan& life, Range<Instant> between, const StressEvidence& evidence) {
     StressAtEnd at_end;
-    if (evidence.course != nullptr) at_end = place_in_program(life, *evidence.course);
+    if (evidence.course != nullptr) at_end = place_in_program(life.value_s, *evidence.course);
 
     const bool moves_voltage = evidence.course != nullptr && evidence.watch.corridor() != nullptr;
     if (moves_voltage && life.outcome != Outcome::failed_on_rise) {
@@ -101,10 +101,13 @@ StressAtEnd stress_at_breakdown(const Lifespan& life, Range<Instant> between, co
 
 StressAtEnd stress_at_survival(const Lifespan& life, double withstood, const StressEvidence& evidence) {
     if (evidence.course == nullptr) return {};
-    StressAtEnd at_end = place_in_program(life, *evidence.course);
+    const Program& program = evidence.course->program();
+
+    // A step counts once it has lasted for longer than the supply may lag.
+    const double unproved_s = program.type == ProgramType::steps ? to_seconds(evidence.rules.lag) : 0;
+    StressAtEnd at_end = place_in_program(life.value_s - unproved_s, *evidence.course);
     if (evidence.watch.corridor() == nullptr) return at_end;
 
-    const Program& program = evidence.course->program();
     const Exposure survived = from_seconds(life.low_s);
     double volts = 0;
     if (evidence.course->is_ramp()) {
@@ -112,8 +115,11 @@ StressAtEnd stress_at_survival(const Lifespan& life, double withstood, const Str
         volts = std::max(least_voltage_at(program, survived, evidence.rules), std::min(withstood, reached));
         if (reached == evidence.watch.corridor()->top() && is_read_as(withstood, reached)) volts = reached;
     } else if (life.low_s > 0) {
-        // A step counts once it has lasted for longer than the supply may lag.
         volts = span_between(program, Factor::voltage, survived - evidence.rules.lag, survived - Exposure{1}).low;
+
+        // A software ramp may not have come as far as the step.
+        const bool fell_short = withstood > 0 && withstood < volts * (1 - 2 * evidence.rules.tolerance);
+        if (evidence.rules.ramp && fell_short) volts = withstood;
     }
 
     volts = std::floor(volts * steps_a_volt) / steps_a_volt;

@@ -15,7 +15,7 @@ VoltageCorridor::VoltageCorridor(const Bench& bench, const Program& program, Ran
     : bench_{bench},
       is_ramp_{program.type == ProgramType::ramp},
       top_{program.spans().at(Factor::voltage).high},
-      clearly_live_{std::min(safe_voltages_of_proof * bench.limits.safe_voltage.value, top_ / 2)},
+      clearly_live_{safe_voltages_of_proof * bench.limits.safe_voltage.value},
       stairs_{{.volts = unseen.low}, {.volts = unseen.high}} {}
 
 void VoltageCorridor::switch_on(double level) {
