@@ -1,16 +1,12 @@
 #include "daemon/control/parts/stress_watch.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <iterator>
-#include <string>
 #include <utility>
 
 #include "daemon/control/parts/program_course.hpp"
-#include "model/wording.hpp"
 
 namespace twistbench {
 namespace {
@@ -84,22 +80,6 @@ void StressWatch::switch_on(Instant now, const Condition& stress) {
     on_since_.reset();
 }
 
-void StressWatch::confirm_hv_on(Instant time) {
-    if (!lead_in_ || !lead_in_->awaits_hv_on) return;
-    lead_in_->awaits_hv_on = false;
-    on_since_ = time;
-}
-
-void StressWatch::move_voltage(Instant now, Voltage setpoint) {
-    if (!corridor_) return;
-    stress_.set(Factor::voltage, setpoint.value);
-    corridor_->move_to(now, setpoint.value);
-}
-
-void StressWatch::confirm_voltage(Instant now) {
-    if (corridor_) corridor_->confirm(now);
-}
-
 void StressWatch::end_certainty() {
     on_since_.reset();
     if (lead_in_) lead_in_->awaits_hv_on = false;
@@ -115,34 +95,10 @@ void StressWatch::switch_off() {
     if (corridor_) corridor_->end_lead_in();
 }
 
-void StressWatch::end_lead_in_if_proved() {
-    if (!lead_in_ || !is_certain() || !corridor_->shows_voltage(std::abs(latest_voltage().value))) return;
-    if (std::ranges::any_of(read_backs_, &ReadBack::is_excused)) return;
-
-    // What was excused has let the ramp go on, but is no proof.
-    if (lead_in_->excused_until) {
-        ledger_.retract_certain_since(*switched_on_at_);
-        on_since_ = std::max(*on_since_, *lead_in_->excused_until);
-    }
-    lead_in_.reset();
-    corridor_->end_lead_in();
-}
-
 void StressWatch::forget_before(Instant time) {
     // A lead-in may yet be taken back.
     if (!lead_in_) ledger_.forget_before(time);
     trail_.forget_before(time);
-}
-
-double StressWatch::highest_setpoint() const {
-    return corridor_ ? corridor_->span().high : stress_.voltage().value;
-}
-
-bool StressWatch::is_on_its_way(Instant now) const {
-    if (lead_in_ && lead_in_->awaits_hv_on) return true;
-    if (!on_since_ || !corridor_ || !corridor_->is_between_steps(now)) return false;
-    return std::all_of(std::next(read_backs_.begin()), read_backs_.end(),
-                       [](const ReadBack& read_back) { return read_back.good_since.has_value(); });
 }
 
 void StressWatch::note_silence(InstrumentId instrument) {
@@ -309,73 +265,10 @@ Exposure StressWatch::low(Instant time) const {
     return std::max(Exposure{}, counted - voltage_.filter().unproved_time());
 }
 
-Exposure StressWatch::reached(Instant now) const {
-    const std::optional<Range<Instant>> span = certain_span();
-    if (!span) return ledger_.low(now);
-    const Instant known_until = std::min(now, std::max(span->low, span->high));
-    return ledger_.low(known_until) + (now - known_until);
-}
-
 std::optional<Exposure> StressWatch::high(Instant time) const {
     const std::optional<Exposure> counted = ledger_.high(time);
     if (!counted) return std::nullopt;
     return *counted + voltage_.doubtful_time();
-}
-
-Fault StressWatch::complaint_about_fast_factor(const ReadBack& wrong) const {
-    const Factor factor = *wrong.signal.factor();
-    const std::string read = fmt::format("The {} read {}", factor.name(), show(factor, wrong.value));
-    const std::optional<double> level = stress_[factor];
-    if (!level) {
-        return {
-            .kind = FaultKind::read_back, .cause = read + ", so there is no wave.", .remedy = "Check the generator"};
-    }
-
-    if (bench_.drives(factor)) {
-        return {.kind = FaultKind::read_back,
-                .cause = fmt::format("{} while it was set to {}.", read, show(factor, *level)),
-                .remedy = "Check the generator"};
-    }
-    return {.kind = FaultKind::read_back,
-            .cause = fmt::format("{} while this run needs {}.", read, show(factor, *level)),
-            .remedy = fmt::format("Set the {} to that by hand", factor.name())};
-}
-
-Fault StressWatch::complaint_about_voltage(const ReadBack& wrong) const {
-    if (voltage_.is_at_setpoint()) {
-        return {.kind = FaultKind::read_back,
-                .cause = "The voltage reading is too unsteady to show that it is within its tolerance.",
-                .remedy = "Check the supply's ripple and its monitor, or raise tolerance under [supply]"};
-    }
-    if (!bench_.drives(Factor::voltage)) return complaint_about_fast_factor(wrong);
-
-    Fault fault{.kind = FaultKind::read_back,
-                .cause = fmt::format("The voltage read {} while it was set to {}.", show(Voltage{wrong.value}),
-                                     show(stress_.voltage())),
-                .remedy = "Check the supply's own protection, its current limit and its monitor, and look for a short"};
-    const bool was_moving = corridor_ && corridor_->span().low < corridor_->span().high;
-    if (was_moving) fault.remedy += ". If the supply is only slow, ramp more slowly, or raise lag under [supply]";
-    return fault;
-}
-
-Fault StressWatch::complaint() const {
-    const auto first_wrong = std::find_if(read_backs_.begin(), read_backs_.end(),
-                                          [](const ReadBack& read_back) { return !read_back.good_since; });
-    const ReadBack& wrong = first_wrong == read_backs_.end() ? read_backs_.front() : *first_wrong;
-
-    switch (wrong.signal.role()) {
-        case SignalRole::voltage: return complaint_about_voltage(wrong);
-        case SignalRole::fast_reading: return complaint_about_fast_factor(wrong);
-        case SignalRole::wave_ok:
-            return {.kind = FaultKind::read_back,
-                    .cause = "The square wave is missing.",
-                    .remedy = "Check the generator and the bridge"};
-        default:
-            return {.kind = FaultKind::open_circuit,
-                    .cause = fmt::format("Channel {} drew {}, less than min_current of {}.", wrong.channel.number,
-                                         show(Current{wrong.value}), show(*bench_.detection.min_current)),
-                    .remedy = "Check its clips and relay, and the generator"};
-    }
 }
 
 }  // namespace twistbench
