@@ -14,6 +14,20 @@
 namespace twistbench {
 namespace {
 
+/// What `visit_specimens` needs of a run.
+constexpr const char* select_runs = R"sql(
+    SELECT id, number, bench, simulated, unpowered_s,
+           (SELECT group_concat(flag, ' ') FROM run_flags WHERE run_id = id) AS flags,
+           (SELECT low_ns FROM checkpoints WHERE run_id = id) AS exposure_ns,
+           EXISTS (SELECT 1 FROM specimens s JOIN specimen_levels ON specimen_id = s.id WHERE run_id = runs.id)
+               AS has_own_levels,
+           (SELECT program_id FROM run_programs WHERE run_id = id) AS program_id,
+           iif(EXISTS (SELECT 1 FROM stress_at_end),
+               EXISTS (SELECT 1 FROM specimens s JOIN stress_at_end ON specimen_id = s.id WHERE run_id = runs.id),
+               0) AS has_stress_at_end
+    FROM runs
+)sql";
+
 /// What the specimens of a run share. The life is that of those which are still alive.
 SpecimenResult shared_by_run(const Rows& run, LevelReader& levels, ProgramReader& programs) {
     const Exposure exposure{run.int64("exposure_ns")};
@@ -79,22 +93,11 @@ std::optional<Lifespan> lifespan_in(const Rows& row) {
 }
 
 RowSource stored_rows(Database& database, CampaignId id, Living living, int first_run) {
-    static constexpr const char* sql = R"sql(
-        SELECT id, number, bench, simulated, unpowered_s,
-               (SELECT group_concat(flag, ' ') FROM run_flags WHERE run_id = id) AS flags,
-               (SELECT low_ns FROM checkpoints WHERE run_id = id) AS exposure_ns,
-               EXISTS (SELECT 1 FROM specimens s JOIN specimen_levels ON specimen_id = s.id WHERE run_id = runs.id)
-                   AS has_own_levels,
-               (SELECT program_id FROM run_programs WHERE run_id = id) AS program_id,
-               iif(EXISTS (SELECT 1 FROM stress_at_end),
-                   EXISTS (SELECT 1 FROM specimens s JOIN stress_at_end ON specimen_id = s.id WHERE run_id = runs.id),
-                   0) AS has_stress_at_end
-        FROM runs
-        WHERE campaign_id = ? AND number >= ?
-        ORDER BY number, id)sql";
+    static const std::string sql =
+        select_runs + std::string{"WHERE campaign_id = ? AND number >= ? ORDER BY number, id"};
     const auto one_state = std::make_shared<const ReadTransaction>(database);
     return RowSource{[&database, one_state, id, living, first_run](const RowSource::Visitor& visit) {
-        Rows runs = database.query(sql, id, first_run);
+        Rows runs = database.query(sql.c_str(), id, first_run);
         LevelReader levels{database};
         ProgramReader programs{database};
         while (runs.next()) visit_specimens(database, runs, levels, programs, living, visit);
@@ -112,19 +115,7 @@ LifespanTable last_lifespans(Database& database, CampaignId id, int count) {
             SELECT run_id FROM runs r JOIN specimens s ON s.run_id = r.id JOIN breakdowns ON specimen_id = s.id
             WHERE campaign_id = ?
             ORDER BY r.id DESC LIMIT ?))sql";
-    constexpr const char* runs_from = R"sql(
-        SELECT id, number, bench, simulated, unpowered_s,
-               (SELECT group_concat(flag, ' ') FROM run_flags WHERE run_id = id) AS flags,
-               (SELECT low_ns FROM checkpoints WHERE run_id = id) AS exposure_ns,
-               EXISTS (SELECT 1 FROM specimens s JOIN specimen_levels ON specimen_id = s.id WHERE run_id = runs.id)
-                   AS has_own_levels,
-               (SELECT program_id FROM run_programs WHERE run_id = id) AS program_id,
-               iif(EXISTS (SELECT 1 FROM stress_at_end),
-                   EXISTS (SELECT 1 FROM specimens s JOIN stress_at_end ON specimen_id = s.id WHERE run_id = runs.id),
-                   0) AS has_stress_at_end
-        FROM runs
-        WHERE campaign_id = ? AND id >= ?
-        ORDER BY id)sql";
+    static const std::string runs_from = select_runs + std::string{"WHERE campaign_id = ? AND id >= ? ORDER BY id"};
     const ReadTransaction one_state{database};
     const auto first_run = database.integer(first_run_needed, id, count);
     if (!first_run) return {};
@@ -134,7 +125,7 @@ LifespanTable last_lifespans(Database& database, CampaignId id, int count) {
         last.push_back(row);
         if (std::ssize(last) > count) last.pop_front();
     };
-    Rows runs = database.query(runs_from, id, *first_run);
+    Rows runs = database.query(runs_from.c_str(), id, *first_run);
     LevelReader levels{database};
     ProgramReader programs{database};
     while (runs.next()) visit_specimens(database, runs, levels, programs, Living::omitted, keep_last);
