@@ -92,8 +92,7 @@ bool LiveStore::is_lost() {
 bool LiveStore::inspect() {
     if (is_lost()) return true;
 
-    // Three files that are overwritten together agree with each other.
-    if (!spare_.is_contradicted_by(database_)) return false;
+    if (!shows_another_database(database_)) return false;
     {
         const std::lock_guard lock{mutex_};
         files_->note_all_overwritten();

@@ -37,6 +37,11 @@ public:
     [[nodiscard]] Location location() const;
     /// Looks at the files.
     bool is_lost();
+    /// Whether this connection, which is in no transaction, lacks rows that the writer has seen. Three files that are
+    /// overwritten together agree with each other.
+    [[nodiscard]] bool shows_another_database(Database& connection) const {
+        return spare_.is_contradicted_by(connection);
+    }
     /// An edit that is made under this lock, and before the loss is noticed, is in the rescue file.
     [[nodiscard]] std::unique_lock<std::mutex> hold_back_rescue() { return std::unique_lock{rescue_mutex_}; }
 

@@ -36,14 +36,13 @@ void Refitter::refit(CampaignId campaign) {
         latest_ = analysis;
     }
 
-    if (!connection_.is_writable()) return;
     std::vector<StoredFit> fits;
     fits.reserve(analysis->models.size());
     for (const ModelResult& model : analysis->models) {
         fits.push_back(
             {.at = iso_time(clock_()), .model = model.spec.name, .result = json_text(model_summary_json(model))});
     }
-    save_fits(database, campaign, fits);
+    if (connection_.is_writable()) save_fits(database, campaign, fits);
 }
 
 }  // namespace twistbench

@@ -25,8 +25,9 @@ StoreVersion StoreConnection::version() {
     return {.rescues = rescues_, .data_version = data_version};
 }
 
-bool StoreConnection::is_writable() const {
-    return access_ != Access::read && !store_->is_lost();
+bool StoreConnection::is_writable() {
+    if (access_ == Access::read || store_->is_lost()) return false;
+    return !store_->shows_another_database(database());
 }
 
 }  // namespace twistbench

@@ -32,7 +32,7 @@ public:
     /// It changes with each commit by another connection, of any process. Throws StoreError.
     StoreVersion version();
     /// Whether what `database` has last returned may be written to.
-    [[nodiscard]] bool is_writable() const;
+    [[nodiscard]] bool is_writable();
 
 private:
     std::shared_ptr<LiveStore> store_;

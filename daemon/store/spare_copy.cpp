@@ -19,9 +19,14 @@ SpareCopy::EventMark SpareCopy::newest_event(Database& database) {
     return {.id = row.int64("id"), .at = row.text("at")};
 }
 
+void SpareCopy::note_newest(EventMark mark) {
+    const std::lock_guard lock{newest_mutex_};
+    newest_seen_ = std::move(mark);
+}
+
 void SpareCopy::follow(Database& original, std::span<const Batch> batches, const Origin& origin) {
     try {
-        newest_seen_ = newest_event(original);
+        note_newest(newest_event(original));
         if (copy_) write_batches(*copy_, batches, origin);
     } catch (const StoreError&) {
         has_missed_a_commit_ = true;
@@ -41,7 +46,7 @@ void SpareCopy::catch_up(Database& original, const std::function<bool()>& is_sou
 
         Database fresh = temporary_copy(original);
         if (is_contradicted_by(fresh) || !is_sound()) return;
-        newest_seen_ = newest_event(fresh);
+        note_newest(newest_event(fresh));
         copy_ = std::move(fresh);
         has_missed_a_commit_ = false;
         complete_at_ = began;
@@ -51,9 +56,13 @@ void SpareCopy::catch_up(Database& original, const std::function<bool()>& is_sou
 }
 
 bool SpareCopy::is_contradicted_by(Database& original) const {
-    if (newest_seen_.id == 0) return false;
+    std::unique_lock lock{newest_mutex_};
+    const EventMark newest = newest_seen_;
+    lock.unlock();
+
+    if (newest.id == 0) return false;
     try {
-        return !original.has_row("SELECT 1 FROM events WHERE id = ? AND at = ?", newest_seen_.id, newest_seen_.at);
+        return !original.has_row("SELECT 1 FROM events WHERE id = ? AND at = ?", newest.id, newest.at);
     } catch (const StoreError& error) {
         return error.code == SQLITE_CORRUPT || error.code == SQLITE_NOTADB;
     }

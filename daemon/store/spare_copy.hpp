@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
@@ -22,7 +23,8 @@ public:
     /// Copies all of `original` if somebody else has added to it. The copy is kept if `is_sound` holds afterwards.
     void catch_up(Database& original, const std::function<bool()>& is_sound);
 
-    /// Events are never deleted, so a database that lacks one is another, or an older one.
+    /// Events are never deleted, so a database that lacks one is another, or an older one. Any thread may ask,
+    /// through a connection of its own that is in no transaction.
     [[nodiscard]] bool is_contradicted_by(Database& original) const;
 
     /// Null if none could be made.
@@ -37,8 +39,10 @@ private:
         bool operator==(const EventMark&) const = default;
     };
     static EventMark newest_event(Database& database);
+    void note_newest(EventMark mark);
 
     std::optional<Database> copy_;
+    mutable std::mutex newest_mutex_;
     /// The original's.
     EventMark newest_seen_;
     bool has_missed_a_commit_ = false;
