@@ -70,8 +70,8 @@ TEST_CASE("Memmert AtmoWEB requests and its captured reply") {
     rig.write(Signal::temperature_setpoint, 155);
     const std::string rest =
         fmt::format(" HTTP/1.1\r\nHost: 127.0.0.1:{}\r\nConnection: close\r\n\r\n", rig.bench.instruments[0].link.port);
-    CHECK(rig.peer.requests().at(1) == "GET /atmoweb?TempSet=155.0" + rest);
-    CHECK(rig.peer.requests().at(2) == "GET /atmoweb?TempSet=" + rest);
+    CHECK(rig.peer.requests().at(0) == "GET /atmoweb?TempSet=155.0" + rest);
+    CHECK(rig.peer.requests().at(1) == "GET /atmoweb?TempSet=" + rest);
 }
 
 TEST_CASE("a bad HTTP reply gives no value, and says why") {

@@ -1,5 +1,7 @@
 #include <doctest/doctest.h>
 
+#include <utility>
+
 #include "config/text.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/random_campaign.hpp"
@@ -117,10 +119,9 @@ TEST_CASE("each invariant catches a planted bug") {
             "set point is beyond the limits");
     }
     CHECK_SAYS(caught([](Scenario& bench) {
-                   bench.tamper_actions = [&](Actions& actions) {
-                       if (bench.plant().read(Signal::hv_on) != 0 && bench.state() == State::paused) {
-                           actions.commands.clear();
-                       }
+                   bench.tamper_actions = [&, is_aging = false](Actions& actions) mutable {
+                       const bool was_aging = std::exchange(is_aging, bench.state() == State::aging);
+                       if (was_aging && bench.state() == State::paused) actions.commands.clear();
                    };
                }),
                "left on after a fault or a stop");
