@@ -12,6 +12,7 @@ namespace {
 
 /// A moving voltage counts as standing still for this long.
 constexpr Duration aging_slice = std::chrono::milliseconds{20};
+constexpr double safe_voltages_of_a_foot = 2.5;
 /// A restarted simulation makes up for each sloping segment in this many slices.
 constexpr int slices_of_a_past_segment = 64;
 
@@ -55,15 +56,17 @@ void Plant::follow_cycle() {
     plan_next_event();
 }
 
-/// The stress is on while the voltage is among its recent set points. A supply that is off stresses nothing, even where
-/// a ramp's first set points are as good as zero.
+/// The stress is on while the voltage is among its recent set points. A safe voltage stresses nothing, but at the foot
+/// of a ramp whose supply is on.
 void Plant::plan_moving_stress() {
     moving_level_.advance(now_);
     const bool is_ramp = program_->type == ProgramType::ramp;
     Range<double> band = moving_level_.span();
     band.low -= tolerance_ * (is_ramp ? program_top_ : band.low);
     band.high += tolerance_ * (is_ramp ? program_top_ : band.high);
-    if (!powered_) band.low = std::max(band.low, safe_voltage_);
+    const bool is_past_foot =
+        moving_level_.latest() > safe_voltages_of_a_foot * safe_voltage_ + tolerance_ * program_top_;
+    if (!powered_ || is_past_foot || sag_ends_at_ != never) band.low = std::max(band.low, safe_voltage_);
     plan_stress(band);
     next_event_ = std::min(next_event_, moving_level_.next_change());
     if (!stressed_) return;

@@ -6,8 +6,10 @@
 namespace twistbench {
 namespace {
 
-/// Noise and offset can carry a reading of nothing up to the safe voltage, but not to twice that.
-constexpr double safe_voltages_of_proof = 2;
+/// Below this, a punctured specimen may draw no current, so nothing shows it whole.
+constexpr double safe_voltages_of_an_arc = 2;
+/// A lead-in ends clear of that, and of what noise and offset make of no voltage.
+constexpr double safe_voltages_of_proof = 2.5;
 
 }  // namespace
 
@@ -78,8 +80,10 @@ double VoltageCorridor::restated(double volts, Range<double> span) const {
 }
 
 VoltageCorridor::Restated VoltageCorridor::restate(double volts, Instant sent) const {
+    const double least_for_an_arc = safe_voltages_of_an_arc * bench_.limits.safe_voltage.value;
+    const bool proves_nothing = is_ramp_ && !is_leading_in_ && volts < least_for_an_arc;
     return {.possible = restated(volts, span_at(sent, &Stair::gone_at)),
-            .certain = restated(volts, span_at(sent, &Stair::replaced_at)),
+            .certain = proves_nothing ? volts : restated(volts, span_at(sent, &Stair::replaced_at)),
             .scale = scale_at(setpoint()),
             .is_moving = stairs_.size() > 1};
 }
