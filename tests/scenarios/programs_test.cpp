@@ -120,6 +120,21 @@ TEST_CASE("a breakdown while the daemon is down is put where the ramp stood") {
     CHECK(bench.result(1).at_end.voltage->value_v == doctest::Approx(1500).epsilon(0.04));
 }
 
+TEST_CASE("specimens that are broken from the start are no interference at the foot of a ramp") {
+    Scenario bench{under(fast_ramp, Factor::voltage, {1ms, 1ms, 1ms, 2s})};
+    bench.run_to_end();
+    CHECK(bench.result(3).at_end.voltage->high_v < 150);
+    CHECK(bench.brackets(4, 2s));
+}
+
+TEST_CASE("a monitor that reads low does not open the door on a ramp that stops just above the safe voltage") {
+    Scenario bench{under("type = 'ramp'\nrate = '10 V/s'\nto = '1 kV'\n", Factor::voltage, {forever},
+                         [](Bench& wiring) { wiring.simulation.discharge = 2s; })};
+    bench.change([](Mishaps& mishaps) { mishaps.monitor_gain = 0.9; }).age_for(5800ms).order(Verb::pause).wait(150ms);
+    REQUIRE(bench.truth().true_voltage() > bench.bench().limits.safe_voltage);
+    CHECK(bench.status().is_unmet(DoorCondition::voltage_trusted));
+}
+
 TEST_CASE("a supply that cannot follow a ramp is a fault that names the remedy") {
     Scenario bench{under(fast_ramp, Factor::voltage, {forever}, [](Bench& wiring) { wiring.simulation.ramp = 100; })};
     bench.load().until(State::fault);

@@ -121,7 +121,8 @@ TEST_CASE("each invariant catches a planted bug") {
     CHECK_SAYS(caught([](Scenario& bench) {
                    bench.tamper_actions = [&, is_aging = false](Actions& actions) mutable {
                        const bool was_aging = std::exchange(is_aging, bench.state() == State::aging);
-                       if (was_aging && bench.state() == State::paused) actions.commands.clear();
+                       const bool pauses = was_aging && bench.state() == State::paused && bench.controller().started();
+ if (pauses) actions.commands.clear();
                    };
                }),
                "left on after a fault or a stop");

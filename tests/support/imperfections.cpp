@@ -93,6 +93,11 @@ bool HiddenFailures::ages_undisturbed() {
     if (bench_.status().run->exposure - before < time_of_steady_gain / 2) return false;
     if (!bench_.truth().is_stressing() || !was_stressing) return false;
 
+    const std::vector<Specimen> specimens = bench_.status().run->specimens;
+    for (ChannelId channel{1}; channel.index() < specimens.size(); ++channel.number) {
+        if (is_alive(specimens, channel) && bench_.truth().is_broken(channel)) return false;
+    }
+
     const Procedure& procedure = bench_.procedure();
     const Exposure soon = bench_.status().run->exposure + 2 * time_to_read_back;
     if (procedure.max_exposure && soon > *procedure.max_exposure) return false;

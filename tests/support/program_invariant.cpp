@@ -13,7 +13,7 @@
 namespace twistbench {
 namespace {
 
-/// A stress that has gone may take this long to be missed: an output that dropped, or the foot of a ramp.
+/// A stress that has gone may take this long to be missed. At the foot of a ramp, the supply's lag comes on top.
 constexpr Duration longest_unnoticed_loss = std::chrono::seconds{2};
 
 Range<double> levels_until(const Program& program, Factor factor, Duration exposure) {
@@ -61,7 +61,8 @@ void ProgramInvariant::check_setpoint(const Command& command, const Plant& plant
     for (ChannelId channel{1}; channel.number <= bench_.channels; ++channel.number) {
         exposure = std::max(exposure, plant.true_exposure(channel));
     }
-    Range<double> allowed = levels_until(*program_, *factor, std::min(hv_time_, exposure + longest_unnoticed_loss));
+    const Duration furthest = std::min(hv_time_, exposure + longest_unnoticed_loss + bench_.supply.lag);
+    Range<double> allowed = levels_until(*program_, *factor, furthest);
     if (factor == Factor::voltage) allowed.low = 0;
     if (allowed.contains(command.value)) return;
     throw Violation{fmt::format("a set point has passed its program: {} is {} after {} s, and may be {} to {}",

@@ -27,6 +27,7 @@ constexpr double return_beyond_noise = 2;
 /// Within a tenth more of its time, a decay loses another quarter or so, which covers the error of the reading.
 constexpr double clearly_safe_share = 0.75;
 constexpr int parts_of_decay_as_margin = 10;
+constexpr double peaks_that_show_pace = 4;
 /// The slowest discharge that finishes in time has left this share of its peak within a fraction of a second.
 constexpr double flat_above_share_of_peak = 0.98;
 
@@ -148,7 +149,10 @@ std::optional<DischargeEvidence::StandingDoubt> DischargeEvidence::standing_doub
     if (now < late_rise_until_) return StandingDoubt{Doubt::late_rise, late_rise_until_};
 
     if (is_discharged() && *latest_ > bench_.limits.safe_voltage * clearly_safe_share) {
-        const Instant until = discharged_at_ + (discharged_at_ - confirmation_changed_at_) / parts_of_decay_as_margin;
+        // A decay that began near the safe voltage, as at the foot of a ramp, has not shown its pace.
+        const bool began_near = switched_on_at_ != Instant{} && peak_ < bench_.limits.safe_voltage * peaks_that_show_pace;
+        const Duration decay = began_near ? bench_.supply.discharge_timeout : discharged_at_ - confirmation_changed_at_;
+        const Instant until = discharged_at_ + decay / parts_of_decay_as_margin;
         if (now < until) return StandingDoubt{Doubt::barely_safe, until};
     }
     return std::nullopt;

@@ -130,7 +130,8 @@ OpenRun::Trips OpenRun::record_breakdowns(const Poll& poll, BreakdownDetector& d
 
 bool OpenRun::is_interference(const std::vector<ChannelId>& tripped, const Poll& poll,
                               const BreakdownDetector& detector) const {
-    if (tripped.size() < channels_of_interference) return false;
+    // Specimens that are broken already trip together at the foot of a ramp, as they do in a rise.
+    if (tripped.size() < channels_of_interference || watch_.is_leading_in()) return false;
     const auto at_steady_stress = [&](ChannelId channel) { return detector.tripped_at_steady_stress(channel); };
     if (!std::all_of(tripped.begin(), tripped.end(), at_steady_stress)) return false;
 
