@@ -109,8 +109,9 @@ void read_rules_of_one_table(const Table& table, const EntryReader& entries, Int
     read_acknowledgements(table, entries, rules);
     if (table.has("errors")) rules.errors = table.texts("errors");
     if (table.has("ignore")) rules.ignored = table.texts("ignore");
-    for (const Table& layout : table.tables("write_back"))
+    for (const Table& layout : table.tables("write_back")) {
         rules.write_backs.push_back(read_write_back(layout, entries));
+    }
 
     read_echo(table, reached, rules);
     rules.gap = table.duration("gap", Sign::not_negative).value_or(rules.gap);

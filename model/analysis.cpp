@@ -115,8 +115,9 @@ void explain_lack_of_times(const RowSource& rows, Analysis& analysis) {
         if (row.life.outcome == Outcome::censored && !row.at_end.voltage) has_runs_to_come = true;
     });
     if (!has_voltages || has_runs_to_come) return;
-    for (ModelResult& model : analysis.models)
+    for (ModelResult& model : analysis.models) {
         model.reason = "a life needs times, and these are breakdown voltages alone";
+    }
 }
 
 void add_missions(const AnalysisSpec& spec, ModelResult& model) {

@@ -54,8 +54,9 @@ void add_program_gauges(const Program& program, Exposure position, const std::st
     if (program.type == ProgramType::steps) {
         gauges.add("run_program_step", "Its step, from 1.", static_cast<double>(place.segment + 1), labels);
     }
-    if (program.type == ProgramType::cycle)
+    if (program.type == ProgramType::cycle) {
         gauges.add("run_program_cycle", "Its cycle, from 1.", place.round + 1, labels);
+    }
 }
 
 std::string_view base_unit_of(Factor factor) {

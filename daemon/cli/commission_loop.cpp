@@ -65,8 +65,9 @@ std::optional<CommissioningEvent> news_from_console(CommissionConsole& console, 
     if (stop_requested(Duration{})) return Interruption{"It was interrupted."};
     if (console.has_lost_output()) return Interruption{"The output was closed or blocked."};
     const bool nobody_is_inside = !is_real || commissioner.has_door_been_shut_again();
-    if (std::optional<Reply> reply = console.take_reply(commissioner.prompt(), nobody_is_inside))
+    if (std::optional<Reply> reply = console.take_reply(commissioner.prompt(), nobody_is_inside)) {
         return std::move(*reply);
+    }
     if (needs_input && console.is_out_of_input()) return Interruption{"The input ended."};
     return std::nullopt;
 }
@@ -156,8 +157,9 @@ CommissioningEnd rehearse_commissioning(const CommissioningSetup& setup, bool an
         // Virtual time runs as fast as it can, but waits for a person in real time.
         const bool waits_for_person = awaits_answer && !answers_itself;
         if (waits_for_person) std::this_thread::sleep_for(commissioning_tick);
-        if (const auto news = news_from_console(console, commissioner, waits_for_person, /*is_real=*/false))
+        if (const auto news = news_from_console(console, commissioner, waits_for_person, /*is_real=*/false)) {
             step(*news);
+        }
     }
     return end_of(commissioner);
 }

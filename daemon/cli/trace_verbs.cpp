@@ -50,8 +50,9 @@ int show_wire_traces(const Arguments& arguments) {
     std::optional<std::string> text;
     if (const std::optional<int> id = parse_integer(wanted)) text = wire_trace_text(database, *id);
     if (wanted == "last" && !traces.empty()) text = wire_trace_text(database, traces.back().id);
-    if (!text)
+    if (!text) {
         throw BadInput{fmt::format("There is no wire trace {}. `twistbench traces` lists them.", in_quotes(wanted))};
+    }
     print(*text);
     return exit_done;
 }
@@ -184,8 +185,9 @@ int replay_wire_trace(const Arguments& arguments) {
         const bool is_wanted = finding.kind != ReplayFinding::Kind::value || !arguments.has("--quiet");
         if (is_wanted) print(finding_line(finding, trace.file));
     }
-    if (all.steps == 0)
+    if (all.steps == 0) {
         reject({trace.file}, "no step of it reached an instrument and ended, so nothing can be compared.");
+    }
 
     const int differences = all.differences();
     const std::string verdict = differences == 0 ? "no" : std::to_string(differences);

@@ -67,8 +67,9 @@ CommissioningStanding standing_of(const std::optional<Commissioning>& latest, st
                                    .id = latest->id,
                                    .changes = changes_since(*latest, bench_text),
                                    .summary = outcome_sentence(*latest)};
-    if (latest->outcome() == CommissioningOutcome::incomplete)
+    if (latest->outcome() == CommissioningOutcome::incomplete) {
         standing.state = CommissioningStanding::State::incomplete;
+    }
     if (!standing.changes.empty()) {
         standing.state = CommissioningStanding::State::stale;
         standing.summary += stale_sentence(standing.changes);

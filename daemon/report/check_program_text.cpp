@@ -64,8 +64,9 @@ std::string programs_text(const Campaign& campaign) {
     std::string text;
     for (const auto& program : campaign.programs) {
         std::string outline = fmt::format("Program {}: {}.", in_quotes(program->name), printable(show(*program)));
-        if (program->type == ProgramType::cycle)
+        if (program->type == ProgramType::cycle) {
             outline += fmt::format(" One takes {}.", show_seconds(program->period_s()));
+        }
         outline += program_end_sentence(*program, campaign.procedure);
         text += wrapped("  ", outline) + program_segments_text(*program);
     }

@@ -62,8 +62,9 @@ std::optional<PlannerInput> read_planner_input(Database& database, const Bench& 
 
     const std::vector<StoredRun> runs = runs_of(database, campaign);
     for (const StoredRun& run : runs) {
-        if (run.has_ended())
+        if (run.has_ended()) {
             input.way_back_s = run.was_skipped() ? 0 : input.planning.times.way_back(run.plan.levels_at(0));
+        }
         if (!run.has_ended()) input.pending.push_back(run.plan);
     }
 

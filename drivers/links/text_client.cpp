@@ -178,8 +178,9 @@ std::optional<std::size_t> TextClient::length_of_reply_to(const std::string& com
     if (rules_.reply_lengths.empty()) return std::nullopt;
 
     const std::size_t address = rules_.address_in_replies ? to_latin1(rules_.address).size() : 0;
-    if (const std::optional<int> length = rules_.reply_length(command))
+    if (const std::optional<int> length = rules_.reply_length(command)) {
         return address + static_cast<std::size_t>(*length);
+    }
     return address + to_latin1(replace_all(rules_.acknowledgement(command), "{command}", command)).size();
 }
 

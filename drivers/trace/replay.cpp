@@ -162,8 +162,9 @@ private:
 
     [[nodiscard]] Signal output_of(const DriverStep& step) const {
         const SignalConfig* signal = signal_named(config_, step.signal);
-        if (signal == nullptr || !is_output(signal->signal))
+        if (signal == nullptr || !is_output(signal->signal)) {
             throw std::runtime_error{"it has no output " + step.signal};
+        }
         if (!signal->channels.contains(step.channel.number)) {
             throw std::runtime_error{fmt::format("its {} has no channel {}", step.signal, step.channel.number)};
         }
@@ -200,8 +201,9 @@ private:
         if (done.failure) {
             // What it has yet to ask for is no difference of its own.
             const bool is_explained = compare_requests(/*got_through=*/false);
-            if (!is_explained)
+            if (!is_explained) {
                 log_.differ("fails " + log_.step_name(), fmt::format("{} fails: {}", log_.step_name(), *done.failure));
+            }
             return;
         }
 

@@ -83,8 +83,9 @@ void ReplayLog::show_values(const StepResult& result) {
 
     // An alarm that the trace does not show is unknown, so only one that ends is told as none.
     const bool is_poll = kind == StepKind::poll || kind == StepKind::poll_all;
-    if (is_poll && (result.alarm || shown_.contains("alarms")))
+    if (is_poll && (result.alarm || shown_.contains("alarms"))) {
         show_change("alarms", "alarms: " + result.alarm.value_or("none"));
+    }
 }
 
 void ReplayLog::add(Finding kind, const std::string& text) {

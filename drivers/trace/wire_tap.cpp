@@ -39,8 +39,9 @@ WireEntry gap_before(const WireEntry& next, std::string why) {
 void WireTap::note(TraceMark mark, std::string_view data) {
     const Instant now = BenchClock::now();
     data = data.substr(0, page_bytes / 2);
-    if (!subject_.empty())
+    if (!subject_.empty()) {
         step_.push_back({.at = now, .instrument = instrument_, .mark = mark, .data = std::string{data}});
+    }
 
     const PackedEntry packed{.at = now.time_since_epoch().count(),
                              .size = static_cast<std::uint32_t>(data.size()),

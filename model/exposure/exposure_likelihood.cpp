@@ -30,8 +30,9 @@ Index mark_of(const RunSample& cell, double log_time) {
 /// Adds the cell's lifespans, each as its ln E.
 void add_as_exposures(const RunSample& cell, const PathExposure& exposure, RunSample& run) {
     const auto log_exposure = [&](double log_time) { return exposure.logs[mark_of(cell, log_time)]; };
-    for (std::size_t i = 0; i < cell.exact.size(); ++i)
+    for (std::size_t i = 0; i < cell.exact.size(); ++i) {
         run.add_exact(log_exposure(cell.exact[i]), cell.exact_counts[i]);
+    }
     for (std::size_t i = 0; i < cell.survivors.size(); ++i) {
         const double aged = log_exposure(cell.survivors[i]);
         if (aged != -HUGE_VAL) run.add_survivor(aged, cell.survivor_counts[i]);
@@ -74,8 +75,9 @@ void ExposureLikelihood::add_run(CellSpan cells, Evaluation& sum) {
     std::vector<PathExposure> exposures;
     exposures.reserve(cells.size());
     RunSample as_exposures;
-    for (const RunSample& cell : cells)
+    for (const RunSample& cell : cells) {
         add_as_exposures(cell, exposures.emplace_back(cell, coefficients_), as_exposures);
+    }
     sum.value += weigh_effects(as_exposures);
 
     scores_ = Matrix::Zero(terms_ + 1, std::ssize(nodes_));

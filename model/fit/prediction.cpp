@@ -220,8 +220,9 @@ Prediction Forecaster::operator()(const PredictSpec& request) const {
 
     if (!request.brief) prediction.warnings = domain.extrapolation_warnings(request.at);
     prediction.outside_domain = !prediction.warnings.empty();
-    if (!request.brief)
+    if (!request.brief) {
         std::ranges::move(ignored_level_warnings(*this, request.at), std::back_inserter(prediction.warnings));
+    }
 
     const Point point = *code(coding, request.at);
     if (!regression) {

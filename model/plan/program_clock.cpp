@@ -54,8 +54,9 @@ std::vector<CodedStretch> coded_stretches(const Program& program, const Coding& 
 double damage_rate(const CodedStretch& stretch, const PerFactor<double>& reference, const PerFactor<double>& slopes) {
     if (stretch.codes.size() < slopes.size()) return std::exp(-widest_log_rate);
     double log_rate = 0;
-    for (const auto& [factor, code] : stretch.codes)
+    for (const auto& [factor, code] : stretch.codes) {
         log_rate -= slopes.at(factor) * (code - reference.value_or(factor, 0));
+    }
     return std::exp(std::clamp(log_rate, -widest_log_rate, widest_log_rate));
 }
 

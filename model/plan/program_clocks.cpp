@@ -97,8 +97,9 @@ ProgramClocks::ProgramClocks(const Planning& planning, const Posterior& posterio
         for (const Factor factor : program->moved()) moved.insert(factor);
     }
     law_ = law_with_usual_slopes(planning, posterior, moved);
-    for (const auto& [kind, program] : programs)
+    for (const auto& [kind, program] : programs) {
         clocks_[kind] = make_clock(*program, kind.second, seen[kind].seconds());
+    }
 }
 
 ProgramClocks::Kind ProgramClocks::kind_of(const Program& program, Condition levels) const {
@@ -145,8 +146,9 @@ Sample ProgramClocks::equivalent_sample(const LifespanTable& rows) const {
     equivalents.reserve(rows.size());
     for (SpecimenResult row : rows) {
         const auto clock = clock_of(row.history->program, row.stress);
-        for (const auto& [factor, code] : clock->reference())
+        for (const auto& [factor, code] : clock->reference()) {
             row.stress.set(factor, planning_.coding.at(factor).decode(code));
+        }
         row.history.reset();
 
         Lifespan& life = row.life;

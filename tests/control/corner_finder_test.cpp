@@ -29,6 +29,7 @@ AppliedPoint heat_at(double seconds, double celsius) {
 TEST_CASE("lines between the corners pass within the slack of every point") {
     Random random{5};
     std::vector<AppliedPoint> points;
+    points.reserve(2000);
     for (int second = 0; second < 2000; ++second) {
         points.push_back(heat_at(second, 80 + 40 * std::sin(second / 200.0) + 0.05 * random.normal()));
     }

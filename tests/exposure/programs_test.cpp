@@ -59,8 +59,9 @@ std::vector<StudiedRun> corners_and_cycles() {
 TEST_CASE("a program of one step gives exactly the constant-stress fit") {
     const LifespanTable plain = aged_by_seed({run_held_at(1500), run_held_at(2000), run_held_at(2500)});
     LifespanTable stepped = plain;
-    for (int run = 1; run <= 3; ++run)
+    for (int run = 1; run <= 3; ++run) {
         give_history(stepped, run, {.program = voltage_steps(1000 + 500 * run, 0, 1, 60)});
+    }
     CHECK(analysis_json(analyze(stepped, {})) == analysis_json(analyze(plain, {})));
 }
 

@@ -156,7 +156,8 @@ TEST_CASE("program times: earlier runs under programs give ranges that hold the 
     const std::string fast = "{ program = 'fast' },";
     const std::string slow = "{ program = 'slow' },";
     const std::string stairs = "{ program = 'stairs' },";
-    for (const std::string& runs : {fast + fast, stairs + stairs, fast + slow + stairs}) {
+    const std::vector<std::string> campaigns{fast + fast, stairs + stairs, fast + slow + stairs};
+    for (const std::string& runs : campaigns) {
         const TimedCampaign timed{runs, ""};
         int held = 0;
         double widths = 0;
@@ -164,8 +165,9 @@ TEST_CASE("program times: earlier runs under programs give ranges that hold the 
             Random random{static_cast<std::uint64_t>(seed)};
             LifespanTable rows;
             for (std::size_t i = 0; i + 1 < timed.campaign.runs.size(); ++i) {
-                for (const SpecimenResult& row : simulated_run_under(timed.campaign.runs[i], random, exponent))
+                for (const SpecimenResult& row : simulated_run_under(timed.campaign.runs[i], random, exponent)) {
                     rows.push_back(row);
+                }
             }
             const Span expected = timed.end_of_last_run(rows);
             const double end_s = last_life_in(simulated_run_under(timed.campaign.runs.back(), random, exponent));

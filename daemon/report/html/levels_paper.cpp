@@ -183,8 +183,9 @@ std::string paper_caption(const ModelSlice& slice, const Factors& moved, bool ha
     if (has_use_line) {
         text += fmt::format(" The band holds the {:g} % bounds at the use condition.", 100 * slice.analysis.confidence);
     }
-    if (has_moving_runs(slice.table))
+    if (has_moving_runs(slice.table)) {
         text += " Runs under a program have no single level, and are drawn under Programs.";
+    }
     if (moved.empty()) return text;
 
     Condition common;
