@@ -139,6 +139,7 @@ std::vector<double> even_levels(const Table& table, Factor factor, double from, 
     }
 
     std::vector<double> levels;
+    levels.reserve(static_cast<std::size_t>(std::lround(rises)) + 1);
     for (int step = 0; step < std::lround(rises); ++step) {
         // Without the sum's last bits, it is the same level as one that is written out.
         levels.push_back(parse_number(fmt::format("{:.14g}", from + step * signed_height)).value());

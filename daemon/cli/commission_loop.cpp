@@ -145,6 +145,7 @@ CommissioningEnd rehearse_commissioning(const CommissioningSetup& setup, bool an
         const Instant until = rehearsal.now() + commissioning_tick;
         while (rehearsal.now() < until && !commissioner.is_done()) step(rehearsal.next(until));
 
+        // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): an answer replaces the prompt.
         const std::optional<Prompt> prompt = commissioner.prompt();
         const bool awaits_answer = prompt && !is_seen_by_bench(prompt->errand);
         if (awaits_answer && answers_itself) {

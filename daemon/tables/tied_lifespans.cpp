@@ -24,7 +24,10 @@ std::optional<std::string> warning_of_unmarked_survivors(const LifespanTable& ta
     // Times that were read off at inspections are tied everywhere.
     std::map<double, int> shorter;
     for (const SpecimenResult& row : table) {
-        if (row.life.value_s < longest_s && (shorter[row.life.value_s] += row.count) >= tied) return std::nullopt;
+        if (row.life.value_s == longest_s) continue;
+        int& at_this_time = shorter[row.life.value_s];
+        at_this_time += row.count;
+        if (at_this_time >= tied) return std::nullopt;
     }
     return fmt::format(
         "{} specimens share the longest time, {}, and are fitted as FAILURES. If they survived, put > before their "

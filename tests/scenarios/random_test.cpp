@@ -122,7 +122,7 @@ TEST_CASE("each invariant catches a planted bug") {
                    bench.tamper_actions = [&, is_aging = false](Actions& actions) mutable {
                        const bool was_aging = std::exchange(is_aging, bench.state() == State::aging);
                        const bool pauses = was_aging && bench.state() == State::paused && bench.controller().started();
- if (pauses) actions.commands.clear();
+                       if (pauses) actions.commands.clear();
                    };
                }),
                "left on after a fault or a stop");

@@ -24,7 +24,8 @@ std::vector<double> times_under(const Program& program, const Condition& held, c
     double used = 0;
     for (std::size_t next = 0; times.size() < lives.size(); ++next) {
         const Segment& segment = program.segments[next % program.segments.size()];
-        const int slices = segment.is_hold() ? 1 : static_cast<int>(program.type == ProgramType::ramp ? 4000 : 40);
+        const int slices_of_a_slope = program.type == ProgramType::ramp ? 4000 : 40;
+        const int slices = segment.is_hold() ? 1 : slices_of_a_slope;
         const double slice_s = segment.seconds / slices;
         for (int slice = 0; slice < slices && times.size() < lives.size(); ++slice) {
             const double scale_s = law.scale_s(segment.levels_at((slice + 0.5) * slice_s).completed_by(held));

@@ -150,7 +150,8 @@ std::optional<DischargeEvidence::StandingDoubt> DischargeEvidence::standing_doub
 
     if (is_discharged() && *latest_ > bench_.limits.safe_voltage * clearly_safe_share) {
         // A decay that began near the safe voltage, as at the foot of a ramp, has not shown its pace.
-        const bool began_near = switched_on_at_ != Instant{} && peak_ < bench_.limits.safe_voltage * peaks_that_show_pace;
+        const bool began_near =
+            switched_on_at_ != Instant{} && peak_ < bench_.limits.safe_voltage * peaks_that_show_pace;
         const Duration decay = began_near ? bench_.supply.discharge_timeout : discharged_at_ - confirmation_changed_at_;
         const Instant until = discharged_at_ + decay / parts_of_decay_as_margin;
         if (now < until) return StandingDoubt{Doubt::barely_safe, until};

@@ -68,7 +68,7 @@ std::string exclusions_table(const LifespanTable& table) {
 
         std::string lifespan = show_stress_at_end(row.at_end);
         if (!is_voltage_alone(row)) {
-            lifespan = show_seconds(row.life.value_s) + (lifespan.empty() ? "" : ", ") + lifespan;
+            lifespan = fmt::format("{}{}{}", show_seconds(row.life.value_s), lifespan.empty() ? "" : ", ", lifespan);
         }
         if (row.count > 1) lifespan += fmt::format(" ({} specimens)", row.count);
         rows.push_back({std::to_string(row.run), channel_of(row), row.label, lifespan, row.excluded});
