@@ -156,8 +156,8 @@ TEST_CASE("program times: earlier runs under programs give ranges that hold the 
     const std::string fast = "{ program = 'fast' },";
     const std::string slow = "{ program = 'slow' },";
     const std::string stairs = "{ program = 'stairs' },";
-    const std::vector<std::string> campaigns{fast + fast, stairs + stairs, fast + slow + stairs};
-    for (const std::string& runs : campaigns) {
+    const std::vector<std::string> designs{fast + fast, stairs + stairs, fast + slow + stairs};
+    for (const std::string& runs : designs) {
         const TimedCampaign timed{runs, ""};
         int held = 0;
         double widths = 0;
