@@ -302,6 +302,15 @@ TEST_CASE("a specimen that fails in an ordinary run's first rise gets its voltag
     }
 }
 
+TEST_CASE("a detector with no memory gives a failure in the first rise the voltage at its trip") {
+    Scenario bench{{.lives = {forever, 5s},
+                    .bench = [](Bench& wiring) { detect_by(wiring, Detector::bit); },
+                    .specimens = [](SimulatedRun& run, int) { run[0].withstands = 0.6; }}};
+    bench.run_to_end();
+    CHECK(holds_true_voltage(bench, 1, 2100));
+    CHECK(bench.result(1).at_end.voltage->value_v == doctest::Approx(1200).epsilon(0.02));
+}
+
 TEST_CASE("the simulator's ramp breaks a specimen where the closed form says") {
     // With life = L (V / V0)^-n, a ramp R uses up one life at V^(n+1) = (n+1) R L V0^n.
     Setup setup = under("type = 'ramp'\nrate = '2 V/s'\nto = '3 kV'\n", Factor::voltage, {forever},

@@ -41,11 +41,18 @@ double highest_in_rise(const VoltageTrail::Mark& before, Instant tripped_at, con
 BreakdownVoltage voltage_in_rise(Range<Instant> between, const StressEvidence& evidence) {
     const VoltageTrail& trail = evidence.watch.trail();
     const VoltageTrail::Mark& before = trail.at(between.low);
-    const double high = std::min(trail.highest_since(between.low, evidence.watch.highest_setpoint()),
-                                 highest_in_rise(before, between.high, evidence));
+    double high = trail.highest_since(between.low, evidence.watch.highest_setpoint());
+
+    // It may have broken unseen in an earlier rise, of which this one's pace says nothing.
+    const bool had_earlier_rise = trail.at(evidence.watch.switched_on_at()).when.arrived > between.low;
+    if (!had_earlier_rise) high = std::min(high, highest_in_rise(before, between.high, evidence));
 
     const double tolerance = evidence.rules.tolerance;
     const Range<double> bracket{before.bounds.low * (1 - tolerance), high * (1 + tolerance)};
+
+    // A detector with no memory proves nothing in a rise, but the voltage at its trip is still the likeliest.
+    const double at_trip = trail.at(between.high).level;
+    if (bracket.low == 0 && at_trip > evidence.rules.tolerance * high) return rounded_outwards(at_trip, bracket);
     return rounded_outwards(likeliest_voltage(before, between, bracket), bracket);
 }
 
